@@ -1,0 +1,30 @@
+"""Offshore hub-height wind maps from reanalysis fields at the sea surface."""
+
+from importlib import import_module
+from typing import Any
+
+from hubwind.errors import HubwindError, HubwindWarning
+from hubwind.version import __version__
+
+# Imported on first use, so that `hubwind --help` need not wait for xarray.
+_HOMES = {
+    "open_surface": "read.surface",
+    "extrapolate": "climate.extrapolate",
+    "wind_climate": "climate.statistics",
+    "correct_long_term": "climate.long_term",
+    "write_map": "write.netcdf",
+    "plot_map": "plot.maps",
+}
+
+__all__ = ["HubwindError", "HubwindWarning", "__version__"]
+__all__ += sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Hub wind, statistics and long-term correction."""

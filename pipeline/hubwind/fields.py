@@ -1,0 +1,77 @@
+"""The fields of a surface dataset: their units, and the values that nature allows."""
+
+import re
+from typing import NamedTuple
+
+
+class Field(NamedTuple):
+    unit: str
+    low: float
+    high: float
+    height: float | None = None  # the level in m, where the input does not give one
+    hold: float = 0.0  # hours for which a value may stand for its neighbours in time
+    at_sea: bool = False  # has no meaning on land
+
+
+FIELDS = {
+    "wind_speed": Field("m s-1", 0, 90, 10),
+    "wind_direction": Field("degree", 0, 360, 10),
+    "eastward_wind": Field("m s-1", -90, 90, 10),
+    "northward_wind": Field("m s-1", -90, 90, 10),
+    "upper_wind_speed": Field("m s-1", 0, 98, 100),
+    "upper_eastward_wind": Field("m s-1", -98, 98, 100),
+    "upper_northward_wind": Field("m s-1", -98, 98, 100),
+    "air_temperature": Field("K", 180, 335, 2),
+    "sea_temperature": Field("K", 268, 315, hold=72, at_sea=True),
+    "wave_height": Field("m", 0, 35, at_sea=True),
+    "wave_period": Field("s", 0, 40, at_sea=True),
+    "wave_stress_fraction": Field("1", 0, 1, at_sea=True),
+    "charnock": Field("1", 0, 1, at_sea=True),
+    "fetch": Field("m", 0, 2e7, at_sea=True),
+    "depth": Field("m", 0, 12_000, at_sea=True),
+    "sea_level": Field("m", -20, 20, at_sea=True),
+    "pressure": Field("Pa", 45_000, 110_000),
+    "boundary_layer_height": Field("m", 0, 8_000),
+    "sea_ice": Field("1", -0.01, 1.01, hold=72, at_sea=True),
+    "land": Field("1", -0.01, 1.01),
+}
+
+# For each SI unit: the scale and offset from other units, and their spellings without case or punctuation.
+_CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
+    "m s-1": [
+        (1, 0, "ms-1 m/s m/sec msec-1 mps meter/second meters/second metre/second metres/second meters/s"),
+        (1, 0, "meterspersecond metrespersecond meterpersecond metersecond-1 meterssecond-1 metresecond-1"),
+        (1852 / 3600, 0, "knots knot kt kts kn"),
+        (1 / 3.6, 0, "km/h kmh-1 kph kmh km/hr kmhr-1"),
+        (0.44704, 0, "mph"),
+        (0.01, 0, "cm/s cms-1"),
+    ],
+    "K": [
+        (1, 0, "k kelvin kelvins degk degreek degreesk degreekelvin degreeskelvin °k"),
+        (1, 273.15, "c degc °c ℃ celsius degreec degreesc degreecelsius degreescelsius degcelsius"),
+        (5 / 9, 459.67 * 5 / 9, "f degf °f fahrenheit degreef degreesf degreefahrenheit degreesfahrenheit"),
+    ],
+    "Pa": [(1, 0, "pa pascal pascals"), (100, 0, "hpa mb mbar millibar millibars"), (1000, 0, "kpa")],
+    "m": [
+        (1, 0, "m meter meters metre metres"),
+        (1000, 0, "km"),
+        (0.01, 0, "cm"),
+        (0.3048, 0, "ft feet"),
+    ],
+    "s": [(1, 0, "s sec secs second seconds")],
+    "degree": [(1, 0, "degree degrees deg ° degt degreetrue degreestrue")],
+    "1": [(1, 0, "1 0-1 ~ - fraction dimensionless numeric none proportion"), (0.01, 0, "% percent")],
+}
+
+
+def conversion(spelled: str, unit: str) -> tuple[float, float] | None:
+    """The scale and offset from a unit as a file spells it to `unit`; None if it is not one of its kind."""
+    bare = re.sub(r"[\s_*^.()\[\]{}]", "", spelled.lower().replace("⁻¹", "-1").replace("−", "-"))
+    for scale, offset, spellings in _CONVERSIONS[unit]:
+        if bare in spellings.split():
+            return scale, offset
+    return None
+
+
+def spoken(field: str) -> str:
+    return field.replace("_", " ")

@@ -1,0 +1,69 @@
+"""Of all that the files offer, the layers that serve as each field."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from hubwind.errors import HubwindError, listed
+from hubwind.fields import FIELDS
+from hubwind.read.layer import Layer
+from hubwind.read.sources import AIR, DIRECTION, SPEED, U, V
+
+_WIND = (U, V, SPEED, DIRECTION)
+
+
+def _height(layer: Layer) -> float:
+    return layer.meaning.height or FIELDS[layer.meaning.field].height or 0.0
+
+
+def _best(layers: list[Layer], ideal: float | None = None) -> list[Layer]:
+    def score(layer: Layer) -> tuple[float, float, bool]:
+        distance = abs(np.log(_height(layer) / ideal)) if ideal else 0.0
+        return layer.meaning.rank, distance, layer.meaning.height is None
+
+    best = min(map(score, layers), default=None)
+    chosen = [layer for layer in layers if score(layer) == best]
+    names = defaultdict(set)
+    for layer in chosen:
+        names[layer.store].add(layer.variable)
+    for store, rivals in names.items():
+        if len(rivals) > 1:
+            field = chosen[0].meaning.field
+            raise HubwindError(
+                f"{store.label} has several variables that could be the {field}: {listed(sorted(rivals))}",
+                f"choose one, as in --var {field}={min(rivals)}",
+            )
+    return chosen
+
+
+def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
+    """The wind at the height nearest to `ideal` that has a speed or both components."""
+    heights: dict[float, set[str]] = defaultdict(set)
+    for layer in winds:
+        heights[_height(layer)].add(layer.meaning.field)
+    whole = [one for one in winds if SPEED in heights[_height(one)] or {U, V} <= heights[_height(one)]]
+    if not whole:
+        return {}
+    lead = min(whole, key=lambda layer: (layer.meaning.rank, abs(np.log(_height(layer) / ideal))))
+    level = {name: _best([one for one in whole if (one.meaning.field, _height(one)) == (name, _height(lead))]) for name in _WIND}
+    if lead.meaning.rank < 0 and lead.meaning.field != DIRECTION:  # what the user named sets the speed
+        level.pop(SPEED if lead.meaning.field != SPEED else "", None)
+    if not (level[U] and level[V]):
+        del level[U], level[V]
+    return {name: layers for name, layers in level.items() if layers}
+
+
+def choose(layers: list[Layer]) -> dict[str, list[Layer]]:
+    """The real wind nearest to 10 m, the one above it nearest to 100 m, and the best of each other field."""
+    offered = defaultdict(list)
+    for layer in layers:
+        offered[layer.meaning.field].append(layer)
+    winds = [layer for name in _WIND for layer in offered.pop(name, [])]
+    chosen = _level(winds, 10)
+    if chosen and not any(name.startswith("upper_") for name in offered):
+        lower = _height(next(iter(chosen.values()))[0])
+        for name, upper in _level([layer for layer in winds if _height(layer) > lower], 100).items():
+            if name != DIRECTION:
+                offered[f"upper_{name}"] = [replace(one, meaning=one.meaning._replace(field=f"upper_{name}")) for one in upper]
+    return chosen | {name: _best(found, 10 if name == AIR else None) for name, found in offered.items()}

@@ -1,0 +1,110 @@
+"""A field on its own grid and clock, brought lazily to the wind's."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hubwind.errors import HubwindError
+from hubwind.fields import FIELDS, spoken
+from hubwind.grids import Grid, interpolated
+from hubwind.read.land import false_sea
+from hubwind.read.series import Note, Series, shared_cells
+from hubwind.timeline import DAY, HOUR, Timeline, duration
+from hubwind_kernels import arrays
+
+# How far, in its own cells, a field of the sea is carried towards the coast.
+_COAST_REACH = 1.5
+
+
+@dataclass(eq=False)
+class Joined:
+    """Time i lies `share[i]` of the way from record `before[i]` of the series to record `after[i]`."""
+
+    series: Series
+    before: np.ndarray
+    after: np.ndarray
+    share: np.ndarray
+    positions: tuple[np.ndarray, np.ndarray] | None  # of the wind's cells on the series' grid, if that is another
+
+    def read(self, times: slice, rows: slice, columns: slice) -> np.ndarray:
+        before, after, share = self.before[times], self.after[times], self.share[times]
+        if self.positions is None and not share.any():
+            return self.series.read(before, rows, columns)
+        records, order = np.unique([before, after], return_inverse=True)
+        values = self.read_records(records, rows, columns)
+        out = np.empty((len(before), *values.shape[1:]), np.float32)
+        first, second = order.reshape(2, -1)
+        arrays.blend(values.reshape(len(values), -1), first, second, share, out.reshape(len(out), -1))
+        return out
+
+    def read_static(self, rows: slice, columns: slice) -> np.ndarray:
+        return self.read_records(np.zeros(1, int), rows, columns)[0]
+
+    def read_records(self, records: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+        if self.positions is None:
+            return self.series.read(records, rows, columns)
+        ys, xs = (position[rows, columns] for position in self.positions)
+        if np.isnan(ys).all():
+            return np.full((len(records), *ys.shape), np.nan, np.float32)
+        window = tuple(slice(max(int(np.nanmin(at)) - 1, 0), int(np.nanmax(at)) + 3) for at in (ys, xs))
+        values = self.series.read(records, *window)
+        if self.series.name == "sea_temperature":
+            values[:, self._false_sea[window]] = np.nan
+        reach = _COAST_REACH if FIELDS[self.series.name].at_sea else 0.0
+        return interpolated(values, ys - window[0].start, xs - window[1].start, reach)
+
+    @cached_property
+    def _false_sea(self) -> np.ndarray:
+        return false_sea(self.series)
+
+
+def join(series: Series, grid: Grid, times: Timeline, note: Note) -> Joined:
+    window, positions = shared_cells(series.grid, grid), None
+    if window is None:
+        window = series.grid.surrounding(grid)
+        positions = window[2].locate(*grid.mesh()) if window else None
+        if window is None or positions is None or np.isnan(positions[0]).all():
+            raise HubwindError(
+                f"{series.first} ({series.grid.describe()}) does not cover the map ({grid.describe()})",
+                f"give a {spoken(series.name)} for the map's area",
+            )
+        if series.name == "wind_direction":
+            raise HubwindError(f"{series.first} is not on the grid of the speed", "give both on one grid")
+        if outside := int(np.isnan(positions[0]).sum()):
+            note(f"{outside:,} of the map's cells lie outside the grid of {series.first}")
+    return Joined(series.cut(window), *_clock(series, times, note), positions)
+
+
+def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    own, wanted = series.times, times.seconds
+    if own is None:
+        return np.zeros(len(times), int), np.zeros(len(times), int), np.zeros(len(times), np.float32)
+    if own.calendar != times.calendar:
+        raise HubwindError(
+            f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one", "use one model's fields"
+        )
+    hold = FIELDS[series.name].hold * HOUR
+    after = np.minimum(np.searchsorted(own.seconds, wanted), len(own) - 1)
+    before = np.maximum(np.searchsorted(own.seconds, wanted, side="right") - 1, 0)
+    gap, behind = own.seconds[after] - own.seconds[before], wanted - own.seconds[before]
+    nearest = np.where(2 * behind <= gap, before, after)
+    # Weather is bridged only between its own steps, of 6 hours at most. The slow sea is also held.
+    step = own.step or (DAY if hold else 0)
+    bridge = max(1.1 * step, hold) if hold and step < 32 * DAY else step if step <= 6 * HOUR else 0
+    if "wind" in series.name:
+        bridge = 0
+    reach = min(step, 31 * DAY) if hold else 0
+    bridged = (gap > 0) & (gap <= bridge)
+    held = np.abs(wanted - own.seconds[nearest]) <= reach
+    before, after = (np.where(bridged, side, np.where(held, nearest, -1)) for side in (before, after))
+    if (before < 0).all():
+        raise HubwindError(
+            f"{series.first} ({own.span()}) has none of the wind's times ({times.span()})",
+            f"give a {spoken(series.name)} for the same period",
+        )
+    if lacking := int((before < 0).sum()):
+        note(f"the {spoken(series.name)} ({own.span()}) is missing at {lacking:,} of the wind's {len(times):,} times")
+    if bridged.any() and step > 8 * DAY:
+        note(f"the {spoken(series.name)} is interpolated between values {duration(step)} apart")
+    return before, after, np.where(bridged, behind / np.maximum(gap, 1), 0).astype(np.float32)

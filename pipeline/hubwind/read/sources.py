@@ -1,0 +1,146 @@
+"""What each data provider calls the fields. A new source is a new row."""
+
+from typing import NamedTuple
+
+U, V, SPEED, DIRECTION = "eastward_wind", "northward_wind", "wind_speed", "wind_direction"
+AIR, SEA = "air_temperature", "sea_temperature"
+
+
+class Name(NamedTuple):
+    """A variable's meaning. The file's own `height` wins over this one; these `units` win over the file's."""
+
+    field: str
+    height: float | None = None
+    rank: int = 0  # of several candidates for a field, the lowest is taken
+    units: str | None = None
+    along_grid: bool = False  # a wind component that follows a projected grid, unless the file says otherwise
+    inverted: bool = False  # a mask of the sea, not of the land
+    caveat: str = ""
+
+    @property
+    def is_skin(self) -> bool:
+        return self == SKIN
+
+
+class Source(NamedTuple):
+    title: str
+    names: dict[str, Name]
+    needs: frozenset[str] = frozenset()  # for names too plain to trust alone: these must all be in the file
+
+
+SKIN = Name(SEA, rank=5, caveat="is the skin temperature, which stands in for the sea's over open water")
+_MEAN_PERIOD = Name("wave_period", rank=5, caveat="is a mean period, and is shorter than the peak period that it replaces")
+_SURFACE_PRESSURE = Name("pressure", rank=1)
+
+
+def _names(text: str, name: Name) -> dict[str, Name]:
+    return dict.fromkeys(text.split(), name)
+
+
+SOURCES = [
+    Source(
+        "ERA5, CERRA or GRIB",
+        _names("u10 10u 10m_u_component_of_wind VAR_10U", Name(U, 10))
+        | _names("v10 10v 10m_v_component_of_wind VAR_10V", Name(V, 10))
+        | _names("si10 10si 10m_wind_speed", Name(SPEED, 10))
+        | _names("wdir10 10wdir", Name(DIRECTION, 10))
+        | _names("u100 100u 100m_u_component_of_wind VAR_100U", Name(U, 100))
+        | _names("v100 100v 100m_v_component_of_wind VAR_100V", Name(V, 100))
+        | _names("si100 100si", Name(SPEED, 100))
+        | _names("t2m 2t 2m_temperature VAR_2T", Name(AIR, 2))
+        | _names("sst sea_surface_temperature SSTK", Name(SEA))
+        | _names("skt skin_temperature t@surface", SKIN)
+        | _names("swh significant_height_of_combined_wind_waves_and_swell", Name("wave_height"))
+        | _names("pp1d peak_wave_period perpw", Name("wave_period"))
+        | _names("mwp mean_wave_period", _MEAN_PERIOD)
+        | _names("chnk", Name("charnock"))
+        | _names("wmb model_bathymetry", Name("depth"))
+        | _names("msl mean_sea_level_pressure prmsl", Name("pressure"))
+        | _names("sp surface_pressure", _SURFACE_PRESSURE)
+        | _names("blh hpbl", Name("boundary_layer_height"))
+        | _names("siconc ci sea_ice_cover icec", Name("sea_ice"))
+        | _names("lsm land_sea_mask", Name("land"))
+        | {"u@height": Name(U), "v@height": Name(V), "t@height": Name(AIR)}
+        | {"ws@height": Name(SPEED), "wdir@height": Name(DIRECTION)},
+    ),
+    Source(
+        "JMA MSM or MANAL",
+        {
+            "u": Name(U, 10, along_grid=True),
+            "v": Name(V, 10, along_grid=True),
+            "temp": Name(AIR, 1.5),
+            "psea": Name("pressure"),
+            "sp": _SURFACE_PRESSURE,
+        },
+        frozenset({"u", "v", "temp"}),
+    ),
+    Source("JMA MSM or MANAL", {"u": Name(U, 10), "v": Name(V, 10)}, frozenset({"u", "v", "psea"})),
+    Source(
+        "NCEP/NCAR reanalysis",
+        {"uwnd": Name(U, 10), "vwnd": Name(V, 10), "wspd": Name(SPEED, 10), "air": Name(AIR, 2), "skt": SKIN}
+        | {"land": Name("land"), "icec": Name("sea_ice"), "slp": Name("pressure")},
+    ),
+    Source(
+        "NCEP FNL, GFS or NAM, converted by wgrib2",
+        {"UGRD_10maboveground": Name(U, 10, along_grid=True), "VGRD_10maboveground": Name(V, 10, along_grid=True)}
+        | {"TMP_2maboveground": Name(AIR, 2), "TMP_1D5maboveground": Name(AIR, 1.5), "TMP_surface": SKIN}
+        | {"LAND_surface": Name("land"), "ICEC_surface": Name("sea_ice"), "PRMSL_meansealevel": Name("pressure")},
+    ),
+    Source(
+        "MERRA-2",
+        {f"U{z}M": Name(U, z) for z in (2, 10, 50)}
+        | {f"V{z}M": Name(V, z) for z in (2, 10, 50)}
+        | {"T2M": Name(AIR, 2), "T10M": Name(AIR, 10), "TS": SKIN, "SLP": Name("pressure"), "PS": _SURFACE_PRESSURE}
+        | {"FROCEAN": Name("land", inverted=True), "FRSEAICE": Name("sea_ice")},
+    ),
+    Source(
+        "WRF",
+        {"U10": Name(U, 10, along_grid=True), "V10": Name(V, 10, along_grid=True), "T2": Name(AIR, 2)}
+        | {"SST": Name(SEA), "TSK": SKIN, "PSFC": _SURFACE_PRESSURE, "PBLH": Name("boundary_layer_height")}
+        | {"LANDMASK": Name("land"), "SEAICE": Name("sea_ice")},
+    ),
+    Source(
+        "NORA3",
+        {"x_wind_10m": Name(U, 10, along_grid=True), "y_wind_10m": Name(V, 10, along_grid=True)}
+        | {"air_temperature_2m": Name(AIR, 2), "air_temperature_0m": SKIN},
+    ),
+    Source(
+        "CMIP or CORDEX",
+        {"uas": Name(U, 10), "vas": Name(V, 10), "sfcWind": Name(SPEED, 10), "tas": Name(AIR, 2), "tos": Name(SEA)}
+        | {"ts": SKIN, "psl": Name("pressure"), "sftlf": Name("land"), "siconc": Name("sea_ice")},
+    ),
+    # OISST labels its ice "percent" and stores a fraction.
+    Source("OISST", {"sst": Name(SEA), "ice": Name("sea_ice", units="1")}, frozenset({"sst", "ice"})),
+    Source("OSTIA", {"analysed_sst": Name(SEA), "sea_ice_fraction": Name("sea_ice")}),
+]
+
+STANDARD_NAMES = {
+    "eastward_wind": Name(U),
+    "northward_wind": Name(V),
+    **_names("x_wind grid_eastward_wind", Name(U, along_grid=True)),
+    **_names("y_wind grid_northward_wind", Name(V, along_grid=True)),
+    "wind_speed": Name(SPEED),
+    "wind_from_direction": Name(DIRECTION),
+    "air_temperature": Name(AIR),
+    **_names("sea_surface_temperature sea_surface_foundation_temperature sea_surface_subskin_temperature", Name(SEA)),
+    **_names("sea_water_temperature sea_water_potential_temperature sea_surface_skin_temperature", Name(SEA, rank=1)),
+    "surface_temperature": SKIN,
+    "sea_surface_wave_significant_height": Name("wave_height"),
+    "sea_surface_wave_period_at_variance_spectral_density_maximum": Name("wave_period"),
+    "charnock_coefficient_for_surface_roughness_length_for_momentum_in_air": Name("charnock"),
+    **_names("sea_floor_depth_below_sea_surface sea_floor_depth_below_mean_sea_level", Name("depth")),
+    "tidal_sea_surface_height_above_mean_sea_level": Name("sea_level"),
+    **_names("air_pressure_at_mean_sea_level air_pressure_at_sea_level", Name("pressure")),
+    "surface_air_pressure": _SURFACE_PRESSURE,
+    "atmosphere_boundary_layer_thickness": Name("boundary_layer_height"),
+    "sea_ice_area_fraction": Name("sea_ice"),
+    **_names("land_binary_mask land_area_fraction", Name("land")),
+    **_names("sea_binary_mask sea_area_fraction", Name("land", inverted=True)),
+}
+
+# Words that mark a look-alike: a current, a gust, a neutral wind, a day's extreme, another level.
+IMPOSTORS = {
+    "wind": ("current", "sea_water", "sea water", "ocean", "gust", "neutral", "maximum", "sigma", "tropopause"),
+    AIR: ("sea_water", "sea water", "sea surface", "sea_surface", "ocean", "potential", "maximum", "minimum", "sigma"),
+    SEA: ("anomal",),
+}

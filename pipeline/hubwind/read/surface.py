@@ -1,0 +1,209 @@
+"""Files to the lazy surface dataset."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from hubwind.errors import HubwindError, check_choice, listed
+from hubwind.fields import FIELDS, spoken
+from hubwind.grids import Box, Grid
+from hubwind.notes import warn
+from hubwind.read.blocks import Blocks, lazy_array, plan_blocks
+from hubwind.read.catalog import Catalog, Hints, scan
+from hubwind.read.choice import choose
+from hubwind.read.clock import no_data, wind_times
+from hubwind.read.join import Joined, join
+from hubwind.read.land import LAND_MASKS, find_land
+from hubwind.read.layer import Layer
+from hubwind.read.paths import Paths
+from hubwind.read.places import check_size
+from hubwind.read.series import Note, Series, merge
+from hubwind.read.sources import DIRECTION, SEA, SPEED, U, V
+from hubwind.timeline import DAY, Period, Timeline
+from hubwind_kernels import arrays
+
+
+def open_surface(
+    paths: Paths,
+    *,
+    period: str | None = None,
+    bbox: Sequence[float] | str | None = None,
+    variables: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    heights: Mapping[str, float] | None = None,
+    select: Mapping[str, Any] | None = None,
+    overlap: str = "check",
+    land_mask: str = "auto",
+    lakes: bool = False,
+) -> xr.Dataset:
+    """Opens files, globs or folders as one lazy dataset in SI units, on the wind's grid and clock.
+
+    Only headers and coordinates are read. `period` is "START/END" with both ends included, and `bbox` is
+    west, south, east, north. `variables`, `units` and `heights` say by field what the files do not;
+    `select` picks a member, as in {"number": 0}; `overlap` is "first" or "last" where files disagree
+    about a time. The variable `land` marks what is not open sea, lakes too unless `lakes` is set.
+    """
+    hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap)
+    within, box = Period(period) if period else None, None if bbox is None else Box.of(bbox)
+    check_choice("land mask", land_mask, LAND_MASKS)
+    return assemble(scan(paths, hints), hints, within, box, land_mask, lakes)
+
+
+def assemble(
+    catalog: Catalog, hints: Hints, period: Period | None, box: Box | None, land_mask: str = "auto", lakes: bool = False
+) -> xr.Dataset:
+    attrs: dict[str, Any] = {"inputs": "\n".join(map(str, catalog.files)), "input_variables": listed(catalog.variables, 30)}
+    note = partial(warn, attrs)
+    if catalog.unused:
+        note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
+    chosen = choose(catalog.layers)
+    wind = {name: merge(_within(chosen.pop(name), period), hints.overlap, note) for name in (SPEED, U, V) if name in chosen}
+    if not wind:
+        raise _no_wind(catalog)
+    lead = next(iter(wind.values()))
+    _check_not_climatology(lead)
+    times = wind_times(list(wind.values()), period, note)
+    grid = _cropped(lead, box)
+    fields = {name: join(series, grid, times, _silent if len(wind) == 3 else note) for name, series in wind.items()}
+    problems = {}
+    for name, layers in chosen.items():
+        try:
+            series = merge(layers, hints.overlap, note)
+            if series.averaging and not lead.averaging and not FIELDS[name].hold:
+                raise HubwindError(f"{series.first} holds {series.averaging} means", "give it at the wind's times")
+            fields[name] = join(series, grid, times, note)
+        except HubwindError as error:  # which matters only if a method asks for the field
+            problems[name] = [error.cause, error.cure]
+            note(f"the {spoken(name)} cannot be used: {error.cause}")
+    blocks = plan_blocks(fields[lead.name].series, np.maximum.accumulate(np.maximum(fields[lead.name].before, 0)))
+    surface = xr.Dataset(coords={"time": times.values(), **grid.coords()})
+    for name, (data, source) in _arrays(fields, blocks, grid).items():
+        surface[name] = ("time", *grid.dims)[-data.ndim :], data, _described(name, source)
+    surface["land"] = grid.dims, _land(fields, grid, land_mask, lakes), {"long_name": "not open sea"}
+    _note_levels(lead, times, note)
+    from_means = bool(lead.averaging) and SPEED not in wind
+    attrs |= {"averaging": lead.averaging, "speed_from_mean_components": int(from_means), "problems": json.dumps(problems)}
+    return surface.assign_attrs(attrs | ({"synthetic": "true"} if catalog.synthetic else {}))
+
+
+def _silent(text: str) -> None:
+    """A speed and its components fill each other's gaps."""
+
+
+def _within(layers: list[Layer], period: Period | None) -> list[Layer]:
+    """Files outside the period need not even share the grid."""
+    timed = [(layer, Timeline(layer.seconds, layer.calendar)) for layer in layers if layer.seconds is not None]
+    if not (period and timed) or layers[0].averaging == "climatology":
+        return layers
+    inside = [layer for layer, times in timed if period.holds(times).any()]
+    if not inside:
+        every = Timeline(np.unique(np.concatenate([times.seconds for _, times in timed])), layers[0].calendar)
+        raise no_data(period, f"the wind ({layers[0]}{' and others' if len(layers) > 1 else ''})", every)
+    return inside
+
+
+def _no_wind(catalog: Catalog) -> HubwindError:
+    lone = next((layer for layer in catalog.layers if layer.meaning.field in (U, V)), None)
+    if lone:
+        lacking = V if lone.meaning.field == U else U
+        return HubwindError(
+            f"no {spoken(lacking)} to go with {lone}", f"add the file that has it, or name it with --var {lacking}=NAME"
+        )
+    return HubwindError(
+        f"no gridded wind in {catalog.label} (found: {listed(catalog.variables, 20) or 'no gridded variable'})",
+        "add a file that has it, or name it with --var wind_speed=NAME, or --var eastward_wind=NAME and "
+        "--var northward_wind=NAME; for a mast or buoy, use hubwind site",
+    )
+
+
+def _check_not_climatology(wind: Series) -> None:
+    if wind.averaging == "climatology":
+        raise HubwindError(
+            f"{wind.first} is a climatology of monthly means, not a record in time; "
+            "and the length of a mean wind vector is far below the mean speed",
+            "give instantaneous winds, such as the 6-hourly files of the same reanalysis",
+        )
+
+
+def _cropped(wind: Series, box: Box | None) -> Grid:
+    grid = wind.grid
+    if box:
+        window = grid.window(box)
+        if window is None:
+            raise HubwindError(
+                f"the box {','.join(f'{side:g}' for side in box)} holds no cell of {wind.first} ({grid.describe()})",
+                "give the box as west,south,east,north, inside that area",
+            )
+        grid = window[2]
+    check_size(str(wind.first), grid.shape, "choose a part of it with --bbox")
+    return grid
+
+
+def _combined(fill: Any, east: np.ndarray, north: np.ndarray) -> np.ndarray:
+    out = np.empty(east.shape, np.float32)
+    fill(east.ravel(), north.ravel(), out.ravel())
+    return out
+
+
+def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, tuple[Any, Series]]:
+    found = {}
+    for name, joined in fields.items():
+        static = joined.series.times is None
+        read, chunks = (joined.read_static, blocks[1:]) if static else (joined.read, blocks)
+        found[name] = lazy_array(name, read, chunks, np.float32), joined.series
+    for level in ("", "upper_"):
+        parts = [found.pop(level + name) for name in (U, V) if level + name in found]
+        if len(parts) < 2:
+            continue
+        (east, source), (north, _) = parts
+        speed, direction = (
+            da.map_blocks(partial(_combined, fill), east, north, meta=east._meta, name=f"{label}-{east.name}")
+            for label, fill in (("speed", arrays.fill_speeds), ("direction", arrays.fill_directions))
+        )
+        if level + SPEED not in found:
+            found[level + SPEED] = speed, source
+        elif (fields[level + SPEED].before < 0).any():
+            given, named = found[level + SPEED]
+            found[level + SPEED] = da.where(da.isnan(given), speed, given), named
+        if not level and DIRECTION not in found:
+            if source.first.meaning.along_grid and not grid.regular:
+                direction = (direction + da.from_array(grid.bearing_of_y().astype(np.float32), blocks[1:])) % 360
+            found[DIRECTION] = direction, source
+    found.pop("land", None)
+    return found
+
+
+def _described(name: str, series: Series) -> dict[str, Any]:
+    attrs: dict[str, Any] = {"units": FIELDS[name].unit, "long_name": spoken(name), "source_variable": series.first.variable}
+    if series.height:
+        attrs["height"] = series.height
+    if series.first.meaning.caveat:
+        attrs["caveat"] = f"{series.first.variable} {series.first.meaning.caveat}"
+    return attrs
+
+
+def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) -> Any:
+    if land_mask == "none":
+        return da.zeros(grid.shape, chunks=-1, dtype=bool)
+    mask, sea = (fields.get(name) if land_mask == "auto" else None for name in ("land", SEA))
+    read_mask = partial(mask.read_static, slice(None), slice(None)) if mask else None
+    telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
+    return lazy_array("land", partial(_whole, partial(find_land, grid, read_mask, telling, lakes)), tuple((n,) for n in grid.shape), bool)
+
+
+def _whole(read: Any, rows: slice, columns: slice) -> np.ndarray:
+    return read()
+
+
+def _note_levels(wind: Series, times: Timeline, note: Note) -> None:
+    if wind.first.meaning.height is None:
+        note(f"{wind.first.variable} gives no height, and is taken to be at 10 m; if not, use --input-height wind_speed=Z")
+    elif wind.height != 10:
+        note(f"the wind is at {wind.height:g} m, and is brought to 10 m along the profile first")
+    if times.step == DAY and not wind.averaging:
+        note(f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, taken to be an instant: the daily cycle is not sampled")

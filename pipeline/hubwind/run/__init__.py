@@ -1,0 +1,1 @@
+"""Configs, clusters, checkpoints, and the jobs that join the stages."""

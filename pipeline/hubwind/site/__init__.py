@@ -1,0 +1,1 @@
+"""Masts and buoys."""
