@@ -99,6 +99,28 @@ class Timeline:
     def span(self) -> str:
         return f"{self.stamp(0)} to {self.stamp(-1)}" if len(self) else "no time"
 
+    def durations(self) -> np.ndarray:
+        """The weight of each record in a mean: the same for all but monthly means."""
+        if not self.monthly:
+            return np.ones(len(self))
+        return (month_start(self.months + 1, self.calendar) - month_start(self.months, self.calendar)) / DAY
+
+    def brackets(self, wanted: "Timeline", bridge: float, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each wanted time: the record before, the record after, and the share of the way between them.
+
+        Gaps up to `bridge` seconds are interpolated across. Elsewhere the nearest record within `reach`
+        is both, and where there is none both are −1.
+        """
+        own, seconds = self.seconds, wanted.seconds
+        after = np.minimum(np.searchsorted(own, seconds), len(own) - 1)
+        before = np.maximum(np.searchsorted(own, seconds, side="right") - 1, 0)
+        gap, behind = own[after] - own[before], seconds - own[before]
+        nearest = np.where(2 * behind <= gap, before, after)
+        nearest = np.where(np.abs(seconds - own[nearest]) <= reach, nearest, -1)
+        bridged = (gap > 0) & (gap <= bridge)
+        share = np.where(bridged, behind / np.maximum(gap, 1), 0).astype(np.float32)
+        return np.where(bridged, before, nearest), np.where(bridged, after, nearest), share
+
     def gaps(self) -> tuple[np.ndarray, np.ndarray]:
         """The index before each gap, and the number of steps that it lacks."""
         steps = np.diff(self.months) if self.monthly else np.rint(np.diff(self.seconds) / max(self.step, 1))

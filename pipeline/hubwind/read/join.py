@@ -77,7 +77,7 @@ def join(series: Series, grid: Grid, times: Timeline, note: Note) -> Joined:
 
 
 def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    own, wanted = series.times, times.seconds
+    own = series.times
     if own is None:
         return np.zeros(len(times), int), np.zeros(len(times), int), np.zeros(len(times), np.float32)
     if own.calendar != times.calendar:
@@ -85,19 +85,12 @@ def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.
             f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one", "use one model's fields"
         )
     hold = FIELDS[series.name].hold * HOUR
-    after = np.minimum(np.searchsorted(own.seconds, wanted), len(own) - 1)
-    before = np.maximum(np.searchsorted(own.seconds, wanted, side="right") - 1, 0)
-    gap, behind = own.seconds[after] - own.seconds[before], wanted - own.seconds[before]
-    nearest = np.where(2 * behind <= gap, before, after)
-    # Weather is bridged only between its own steps, of 6 hours at most. The slow sea is also held.
-    step = own.step or (DAY if hold else 0)
-    bridge = max(1.1 * step, hold) if hold and step < 32 * DAY else step if step <= 6 * HOUR else 0
-    if "wind" in series.name:
-        bridge = 0
-    reach = min(step, 31 * DAY) if hold else 0
-    bridged = (gap > 0) & (gap <= bridge)
-    held = np.abs(wanted - own.seconds[nearest]) <= reach
-    before, after = (np.where(bridged, side, np.where(held, nearest, -1)) for side in (before, after))
+    step = own.step or DAY
+    if hold:  # the sea changes slowly
+        bridge, reach = max(1.1 * min(step, 31 * DAY), hold), min(step, 31 * DAY)
+    else:  # weather is bridged only between its own steps, of 6 hours at most
+        bridge, reach = (step if step <= 6 * HOUR and "wind" not in series.name else 0), 0
+    before, after, share = own.brackets(times, bridge, reach)
     if (before < 0).all():
         raise HubwindError(
             f"{series.first} ({own.span()}) has none of the wind's times ({times.span()})",
@@ -105,6 +98,6 @@ def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.
         )
     if lacking := int((before < 0).sum()):
         note(f"the {spoken(series.name)} ({own.span()}) is missing at {lacking:,} of the wind's {len(times):,} times")
-    if bridged.any() and step > 8 * DAY:
+    if share.any() and step > 8 * DAY:
         note(f"the {spoken(series.name)} is interpolated between values {duration(step)} apart")
-    return before, after, np.where(bridged, behind / np.maximum(gap, 1), 0).astype(np.float32)
+    return before, after, share

@@ -1,0 +1,129 @@
+"""The long-term reference, on its own grid, seen from the map's cells and times."""
+
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from hubwind.climate.profile import field_of
+from hubwind.climate.recipe import LONG_TERM_CLASSES
+from hubwind.errors import HubwindError
+from hubwind.grids import Grid, interpolated
+from hubwind.timeline import DAY, Timeline
+
+_LEAST_COVERED = 0.95
+_REACH = 1.5
+_BLOCK_VALUES = 2**21
+
+
+class Reference:
+    def __init__(self, reference: xr.Dataset, grid: Grid) -> None:
+        field_of(reference, "wind_speed", "long-term correction")
+        reference = reference.expand_dims([name for name in ("lat", "lon") if name in reference.coords and not reference[name].ndim])
+        own = Grid.of(reference)
+        window = own.surrounding(grid)
+        positions = window[2].locate(*grid.mesh()) if window else None
+        if window is None or positions is None or np.isnan(positions[0]).any():
+            raise HubwindError(
+                f"the reference ({own.describe()}) does not cover the map ({grid.describe()})",
+                "give a reference for a wider area, or narrow the map with --bbox",
+            )
+        winds = reference[[name for name in ("wind_speed", "wind_direction") if name in reference]]
+        indexers = {dim: _as_slice(indices) for dim, indices in zip(own.dims, window[:2])}
+        self.winds = winds.isel(indexers).transpose("time", *own.dims)
+        self.winds = self.winds if self.winds.indexes["time"].is_monotonic_increasing else self.winds.sortby("time")
+        self.winds = self.winds.chunk(dict.fromkeys(own.dims, -1) | ({} if winds.chunks else {"time": "auto"}))
+        self.grid, self.positions, self.attrs = grid, positions, reference.attrs
+        self.times = Timeline.of(self.winds["time"].values)
+        self.averaging = "monthly" if self.times.monthly else reference.attrs.get("averaging", "")
+
+    def on_map(self, values: np.ndarray) -> np.ndarray:
+        return interpolated(values, *self.positions, reach=_REACH)
+
+    def matches(self, times: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each of the map's times, the reference's before and after it (−1 if none), and the share of the way."""
+        own = self.times
+        if self.averaging == "monthly":
+            found = _find(own.months, times.months)
+            matched = found, found, np.zeros(len(times))
+        elif own.calendar != times.calendar:
+            raise HubwindError(
+                f"the reference has the {own.calendar} calendar and the map the {times.calendar} one",
+                "a climate model's weather is not the real one: use a reference from the same run",
+            )
+        elif self.averaging == "daily":
+            found = _find(own.seconds // DAY, times.seconds // DAY)
+            matched = found, found, np.zeros(len(times))
+        else:
+            matched = own.brackets(times, bridge=1.01 * own.step, reach=own.step)
+        covered = np.mean(matched[0] >= 0)
+        if covered < _LEAST_COVERED:
+            raise HubwindError(
+                f"the reference ({own.span()}) covers {covered:.0%} of the map's times ({times.span()})",
+                "give a reference that includes the map's period, or shorten that with --period",
+            )
+        return matched
+
+    def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
+        """The reference's time at each of the map's, or −1. An interpolated wind would have too little spread."""
+        if self.averaging:
+            raise HubwindError(
+                f"long-term correction by {method} needs instants, and the reference holds {self.averaging} means",
+                "use --long-term ratio, or an hourly to 6-hourly reference",
+            )
+        self.matches(times)
+        found = self.times.brackets(times, bridge=0, reach=min(self.times.step, times.step) / 2)[0]
+        if np.count_nonzero(found >= 0) < 100:
+            raise HubwindError(
+                f"long-term correction by {method} needs 100 times that the map and the reference share",
+                "give a longer record, or use --long-term ratio",
+            )
+        return found
+
+    def arrays(self, method: str, indices: np.ndarray) -> list[Any]:
+        """The arguments of `classified` at some times, in blocks that stay small on the map's grid."""
+        names = list(self.winds.data_vars)[: 1 if method == "distribution" else 2]
+        steps = max(_BLOCK_VALUES // max(self.positions[0].size, self.winds["wind_speed"][0].size), 1)
+        return [self.winds[name].data[_as_slice(indices)].rechunk({0: steps}) for name in names]
+
+    def paired(self, times: Timeline, method: str) -> dict[str, xr.DataArray]:
+        """The reference as lazy fields of the pass."""
+        found = self.simultaneous(times, method)
+        arrays = self.arrays(method, np.maximum.accumulate(np.maximum(found, 0)))
+        arrays[0] = da.where(da.from_array(found >= 0, arrays[0].chunks[:1])[:, None, None], arrays[0], np.nan)
+        both = da.map_blocks(
+            partial(classified, self.positions, method),
+            *arrays,
+            new_axis=0,
+            chunks=((2,), arrays[0].chunks[0], *((size,) for size in self.grid.shape)),
+            meta=np.empty((0,) * 4, np.float32),
+        )
+        dims = ("time", *self.grid.dims)
+        return {"reference_speed": xr.DataArray(both[0], dims=dims), "reference_class": xr.DataArray(both[1], dims=dims)}
+
+
+def classified(positions: Any, method: str, speed: np.ndarray, direction: np.ndarray | None = None) -> np.ndarray:
+    """A block of the reference in the map's cells: its speed, and its class, a bin of speed or a sector."""
+
+    def on_map(values: np.ndarray) -> np.ndarray:
+        return interpolated(values.astype(np.float32), *positions, reach=_REACH)
+
+    classes, here = LONG_TERM_CLASSES[method], on_map(speed)
+    if method == "distribution":
+        return np.stack([here, np.minimum(np.floor(here), classes - 1)])
+    if direction is None:
+        return np.stack([here, 0 * here])
+    angle = np.radians(np.nan_to_num(direction))
+    angle = np.arctan2(on_map(speed * np.sin(angle)), on_map(speed * np.cos(angle)))
+    return np.stack([here, np.floor(angle * np.float32(classes / 2 / np.pi) + 0.5) % classes])
+
+
+def _as_slice(indices: np.ndarray) -> Any:
+    return slice(int(indices[0]), int(indices[-1]) + 1) if (np.diff(indices) == 1).all() else indices
+
+
+def _find(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    index = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[index] == wanted, index, -1)
