@@ -13,7 +13,13 @@ _HOMES = {
     "wind_climate": "climate.statistics",
     "correct_long_term": "climate.long_term",
     "write_map": "write.netcdf",
+    "export_map": "write.export",
     "plot_map": "plot.maps",
+    "plot_point": "plot.points",
+    "read_turbine": "read.turbines",
+    "compare_models": "climate.compare",
+    "read_site": "run.site",
+    "assess_site": "run.site",
 }
 
 __all__ = ["HubwindError", "HubwindWarning", "__version__"]

@@ -54,3 +54,19 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+@contextlib.contextmanager
+def replacing_folder(path: Path) -> Iterator[Path]:
+    """`replacing`, for a Zarr store. The earlier one is removed only once the new one stands in its place."""
+    check_writable(path)
+    if path.exists() and not any((path / name).exists() for name in (".zgroup", "zarr.json")):
+        raise _unwritable(path, "it exists, and is not a Zarr store")
+    with tempfile.TemporaryDirectory(prefix=".", suffix=".part", dir=path.parent) as work:
+        try:
+            yield Path(work, "new")
+            if path.exists():
+                path.rename(Path(work, "old"))
+            Path(work, "new").rename(path)
+        except OSError as error:
+            raise _unwritable(path, error.strerror) from None

@@ -28,6 +28,9 @@ class Turbine:
                 f"the power curve {self.name} has missing or negative values, or an unlikely rating of {self.rated:g} kW",
                 "check its values, and the unit in the power column's name",
             )
+        rising = power[: power.argmax() + 1]
+        if (rising < 0.5 * np.maximum.accumulate(rising)).any():
+            raise HubwindError(f"the power curve {self.name} falls by half on its way up", "look for a thousands mark, or a missing value")
 
     @lru_cache(maxsize=8)  # noqa: B019 (a few small curves)
     def table(self, steps: float) -> np.ndarray:

@@ -80,15 +80,15 @@ class Pass:
         wanted = np.ones(len(self.times), bool) if wanted is None else wanted
         todo = wanted & ~np.isin(self.times.seconds, self.parts[0].sums.seconds)
         graph, blocks = self._graph(todo)
-        get, workers, local = _scheduler()
         meter = _Meter(int(wanted.sum()) * self.parts[0].land.size, int((wanted & ~todo).sum()) * self.parts[0].land.size, progress)
         for part in self.parts:
             part.sums.widen(np.unique(self.times.years[wanted]))
         tiles = list(product(enumerate(_slices(self._chunks[1])), enumerate(_slices(self._chunks[2]))))
-        unit = -(-workers // len(tiles))  # blocks in time that keep all workers busy
-        size = 2 * unit
+        depth = 1  # blocks for each worker in a round
         try:
             while blocks:
+                get, workers, local = _scheduler()  # anew, since a cluster's workers come and go
+                size = depth * -(-workers // len(tiles))
                 now, blocks, started = blocks[:size], blocks[size:], time.monotonic()
                 for batch, splits in self._batches(tiles, workers, len(now)):
                     tasks: dict[Any, Any] = {}
@@ -98,7 +98,7 @@ class Pass:
                     meter.tick(sum(len(times) for times, _ in now) * self.parts[0].land.size)
                 self.torn = False
                 yield
-                size = unit * max(int(min(seconds / (time.monotonic() - started), 200) * size / unit), 1)
+                depth = max(int(min(seconds / (time.monotonic() - started), 500) * depth), 1)
         finally:
             meter.stopped.set()
 
@@ -163,7 +163,7 @@ def _scheduler() -> tuple[Any, int, bool]:
     get = get_scheduler() or dask.threaded.get
     client = getattr(get, "__self__", None)
     if client is not None:
-        return get, max(sum(client.nthreads().values()), dask.config.get("hubwind.expected_threads", 1)), False
+        return get, max(sum(client.nthreads().values()), 1), False
     return get, dask.config.get("num_workers", None) or CPU_COUNT, get in (dask.threaded.get, dask.get)
 
 

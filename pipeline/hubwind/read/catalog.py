@@ -14,7 +14,7 @@ from hubwind.fields import FIELDS, conversion
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.store import Header, Store, Variable
 from hubwind.read.layer import Layer, Packing
-from hubwind.read.paths import Paths, find_files, stores_in
+from hubwind.read.paths import Paths, find_files, is_output, stores_in
 from hubwind.read.places import FileGrid, GridReader
 from hubwind.read.sources import AIR, IMPOSTORS, SOURCES, STANDARD_NAMES, Name
 from hubwind.read.times import FileTimes, read_times, time_name, unit_seconds
@@ -62,19 +62,15 @@ class Catalog:
 
 
 def scan(paths: Paths, hints: Hints) -> Catalog:
-    catalog, grids = Catalog(find_files(paths)), GridReader()
-    for path in list(catalog.files):
-        before, ours = len(catalog.layers), False
+    catalog, grids = Catalog([path for path in find_files(paths) if not is_output(path)]), GridReader()
+    for path in catalog.files:
+        before = len(catalog.layers)
         for store in stores_in(Location(path)):
             with store.header() as header:
-                ours = "hubwind_format" in header.attrs
-                if not ours:
-                    catalog.layers += _File(store, header, hints, grids).layers()
-                    catalog.variables |= {name: None for name, one in header.variables.items() if len(one.dims) > 1}
-                    catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
-        if ours:  # an earlier output in the input folder
-            catalog.files.remove(path)
-        elif len(catalog.layers) == before:
+                catalog.layers += _File(store, header, hints, grids).layers()
+                catalog.variables |= {name: None for name, one in header.variables.items() if len(one.dims) > 1}
+                catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
+        if len(catalog.layers) == before:
             catalog.unused.append(str(path))
     if not catalog.files:
         raise HubwindError("the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot")

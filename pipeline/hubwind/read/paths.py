@@ -78,8 +78,23 @@ def find_files(paths: Paths) -> list[Path]:
         if not files:
             raise HubwindError(f"no NetCDF, GRIB, zip or Zarr files in {path}", "check the path")
         for file in files:
-            found.setdefault(file.resolve(), file)
+            found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
     return list(found.values())
+
+
+def is_output(path: Path) -> bool:
+    """Whether hubwind wrote it. Our files are HDF5 or Zarr."""
+    if path.is_dir():
+        return any((path / name).is_file() and "hubwind_format" in (path / name).read_text() for name in (".zattrs", "zarr.json"))
+    if not _start(path).startswith(b"\x89HDF"):
+        return False
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return "hubwind_format" in file.attrs
+    except OSError:  # which reading it will explain
+        return False
 
 
 def stores_in(location: Location) -> list[Store]:

@@ -109,7 +109,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
     timed = [layer for layer in layers if layer.seconds is not None]
     name = layers[0].meaning.field
     if not timed or name in ("land", "depth"):
-        return Series(layers[:1], None, np.zeros(1, int), np.zeros(1, int), *_common_grid(layers[:1]))
+        return Series(layers[:1], None, np.zeros(1, int), np.zeros(1, int), *_common_grid(layers[:1], note))
     layers = sorted(timed, key=lambda layer: _seconds(layer).min(), reverse=overlap == "last")
     if len({layer.calendar for layer in layers}) > 1:
         odd = next(layer for layer in layers if layer.calendar != layers[0].calendar)
@@ -119,7 +119,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
     which = np.repeat(np.arange(len(layers)), [len(_seconds(layer)) for layer in layers])
     where = np.concatenate([np.arange(len(_seconds(layer))) for layer in layers])
     seconds, kept, record = np.unique(stamps, return_index=True, return_inverse=True)
-    series = Series(layers, Timeline(seconds, layers[0].calendar), which[kept], where[kept], *_common_grid(layers))
+    series = Series(layers, Timeline(seconds, layers[0].calendar), which[kept], where[kept], *_common_grid(layers, note))
     copies = np.flatnonzero(kept[record] != np.arange(len(stamps)))
     if len(copies):
         pairs = np.column_stack([which[kept[record[copies]]], which[copies]])
@@ -174,7 +174,7 @@ def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
     return (window[0], window[1], wanted) if window and window[2].matches(wanted) else None
 
 
-def _common_grid(layers: list[Layer]) -> tuple[Grid, dict[FileGrid, tuple[np.ndarray, np.ndarray]]]:
+def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, tuple[np.ndarray, np.ndarray]]]:
     places = {layer.place: layer for layer in reversed(layers)}
     smallest = min(reversed(places), key=lambda place: np.prod(place.grid.shape))
     indices = {}
@@ -192,5 +192,7 @@ def _common_grid(layers: list[Layer]) -> tuple[Grid, dict[FileGrid, tuple[np.nda
                 f"({smallest.grid.describe()}; {place.grid.describe()})",
                 "give the files of one product and region; a long-term reference goes under --reference",
             )
+        if place.grid.shape != smallest.grid.shape:
+            note(f"{places[smallest]} covers less than other files do, and only that area is used ({smallest.grid.describe()})")
         indices[place] = place.rows[window[0]], place.columns[window[1]]
     return smallest.grid, indices

@@ -53,7 +53,7 @@ SOURCES = [
         | _names("swh significant_height_of_combined_wind_waves_and_swell", Name("wave_height"))
         | _names("pp1d peak_wave_period perpw", Name("wave_period"))
         | _names("mwp mean_wave_period", _MEAN_PERIOD)
-        | _names("chnk", Name("charnock"))
+        | _names("chnk charnock", Name("charnock"))
         | _names("wmb model_bathymetry", Name("depth"))
         | _names("msl mean_sea_level_pressure prmsl", Name("pressure"))
         | _names("sp surface_pressure", _SURFACE_PRESSURE)

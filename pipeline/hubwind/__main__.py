@@ -1,0 +1,5 @@
+"""`python -m hubwind`."""
+
+from hubwind.cli.main import run
+
+run()

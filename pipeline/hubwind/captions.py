@@ -1,0 +1,38 @@
+"""The words that say what a map shows, the same in figures, reports and exports."""
+
+import xarray as xr
+
+SYNTHETIC = "SYNTHETIC DATA: not a real wind climate"
+_UNITS = {"m s-1": "m/s", "W m-2": "W/m²", "kg m-3": "kg/m³", "MW h": "MWh", "1": ""}
+
+
+def is_synthetic(data: xr.Dataset | xr.DataArray) -> bool:
+    return data.attrs.get("synthetic") == "true"
+
+
+def units_of(variable: xr.DataArray) -> str:
+    units = str(variable.attrs.get("units", ""))
+    return _UNITS.get(units, units)
+
+
+def quantity(climate: xr.Dataset, name: str) -> str:
+    """What a variable is. It is an "annual mean" only if it is one."""
+    words = str(climate[name].attrs.get("long_name", name))
+    if name in ("wind_speed", "power_density") and climate.attrs.get("annual_mean"):
+        words = f"annual {words}"
+    return words[:1].upper() + words[1:]
+
+
+def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
+    """The method, the period and the correction."""
+    attrs = climate.attrs
+    corrected = "long_term_method" in attrs and "uncorrected" not in climate[name].attrs.get("long_name", "")
+    parts = [attrs.get("method_title", ""), attrs.get("period", "")]
+    if corrected:
+        parts.append(f"long-term corrected to {attrs['reference_period']} ({attrs['long_term_method'].replace('_', ' ')})")
+    else:
+        parts.append("no long-term correction")
+    parts += [f"speeds scaled by {attrs['speed_scale']}"] if "speed_scale" in attrs else []
+    parts += [attrs["turbine"]] if name.startswith(("capacity", "annual_energy")) and "turbine" in attrs else []
+    text = " · ".join(filter(None, parts))
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,111 @@
+"""Each command: its arguments to a job of `run`. Each imports only what it needs."""
+
+from pathlib import Path
+from typing import Any
+
+from hubwind.cli.console import progress, say
+from hubwind.errors import HubwindError
+
+Arguments = dict[str, Any]
+
+
+def _config(arguments: Arguments) -> Any:
+    from hubwind.run.config import Config
+
+    return Config.load(arguments.pop("config", None), arguments)
+
+
+def make_map(arguments: Arguments) -> None:
+    from hubwind.run import job, parts
+
+    config = _config(arguments)
+    if config.part and "output" not in arguments:
+        config = config.model_copy(update={"output": parts.part_path(config.needed_output(), *config.part_numbers())})
+    with progress() as bar:
+        job.make_map(config, job.Listener(say, bar))
+
+
+def merge(arguments: Arguments) -> None:
+    from hubwind.run import job, parts
+
+    paths = [Path(path) for path in arguments.pop("parts", [])]
+    config = _config(arguments)
+    output = config.needed_output()
+    flags = config.model_dump(include={"output", "reference", "reference_period"}, exclude_unset=True)
+    job.merge_parts(paths or parts.parts_beside(output), flags, job.Listener(say))
+
+
+def plot(arguments: Arguments) -> None:
+    from hubwind.run import products
+    from hubwind.run.config import FigureSettings
+
+    origin = arguments.get("config")
+    shared = {key: arguments.pop(key) for key in ("config", "sites", "update") if key in arguments}
+    config = _config(shared | ({"output": arguments.pop("map")} if "map" in arguments else {}))
+    if config.output is None:
+        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
+    if origin and not arguments:
+        products.draw_all(config, origin, say)
+    else:
+        figure = FigureSettings.parse({"output": config.output.with_suffix(".png")} | arguments, "the command line")
+        products.draw(config.output, figure, config.sites, say)
+
+
+def report(arguments: Arguments) -> None:
+    from hubwind.run import products
+
+    origin, title, height = arguments.get("config"), arguments.pop("title", None), arguments.pop("height", None)
+    if "map" not in arguments and not origin:
+        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
+    config = _config({{"output": "report", "map": "output"}.get(key, key): value for key, value in arguments.items()})
+    products.write_report(config, origin, title, height, say)
+
+
+def export(arguments: Arguments) -> None:
+    from hubwind.run import products
+
+    products.export(Path(arguments.pop("map")), Path(arguments.pop("output")), arguments, say)
+
+
+def inspect(arguments: Arguments) -> None:
+    from hubwind.run.inspection import inspection
+
+    for line in inspection(_config(arguments)):
+        print(line)
+
+
+def compare(arguments: Arguments) -> None:
+    from hubwind.run.comparison import make_comparison, model_names
+    from hubwind.run.job import Listener
+
+    at, crossed = arguments.pop("at", None), model_names(arguments.pop("methods", []), arguments.pop("roughnesses", []))
+    config = _config(arguments | ({"models": arguments.get("models", []) + crossed} if crossed else {}))
+    if "output" not in arguments:
+        stem = config.output.with_suffix("") if config.output else Path("hubwind").absolute()
+        config = config.model_copy(update={"output": Path(f"{stem}-comparison.nc")})
+    with progress() as bar:
+        lines = make_comparison(config, at, Listener(say, bar))
+    print("\n".join(lines))
+
+
+def site(arguments: Arguments) -> None:
+    from hubwind.run.site import run_site
+
+    print("\n".join(run_site(arguments.pop("config", None), arguments, say)))
+
+
+def fetch(arguments: Arguments) -> None:
+    from hubwind.run.fetch import fetch
+
+    dry_run = arguments.pop("dry_run", False)
+    fetch(_config(arguments), dry_run, lambda line: print(line, flush=True))
+
+
+def sample(arguments: Arguments) -> None:
+    from hubwind.run.sample import write_sample
+
+    config = write_sample(Path(arguments["folder"]))
+    say(f"wrote SYNTHETIC inputs. Next:\n  hubwind map --config {config}\n  hubwind plot --config {config}")
+
+
+COMMANDS = {"map": make_map} | {one.__name__: one for one in (merge, plot, report, export, inspect, compare, site, fetch, sample)}

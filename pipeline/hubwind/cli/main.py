@@ -1,0 +1,42 @@
+"""The entry point, and the exit status: 0 for done, 2 for a user's mistake, 128 and the signal for a stop."""
+
+import gc
+import signal
+import sys
+from typing import Any
+
+from hubwind.cli.commands import COMMANDS
+from hubwind.cli.console import printing_warnings, say
+from hubwind.cli.parser import parse
+from hubwind.errors import HubwindError
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        with printing_warnings():
+            command, given = parse(arguments)
+            COMMANDS[command](given)
+    except HubwindError as error:
+        say(f"error: {error}")
+        return 2
+    except MemoryError:
+        say("error: out of memory\n  use fewer --workers, heights or statistics, or a smaller --bbox")
+        return 2
+    except KeyboardInterrupt:
+        say("stopped")
+        return 128 + signal.SIGINT
+    return 0
+
+
+def _terminate(number: int, frame: Any) -> None:
+    signal.signal(number, signal.SIG_IGN)  # a second one must not cut the checkpoint short
+    raise SystemExit(128 + number)
+
+
+def run() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    # Imports make millions of objects that never die, and looking them over takes a fifth of a small job.
+    gc.set_threshold(200_000, 10, 10)
+    status = main(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,176 @@
+"""The command line. Only the standard library is imported, so that --help is quick."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hubwind.errors import HubwindError, suggestion
+from hubwind.version import __version__
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=")
+    if not (key and equals and value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    return key.strip(), value.strip()
+
+
+_PAIRS: dict[str, Any] = {"action": "append", "type": _pair}
+_MANY: dict[str, Any] = {"action": "append"}
+_FLAG: dict[str, Any] = {"action": "store_true"}
+Options = list[tuple[str, str, str, dict[str, Any]]]
+
+# Each is the config's key of the same name, unless `dest` says otherwise.
+_READING: Options = [
+    ("--config", "FILE", "a TOML config; flags win over it", {"type": Path}),
+    ("--period", "START/END", "both ends included, as in 2003/2005", {}),
+    ("--bbox", "W,S,E,N", "the area, in degrees", {}),
+    ("--var", "FIELD=NAME", "the variable that holds a field", _PAIRS),
+    ("--units", "FIELD=UNIT", "the unit of a field, where the files lack it or are wrong", _PAIRS),
+    ("--input-height", "FIELD=Z", "the height of a field in m", _PAIRS),
+    ("--select", "KEY=VALUE", "an ensemble member or forecast step, as in number=0", _PAIRS),
+    ("--overlap", "RULE", "first or last, where files disagree about a time", {}),
+]
+_REFERENCE: Options = [
+    ("--reference", "PATH", "a longer record, for the long-term correction", _MANY),
+    ("--reference-period", "START/END", "the long term (default: all of the reference)", {}),
+]
+_MAPPING: Options = [
+    ("--height", "Z", "hub height in m (default: 60)", _MANY),
+    *_REFERENCE,
+    ("--long-term", "METHOD", "ratio (default), regression, variance_ratio or distribution", {}),
+    ("--statistics", "NAME", "sectors, histogram, percentiles, daily_cycle, surface, stability, extremes or all", _MANY),
+    ("--turbine", "NAME_OR_FILE", "'NREL 5 MW', 'DTU 10 MW', 'IEA 15 MW', or a power curve as .csv or .wtg", {}),
+    ("--scale", "NUMBER_OR_FILE", "your own factor on all speeds", {}),
+    ("--land-mask", "MASK", "auto (default), builtin or none", {}),
+    ("--lakes", "", "map lakes too", _FLAG),
+    ("--workers", "N", "threads (default: what the job was given)", {}),
+    ("--scheduler", "ADDRESS", "a Dask scheduler's address or file", {}),
+]
+_METHODS = "ohsawa (default), ohsawa_lidar, tall, monin_obukhov, log, power or two_level"
+_SITE: Options = [("--site", "NAME=LAT,LON", "a named point", _PAIRS | {"dest": "sites"})]
+_UPDATE: Options = [("--update", "", "do nothing if the output is up to date", _FLAG)]
+_HEIGHT: Options = [("--height", "Z", "one of the map's heights", {"type": float})]
+_AT: Options = [("--at", "LAT,LON", "a point", {})]
+
+# The summary, the positional argument and how many, what -o names, and the options.
+_COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
+    "map": (
+        "make a wind map from reanalysis files",
+        ("inputs", "INPUT", "*"),
+        "MAP.nc",
+        [
+            *_READING,
+            ("--method", "NAME", _METHODS, {}),
+            ("--roughness", "NAME", "for log and monin_obukhov: charnock (default), constant, or see docs/methods.md", {}),
+            ("--stable", "NAME", "for monin_obukhov: linear (default), beljaars_holtslag or gryning", {}),
+            *_MAPPING,
+            ("--series", "FILE", "also write the time series, as .nc, .zarr, or .csv at the sites", _MANY),
+            *_SITE,
+            ("--part", "I/N", "do one part of a job array, for merge", {}),
+            ("--checkpoint", "SECONDS", "time between checkpoints (default: 60; 0 for none)", {}),
+            *_UPDATE,
+        ],
+    ),
+    "merge": ("join the parts of a job array into a map", ("parts", "PART", "*"), "MAP.nc", [_READING[0], *_REFERENCE]),
+    "plot": (
+        "draw a map, or the figures of a config",
+        ("map", "MAP.nc", "?"),
+        "FIGURE.png",
+        [
+            ("--config", "FILE", "draw this config's figures", {"type": Path}),
+            ("--variable", "NAME", "any variable of the map (default: wind_speed)", {}),
+            *_HEIGHT,
+            ("--kind", "KIND", "map (default), or at a point: rose, histogram, profile, years or cycles", {}),
+            *_AT,
+            ("--by", "WHAT", "panels by season, month, year, height, sector, hour or stability", {}),
+            ("--select", "DIM=VALUE", "one month, sector or model", _PAIRS),
+            ("--minus", "MAP.nc", "draw the difference from this map", {}),
+            ("--extent", "W,S,E,N", "the area shown", {}),
+            ("--levels", "A,B,...", "the edges of the bands", {}),
+            ("--colours", "NAME", "a Matplotlib colour map", {}),
+            ("--size", "W,H", "in inches", {}),
+            ("--title", "TEXT", "the first line of the heading", {}),
+            *_SITE,
+            *_UPDATE,
+        ],
+    ),
+    "report": (
+        "write one HTML file with maps, site tables and provenance",
+        ("map", "MAP.nc", "?"),
+        "REPORT.html",
+        [_READING[0], *_SITE, *_HEIGHT, ("--title", "TEXT", "the report's title", {}), *_UPDATE],
+    ),
+    "export": (
+        "write a map as .tif, .wrg, .tab or .csv",
+        ("map", "MAP.nc", None),
+        "FILE",
+        [
+            *_AT,
+            ("--variable", "NAME", "for .tif and .csv", {}),
+            *_HEIGHT,
+            _READING[2],
+            ("--crs", "CRS", "for .tif and .wrg, as in EPSG:32632", {}),
+        ],
+    ),
+    "inspect": ("say how inputs are understood, and what they lack", ("inputs", "INPUT", "*"), "", _READING),
+    "compare": (
+        "methods or roughness models side by side, from one read",
+        ("inputs", "INPUT", "*"),
+        "COMPARISON.nc",
+        [
+            *_READING,
+            ("--model", "NAME", "such as tall or log:constant (default: each method that can run)", _MANY | {"dest": "models"}),
+            ("--method", "NAME", "a method to compare", _MANY | {"dest": "methods"}),
+            ("--roughness", "NAME", "a roughness model to compare", _MANY | {"dest": "roughnesses"}),
+            *_AT,
+            *_MAPPING,
+        ],
+    ),
+    "site": (
+        "score and fit the methods at a mast or buoy",
+        ("files", "TABLE", "*"),
+        "FOLDER",
+        [("--config", "FILE", "names the columns and their heights", {"type": Path}), ("--height", "Z", "a height to score at", _MANY), *_REFERENCE],
+    ),
+    "fetch": (
+        "download the inputs of a config",
+        ("", "", None),
+        "",
+        [*_READING[:3], ("--dry-run", "", "show the size, and stop", _FLAG)],
+    ),
+    "sample": ("write synthetic inputs, and a config for them", ("folder", "FOLDER", None), "", []),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --bbox -10,50,10,60 is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise HubwindError(message, f"see {self.prog} --help")
+
+
+def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
+    """The command, and the arguments that were given."""
+    parser = _Parser(prog="hubwind", description="Offshore hub-height wind maps from reanalysis fields at the sea surface.")
+    parser.add_argument("--version", action="version", version=f"hubwind {__version__}")
+    commands, parsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), {}
+    for name, (summary, (positional, shown, count), output, options) in _COMMANDS.items():
+        command = parsers[name] = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if positional:
+            command.add_argument(positional, metavar=shown, nargs=count)  # type: ignore[arg-type]
+        if output:
+            command.add_argument("-o", "--output", metavar=output, help="what to write", required=name == "export")
+        for flag, value, text, more in options:
+            command.add_argument(flag, help=text, **({"metavar": value} if value else {}), **more)
+    if not arguments or arguments[0] not in parsers:
+        parser.parse_args(arguments)
+    found, rest = parsers[arguments[0]].parse_known_intermixed_args(arguments[1:])
+    if rest:
+        flags = [flag for flag, *_ in _COMMANDS[arguments[0]][3]]
+        raise HubwindError(f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"see hubwind {arguments[0]} --help")
+    given = {key: value for key, value in vars(found).items() if value != []}
+    return arguments[0], {key: dict(value) if isinstance(value, list) and isinstance(value[0], tuple) else value for key, value in given.items()}

@@ -1,0 +1,80 @@
+"""What all figures share: the heading, the mark on synthetic data, and saving. No display is needed."""
+
+import textwrap
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from hubwind.captions import SYNTHETIC
+from hubwind.errors import HubwindError, HubwindWarning
+from hubwind.files import replacing
+
+FORMATS = (".png", ".pdf", ".svg")
+# Okabe and Ito's colours, which all eyes can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_EAST_ASIAN = ("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _EAST_ASIAN if name in installed)]
+
+
+def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool) -> Figure:
+    """A figure whose heading is in place, and whose layout leaves room for it. Text is never read as TeX."""
+    if not (len(size) == 2 and all(3 <= side <= 60 for side in size)):
+        raise HubwindError(f"cannot make a figure of size {list(size)}", "give width,height in inches, each from 3 to 60")
+    width, height = size
+    figure = Figure(figsize=(width, height), layout="constrained")
+    lines = [(line, 13, "bold", "#1a1a1a") for line in textwrap.wrap(title, int(width * 8.6))]
+    lines += [(line, 9.5, "normal", "#444444") for line in textwrap.wrap(subtitle, int(width * 13.5))]
+    lines += [(SYNTHETIC, 9.5, "bold", "#b3261e")] * synthetic
+    used = 0.12
+    for text, points, weight, colour in lines:
+        figure.text(0.5, 1 - used / height, text, size=points, weight=weight, color=colour, ha="center", va="top", parse_math=False)
+        used += 1.5 * points / 72
+    engine: Any = figure.get_layout_engine()
+    engine.set(rect=(0.01, 0.01, 0.98, 0.99 - used / height))
+    return figure
+
+
+def tidy(axes: Any, across: str, up: str) -> Any:
+    """Labels, a light grid, and a legend if anything has a name."""
+    axes.set_xlabel(across, parse_math=False)
+    axes.set_ylabel(up, parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.3, linewidth=0.5)
+    axes.set_axisbelow(True)
+    axes.tick_params(labelsize=9)
+    if len(axes.get_legend_handles_labels()[0]) > 1:
+        for text in axes.legend(frameon=False, fontsize=8.5).get_texts():
+            text.set_parse_math(False)
+    return axes
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise HubwindError(f"cannot tell a figure's format from {path.name}", f"end the name in one of {', '.join(FORMATS)}")
+
+
+def render(figure: Figure, target: Any, kind: str, dpi: int = 200) -> None:
+    for text in figure.findobj(matplotlib.text.Text):
+        text.set_fontfamily(_fonts())
+    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context({"pdf.fonttype": 42}):
+        warnings.simplefilter("always")
+        figure.savefig(target, format=kind, dpi=dpi, facecolor="white")
+    if any("Glyph" in str(warning.message) for warning in caught):
+        warnings.warn("no installed font has all the figure's characters: install Noto Sans CJK", HubwindWarning, stacklevel=2)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_format(path)
+    with replacing(path) as draft:
+        render(figure, draft, path.suffix.lower()[1:])

@@ -1,0 +1,93 @@
+"""The projection that suits a region, and the outline of the map in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import cartopy.crs as ccrs
+import numpy as np
+
+from hubwind.grids import Box, Grid, wrapped
+
+_EDGE = 1e-4
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`box` holds all that shows, in longitudes that run on without a break. `outline` is projected."""
+
+    projection: Any
+    box: Box
+    outline: np.ndarray
+    kind: str  # "flat", "cone", "polar" or "world"
+
+    def project(self, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
+        return _project(self.projection, lat, lon)
+
+    @property
+    def aspect(self) -> float:
+        width, height = np.ptp(self.outline, axis=0)
+        return float(height / width)
+
+
+def _project(projection: Any, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
+    lat, lon = np.broadcast_arrays(np.clip(lat, -90 + _EDGE, 90 - _EDGE), lon)
+    points = projection.transform_points(projection.as_geodetic(), wrapped(lon).ravel(), lat.ravel())
+    return points[:, 0].reshape(lat.shape), points[:, 1].reshape(lat.shape)
+
+
+def _rim(values: np.ndarray) -> np.ndarray:
+    return np.concatenate([values[0], values[:, -1], values[-1, ::-1], values[::-1, 0]])
+
+
+def _suited(box: Box) -> tuple[Any, str]:
+    west, south, east, north = box
+    middle, width, height = float(wrapped((west + east) / 2)), east - west, north - south
+    pole = 90 if south + north > 0 else -90
+    nearest, farthest = (south, north) if pole > 0 else (-north, -south)
+    if nearest >= 20 and (width > 200 or farthest > 84):
+        return ccrs.Stereographic(pole, middle), "polar" if width > 359 else "cone"
+    if width > 300 and height > 140:
+        return ccrs.Robinson(middle), "world"
+    if (width <= 12 and height <= 12 and farthest <= 78) or (nearest < 10 and farthest <= 55):
+        return ccrs.Mercator(middle, -84, 84), "flat"
+    if nearest < 10 or width > 200:
+        return ccrs.PlateCarree(middle), "flat"
+    parallels = south + height / 6, north - height / 6
+    return ccrs.LambertConformal(middle, (south + north) / 2, standard_parallels=parallels, cutoff=-pole / 3), "cone"
+
+
+def _native(crs: dict[str, Any]) -> Any:
+    """The grid's own projection, but for its false origin and the Earth's shape, which do not show."""
+    name = crs.get("grid_mapping_name")
+    if name == "lambert_conformal_conic":
+        parallels = tuple(np.atleast_1d(crs["standard_parallel"]))
+        centre = float(wrapped(crs["longitude_of_central_meridian"]))
+        return ccrs.LambertConformal(centre, parallels[0], standard_parallels=parallels, cutoff=-30 * np.sign(parallels[0]))
+    if name == "polar_stereographic":
+        pole = np.copysign(90, crs.get("standard_parallel", crs.get("latitude_of_projection_origin")))
+        return ccrs.Stereographic(pole, float(wrapped(crs["straight_vertical_longitude_from_pole"])))
+    if name == "transverse_mercator":
+        return ccrs.TransverseMercator(crs["longitude_of_central_meridian"], approx=False)
+    return None
+
+
+def frame_of_box(box: Box) -> Frame:
+    box = Box(box.west + _EDGE, max(box.south, -90), min(box.east, box.west + 360) - _EDGE, min(box.north, 90))
+    projection, kind = _suited(box)
+    if kind == "world":
+        box = box._replace(south=-90, north=90)
+    lon, lat = np.meshgrid(np.linspace(box.west, box.east, 181), np.linspace(box.south, box.north, 91))
+    rim = (lat[0 if box.south > 0 else -1], lon[0]) if kind == "polar" else (_rim(lat), _rim(lon))
+    return Frame(projection, box, np.column_stack(_project(projection, *rim)), kind)
+
+
+def frame_of_grid(grid: Grid) -> Frame:
+    box = grid.box
+    if grid.regular:
+        return frame_of_box(box._replace(east=box.west + 360) if grid.cyclic else box)
+    if any(not np.isnan(grid.locate(pole, 0)[0]) for pole in (-90, 90) if abs(pole) - np.abs(grid.lat).max() < 2):
+        box = Box(-180, -90 if box.north < 0 else box.south, 180, 90 if box.north > 0 else box.north)
+    projection, kind = _suited(box)
+    native = _native(grid.crs or {})
+    projection = native or projection
+    return Frame(projection, box, np.column_stack(_project(projection, _rim(grid.lat), _rim(grid.lon))), "cone" if native or kind == "polar" else kind)

@@ -1,0 +1,77 @@
+"""Which fields of a map a figure shows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.errors import HubwindError, check_choice, listed
+from hubwind.grids import Grid
+from hubwind.points import at_height, variable_of
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_SEASONS = {"Dec–Feb": [12, 1, 2], "Mar–May": [3, 4, 5], "Jun–Aug": [6, 7, 8], "Sep–Nov": [9, 10, 11]}
+_SPLIT_SPEED = {
+    "month": "wind_speed_monthly",
+    "season": "wind_speed_monthly",
+    "year": "wind_speed_yearly",
+    "hour": "wind_speed_hourly",
+    "sector": "sector_wind_speed",
+    "stability": "stability_wind_speed",
+}
+_MOST_PANELS = 42
+
+
+def shown_variable(name: str, by: str | None) -> str:
+    return _SPLIT_SPEED.get(by or "", name) if name == "wind_speed" else name
+
+
+def _label(climate: xr.Dataset, dim: str, value: Any) -> str:
+    if dim == "month":
+        return MONTHS[value - 1]
+    if dim == "stability":
+        return climate[dim].attrs["flag_meanings"].split()[value]
+    if dim == "year":
+        share = float(climate["year_coverage"].sel(year=value))
+        return f"{value}" + f" ({share:.0%} of it)" * (share < 0.9)
+    formats = {"height": "{:g} m", "hour": "{:02}:00 UTC", "sector": "from {:g}°", "percentile": "{}th percentile", "speed_bin": "{:g} m/s"}
+    return formats.get(dim, "{}").format(value)
+
+
+def panels(climate: xr.Dataset, name: str, height: float | None, by: str | None, select: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """(y, x) fields by their captions. A dimension that is neither selected nor a height makes panels."""
+    variable_of(climate, name)
+    data, dims = climate if by == "height" else at_height(climate, height), Grid.of(climate).dims
+    for dim, value in select.items():
+        check_choice(f"dimension of {name}", dim, [str(one) for one in data[name].dims])
+        found = [one for one in data[dim].values if str(value) in (str(one), _label(climate, dim, one), str(one).removesuffix(".0"))]
+        if not found:
+            raise HubwindError(f"the map has no {dim} {value}", f"choose from: {listed(data[dim].values)}")
+        data = data.sel({dim: found[:1]})
+    field = data[name]
+    if by == "season" and name == "wind_speed_monthly":
+        seasons = [field.sel(month=months).weighted(data["count_monthly"].sel(month=months)).mean("month") for months in _SEASONS.values()]
+        field = xr.concat(seasons, "season").assign_coords(season=list(_SEASONS))
+    if by and by not in field.dims:
+        raise HubwindError(f"{name} cannot be split by {by}", f"split wind_speed by one of: height, {listed(_SPLIT_SPEED)}")
+    others = [str(dim) for dim in field.dims if dim not in dims]
+    sizes = [field.sizes[dim] for dim in others]
+    if np.prod(sizes) > _MOST_PANELS:
+        raise HubwindError(f"{name} would make {np.prod(sizes)} panels", f"choose with --select {others[0]}=VALUE")
+    values = field.transpose(*others, *dims).values.astype(float)
+    return {
+        ", ".join(_label(climate, dim, field[dim].values[i]) for dim, i in zip(others, index)): values[index]
+        for index in np.ndindex(*sizes)
+    }
+
+
+def difference(first: xr.Dataset, second: xr.Dataset, ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    grids = Grid.of(first), Grid.of(second)
+    if not grids[0].matches(grids[1]):
+        raise HubwindError(
+            f"the maps are on different grids ({grids[0].describe()}; {grids[1].describe()})", "make both from the same inputs and box"
+        )
+    if ours.keys() != theirs.keys():
+        raise HubwindError(f"the maps hold different panels ({listed(ours)}; {listed(theirs)})", "choose one with --select")
+    return {caption: ours[caption] - theirs[caption] for caption in ours}

@@ -1,0 +1,141 @@
+"""Figures of a map at one point."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from hubwind.captions import basis, is_synthetic
+from hubwind.errors import check_choice
+from hubwind.plot.figures import COLOURS, new_figure, tidy
+from hubwind.plot.panels import MONTHS
+from hubwind.points import at_height, at_point, place_name, point_of, variable_of
+
+SPEED_LABEL = "Wind speed (m/s)"
+_ROSE_EDGES = (0, 4, 8, 12, 16, 20, 99)
+
+
+def _rose(figure: Figure, point: xr.Dataset) -> None:
+    histogram = variable_of(point, "sector_histogram")
+    axes: Any = figure.add_subplot(projection="polar")
+    angles, inner = np.radians(point["sector"].values), 0.0
+    for index, (low, high) in enumerate(pairwise(_ROSE_EDGES)):
+        share = histogram.sel(speed_bin=slice(low, high)).sum("speed_bin").values
+        colour = matplotlib.colormaps["viridis"](index / (len(_ROSE_EDGES) - 2))
+        label = f"{low}–{high}" if high < 99 else f"{low} and more"
+        axes.bar(angles, share, 1.8 * np.pi / len(angles), inner, color=colour, edgecolor="white", linewidth=0.4, label=label, zorder=2)
+        inner = inner + share
+    axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=float(point["sector"][np.argmin(inner)]))
+    axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.tick_params(labelsize=9)
+    axes.grid(alpha=0.5, linewidth=0.5)
+    figure.legend(title=SPEED_LABEL, loc="outside right center", frameon=False, fontsize=9)
+
+
+def _histogram(figure: Figure, point: xr.Dataset) -> None:
+    histogram, axes = variable_of(point, "histogram"), figure.add_subplot()
+    axes.bar(point["speed_bin"], histogram, 0.92, color=COLOURS[5], label="records")
+    top = float(point["speed_bin"][histogram.values > 2e-5].max()) + 2
+    scale, shape, speeds = float(point["weibull_A"]), float(point["weibull_k"]), np.linspace(0.01, top, 300)
+    if scale > 0:
+        density = shape / scale * (speeds / scale) ** (shape - 1) * np.exp(-((speeds / scale) ** shape))
+        axes.plot(speeds, density, color=COLOURS[1], label=f"Weibull, A = {scale:.2f} m/s, k = {shape:.2f}")
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    tidy(axes, SPEED_LABEL, "Share of time in each 1 m/s").set_xlim(0, top)
+
+
+def _profile(figure: Figure, point: xr.Dataset) -> None:
+    axes, heights, speeds = figure.add_subplot(), np.atleast_1d(point["height"]), np.atleast_1d(point["wind_speed"])
+    axes.plot(speeds, heights, "o-", color=COLOURS[0], label="all records")
+    for speed, height in zip(speeds, heights):
+        axes.annotate(f"{speed:.2f}", (speed, height), (7, -9), textcoords="offset points", fontsize=9)
+    if "stability" in point.dims:
+        for index, name in enumerate(point["stability"].attrs["flag_meanings"].split()):
+            axes.plot(point["stability_wind_speed"][index], heights, ".--", color=COLOURS[index + 1], linewidth=1, label=name)
+    axes.margins(x=0.15)
+    tidy(axes, "Mean wind speed (m/s)", "Height (m)").set_ylim(0, 1.12 * heights.max())
+
+
+def _years(figure: Figure, point: xr.Dataset) -> None:
+    axes, whole = figure.add_subplot(), point["year_coverage"].values >= 0.9
+    years, speeds = point["year"].values, point["wind_speed_yearly"].values
+    if whole.any():
+        axes.plot(years, np.where(whole, speeds, np.nan), "o-", color=COLOURS[0], label="year")
+    if not whole.all():
+        axes.plot(years[~whole], speeds[~whole], "o", color=COLOURS[0], markerfacecolor="white", label="part of a year")
+    axes.axhline(float(point.get("wind_speed_period", point["wind_speed"])), color="grey", linestyle="--", label="period")
+    if "wind_speed_period" in point:
+        axes.axhline(float(point["wind_speed"]), color=COLOURS[1], label="long term")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.ticklabel_format(useOffset=False)
+    tidy(axes, "Year", "Mean wind speed (m/s)").set_xlim(years[0] - 0.6, years[-1] + 0.6)
+
+
+def _cycles(figure: Figure, point: xr.Dataset) -> None:
+    daily = "wind_speed_hourly" in point
+    season, *day = figure.subplots(1, 1 + daily, sharey=True, squeeze=False)[0]
+    season.plot(range(12), point["wind_speed_monthly"], "o-", color=COLOURS[0])
+    season.set_xticks(range(12), [name[0] if daily else name for name in MONTHS])
+    tidy(season, "Month", "Mean wind speed (m/s)")
+    for axes in day:
+        axes.plot(point["hour"], point["wind_speed_hourly"], "o-", color=COLOURS[0], markersize=4)
+        tidy(axes, "Hour (UTC)", "").set_xticks(range(0, 25, 6))
+
+
+KINDS = {
+    "rose": (_rose, "Wind rose"),
+    "histogram": (_histogram, "Distribution of speed"),
+    "profile": (_profile, "Mean wind profile"),
+    "years": (_years, "Yearly mean speed"),
+    "cycles": (_cycles, "Cycles of the mean speed"),
+}
+
+
+def plot_point(
+    climate: xr.Dataset,
+    at: Sequence[float] | str,
+    kind: str = "rose",
+    height: float | None = None,
+    *,
+    size: Sequence[float] | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The "rose", "histogram", "profile", "years" or "cycles" of the cell that holds `at`, a latitude and longitude."""
+    draw, what = KINDS[check_choice("kind of figure", kind, KINDS)]
+    point = at_point(climate, point_of(at))
+    if kind != "profile":
+        point = at_height(point, height)
+        what += f" at {float(point['height']):g} m"
+    heading = title or f"{what}, {place_name(float(point['lat']), float(point['lon']))}"
+    figure = new_figure(size or (6.6, 5.2 if kind == "rose" else 4.4), heading, basis(climate), is_synthetic(climate))
+    draw(figure, point)
+    return figure
+
+
+def plot_model_series(comparison: xr.Dataset, height: float | None = None) -> Figure:
+    """Each model's wind at the comparison's point: its first month in full, and all of it as differences."""
+    series = at_height(comparison, height)["point_wind_speed"].transpose("model", "time")
+    place = place_name(series.attrs["latitude"], series.attrs["longitude"])
+    heading = f"Wind speed at {float(series['height']):g} m by each model, {place}"
+    figure = new_figure((9.5, 6.2), heading, f"{comparison.attrs['period']} · no long-term correction", is_synthetic(comparison))
+    upper, lower = figure.subplots(2)
+    times, names = series["time"].values, series["model"].values
+    if times.dtype.kind != "M":  # a model's calendar
+        times = np.array([(time - times[0]).total_seconds() / 86400 for time in times])
+    shown, group = slice(240), max(len(times) // 120, 1)
+    for index, (name, values) in enumerate(zip(names, series.values)):
+        style: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--"][index // len(COLOURS) % 2], "linewidth": 1}
+        upper.plot(times[shown], values[shown], label=name, marker="." if len(times) < 30 else "", **style)
+        gaps = xr.DataArray(values - series.values[0], dims="time").coarsen(time=group, boundary="trim").mean()  # type: ignore[attr-defined]
+        lower.plot(times[group // 2 :: group][: len(gaps)], gaps, **style)
+    tidy(upper, "", SPEED_LABEL).legend(ncols=4, fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
+    tidy(lower, f"All the record, in means of {group} records" * (group > 1), f"Less {names[0]} (m/s)")
+    return figure

@@ -1,0 +1,116 @@
+"""The report: one HTML file that needs no network, and prints."""
+
+import base64
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import jinja2
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from hubwind.captions import SYNTHETIC, basis, is_synthetic, quantity, units_of
+from hubwind.errors import HubwindWarning
+from hubwind.grids import Grid
+from hubwind.notes import notes_of
+from hubwind.plot.figures import render
+from hubwind.plot.maps import plot_map
+from hubwind.plot.panels import MONTHS
+from hubwind.plot.points import plot_point
+from hubwind.points import at_height, at_point, place_name, point_of
+from hubwind.timeline import Timeline
+
+_MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr")
+_METHOD_NOTES = {
+    "ohsawa": "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, fitted at Horns Rev (Ohsawa et al. 2007).",
+    "tall": "hubwind's own profile in the bulk Richardson number, fitted to four months of floating lidars in the North Sea (Energinet).",
+    "monin_obukhov": "Monin-Obukhov similarity, with stability from the bulk Richardson number. It overshoots in light wind over a cold sea.",
+    "log": "The neutral logarithmic profile, which knows nothing of stability.",
+    "power": "A power law with a fixed exponent, which knows nothing of stability.",
+    "two_level": "The power law through the input's two wind levels, record by record.",
+}
+
+
+def _picture(figure: Figure, words: str) -> dict[str, str]:
+    buffer = io.BytesIO()
+    render(figure, buffer, "png", dpi=140)
+    return {"words": words, "data": base64.b64encode(buffer.getvalue()).decode()}
+
+
+def _number(value: Any) -> str:
+    value = float(value)
+    if np.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1.5 else f"{value:.3f}" if abs(value) >= 0.01 else f"{value:.2g}"
+
+
+def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
+    names = [str(name) for name, one in climate.data_vars.items() if set(one.dims) == dims and name != "annual_energy"]
+    return sorted(names, key=lambda name: not name.startswith(("wind_speed", "long_term")) or "50yr" in name)
+
+
+def _heading(climate: xr.Dataset, name: str) -> str:
+    return quantity(climate, name) + (f" ({units})" if (units := units_of(climate[name])) else "")
+
+
+def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float) -> dict[str, Any]:
+    point = at_point(climate, point_of(place)).load()
+    kinds = ["rose"] * ("sector" in point.dims) + ["histogram"] * ("histogram" in point) + ["cycles", "years"]
+    level = at_height(point, height)
+    by_sector = [one for one in ("sector_frequency", "sector_wind_speed", "sector_weibull_A", "sector_weibull_k") if one in point]
+    return {
+        "name": name,
+        "cell": place_name(float(point["lat"]), float(point["lon"])),
+        "rows": [(_heading(point, one), list(map(_number, point[one].values))) for one in _plain_variables(point, {"height"})],
+        "sectors": [f"{sector:g}°" for sector in point["sector"].values] if by_sector else [],
+        "sector_rows": [(_heading(point, one), list(map(_number, level[one].values))) for one in by_sector],
+        "pictures": [_picture(plot_point(climate, place, kind, height), f"{kind} at {name}") for kind in kinds + ["profile"] * (point.sizes["height"] > 1)],
+    }
+
+
+def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
+    level, grid = at_height(climate, height), Grid.of(climate)
+    mapped = level["wind_speed"].notnull().values
+    rows = []
+    for name in _plain_variables(level, set(grid.dims)):
+        values = level[name].values[mapped].astype(float)
+        if name != "land" and not np.isnan(values).all():
+            rows.append((_heading(level, name), list(map(_number, np.nanpercentile(values, [0, 50, 100])))))
+    return rows
+
+
+def report_html(climate: xr.Dataset, sites: Mapping[str, Sequence[float]], title: str | None, height: float | None) -> str:
+    """Maps other than the mean speed's, and the sites' figures, are at `height`: the highest by default."""
+    heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
+    height = float(at_height(climate, heights[-1] if height is None else height)["height"])
+    times = Timeline.of(climate["record_time"].values)
+    mapped = int(at_height(climate, height)["wind_speed"].notnull().sum())
+    maps = [_picture(plot_map(climate, height=level, sites=sites), f"mean wind speed at {level:g} m") for level in heights]
+    shown = [name for name in _MAPPED if name in climate and climate[name].notnull().any()]
+    maps += [_picture(plot_map(climate, name, height, sites=sites), quantity(climate, name)) for name in shown]
+    if attrs.get("annual_mean"):
+        maps.append(_picture(plot_map(climate, height=height, by="season"), "mean wind speed by season"))
+    if not sites:
+        warnings.warn("the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2)
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("hubwind.plot", "."), autoescape=True, trim_blocks=True)
+    return pages.get_template("report.html").render(
+        title=title or "Offshore wind climate",
+        basis=basis(climate),
+        synthetic=SYNTHETIC * is_synthetic(climate),
+        attrs=attrs,
+        height=f"{height:g} m",
+        heights=[f"{level:g} m" for level in heights],
+        warnings=notes_of(attrs),
+        summary=_summary(climate, height),
+        maps=maps,
+        sites=[_site(climate, name, place, height) for name, place in sites.items()],
+        grid=grid.describe(),
+        cells={"mapped": mapped, "land": int(climate["land"].sum()), "sparse": int((climate["land"] == 0).sum()) - mapped},
+        records=len(times),
+        months=MONTHS,
+        coverage=list(enumerate(np.minimum(times.month_coverage(), 1).tolist(), start=int(times.years.min()))),
+        method=_METHOD_NOTES[attrs["method"].removesuffix("_lidar")],
+        comments=[(quantity(climate, str(name)), one.attrs["comment"]) for name, one in climate.data_vars.items() if "comment" in one.attrs],
+    )

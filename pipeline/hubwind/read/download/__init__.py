@@ -1,0 +1,1 @@
+"""Downloading inputs: what to ask each service for, and getting it whole."""

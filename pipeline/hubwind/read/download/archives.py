@@ -1,0 +1,62 @@
+"""Services that keep plain files at known addresses. They serve whole files, whatever the box."""
+
+from functools import partial
+from typing import NamedTuple
+
+from hubwind.errors import HubwindError
+from hubwind.grids import Box, wrapped
+from hubwind.read.download.needs import Need
+from hubwind.read.download.transfer import Download, download
+
+
+class Archive(NamedTuple):
+    """`files` gives, for each field, patterns of `strftime` for the address after `url`. `size` is a file's, roughly."""
+
+    title: str
+    url: str
+    first: str
+    size: float
+    files: dict[str, tuple[str, ...]]
+    area: Box | None = None
+
+    def __call__(self, need: Need) -> list[Download]:
+        need.check_dates(self.title, self.first)
+        if self.area and need.box and not _overlap(self.area, need.box):
+            raise HubwindError(f"the box is outside the area of {self.title}, {tuple(self.area)}", "check the box, or use era5")
+        patterns = dict.fromkeys(pattern for field in sorted(need.fields) for pattern in self.files.get(field, ()))
+        names = dict.fromkeys(name for pattern in patterns for name in need.days.strftime(pattern))
+        base = (need.url or self.url).rstrip("/")
+        return [Download(need.folder / name, self.size, self.size, partial(download, f"{base}/{name}", need.folder / name)) for name in names]
+
+
+def _overlap(one: Box, other: Box) -> bool:
+    across = wrapped(other.west, one.west) <= one.east or wrapped(one.west, other.west) <= other.east
+    return bool(across and other.south <= one.north and one.south <= other.north)
+
+
+MSM = Archive(
+    "JMA MSM",
+    "https://database.rish.kyoto-u.ac.jp/arch/jmadata/data/gpv/netcdf/MSM-S",
+    "2006-03-01",
+    140e6,
+    dict.fromkeys(("wind_speed", "air_temperature"), ("%Y/%m%d.nc",)),
+    Box(120, 22.4, 150, 47.6),
+)
+OISST = Archive(
+    "NOAA OISST 2.1",
+    "https://www.ncei.noaa.gov/data/sea-surface-temperature-optimum-interpolation/v2.1/access/avhrr",
+    "1981-09-01",
+    1.7e6,
+    {"sea_temperature": ("%Y%m/oisst-avhrr-v02r01.%Y%m%d.nc",)},
+)
+NCEP = Archive(
+    "the NCEP/NCAR reanalysis",
+    "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis/surface_gauss",
+    "1948-01-01",
+    35e6,
+    {
+        "wind_speed": ("uwnd.10m.gauss.%Y.nc", "vwnd.10m.gauss.%Y.nc"),
+        "air_temperature": ("air.2m.gauss.%Y.nc",),
+        "sea_temperature": ("skt.sfc.gauss.%Y.nc",),
+    },
+)

@@ -1,0 +1,147 @@
+"""ERA5, from the Climate Data Store or from the public ARCO copy."""
+
+import hashlib
+import logging
+import math
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import requests
+import xarray as xr
+
+from hubwind.errors import HubwindError, import_extra
+from hubwind.files import replacing
+from hubwind.grids import Box, Grid, eastward_order, wrapped
+from hubwind.read.download import transfer
+from hubwind.read.download.needs import Need
+from hubwind.read.download.transfer import Download, PassingError, download, retried
+
+ARCO_URL = "https://storage.googleapis.com/gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
+VARIABLES = {
+    "wind_speed": ("10m_u_component_of_wind", "10m_v_component_of_wind"),
+    "upper_wind_speed": ("100m_u_component_of_wind", "100m_v_component_of_wind"),
+    "air_temperature": ("2m_temperature",),
+    "sea_temperature": ("sea_surface_temperature",),
+    "sea_ice": ("sea_ice_cover",),
+    "pressure": ("mean_sea_level_pressure",),
+    "wave_height": ("significant_height_of_combined_wind_waves_and_swell",),
+    "wave_period": ("peak_wave_period",),
+    "depth": ("model_bathymetry",),
+    "charnock": ("charnock",),
+    "boundary_layer_height": ("boundary_layer_height",),
+}
+# Well inside the store's limits for NetCDF, which it changes from time to time.
+_MOST_FIELDS, _MOST_BYTES = 6000, 1.5e9
+_BYTES_PER_VALUE, _ARCO_FIELD_BYTES = 2.2, 2.3e6
+_WORLD = Box(-180, -90, 179.75, 90)
+
+
+def _snapped(box: Box | None) -> Box:
+    """Out to ERA5's own grid lines, or the store would interpolate."""
+    if box is None or box.east - box.west >= 359.5:
+        return _WORLD if box is None else _WORLD._replace(south=math.floor(4 * box.south) / 4, north=math.ceil(4 * box.north) / 4)
+    west, south = (math.floor(4 * side) / 4 for side in box[:2])
+    east, north = (math.ceil(4 * side) / 4 for side in box[2:])
+    return Box(west, max(south, -90), east, min(north, 90))
+
+
+def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.DatetimeIndex, float, list[str], Box]]:
+    need.check_dates("ERA5", "1940-01-01")
+    box, names = _snapped(need.box), [name for field in sorted(need.fields) for name in VARIABLES.get(field, ())]
+    daily = 24 * len(names) * (4 * (box.east - box.west) + 1) * (4 * (box.north - box.south) + 1) * _BYTES_PER_VALUE
+    area, variables = (hashlib.sha256(repr(what).encode()).hexdigest()[:6] for what in (tuple(map(float, box)), names))
+    if other := next((path for path in need.folder.glob(f"{label}-*.nc") if f"-{area}-" not in path.name), None):
+        raise HubwindError(f"{need.folder} holds ERA5 for another box ({other.name})", "give each box a folder of its own")
+    length = int(max(min(most_days, _MOST_FIELDS // (24 * len(names)), _MOST_BYTES // daily), 1))
+    for _, days in need.days.to_series().groupby([need.days.to_period("M"), (need.days.day - 1) // length]):
+        path = need.folder / f"{label}-{days.index[0]:%Y%m%d}-{days.index[-1]:%d}-{area}-{variables}.nc"
+        yield path, days.index, daily * len(days), names, box
+
+
+def from_cds(need: Need) -> list[Download]:
+    return [Download(path, size, size, partial(_retrieve, need.url, path, *rest)) for path, days, size, *more in _pieces(need, "era5", 31) for rest in [(days, *more)]]
+
+
+def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[str], box: Box) -> None:
+    cdsapi = import_extra("cdsapi", "fetch", "fetching from the Climate Data Store")
+    try:
+        url, key, _ = cdsapi.api.get_url_key_verify(url, None, None)
+    except Exception:  # which is what cdsapi raises
+        raise HubwindError(
+            "there is no key for the Climate Data Store",
+            'put your url and key in ~/.cdsapirc, or use source = "arco", which needs no account',
+        ) from None
+    request = {
+        "product_type": ["reanalysis"],
+        "variable": names,
+        "year": [f"{days[0]:%Y}"],
+        "month": [f"{days[0]:%m}"],
+        "day": list(days.strftime("%d")),
+        "time": [f"{hour:02}:00" for hour in range(24)],
+        "area": [box.north, box.west, box.south, box.east],
+        "data_format": "netcdf",
+        "download_format": "unarchived",
+    }
+    for name in ("cdsapi", "ecmwf.datastores", "multiurl"):  # their logs may quote the key
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        pauses = transfer.PAUSES
+        client = cdsapi.Client(url, key, quiet=True, progress=False, retry_max=len(pauses) + 1, sleep_max=max(pauses))
+        location = client.retrieve("reanalysis-era5-single-levels", request).location
+    except Exception as error:
+        reason = " ".join(str(error).split())[:400]
+        for secret in (key, key.rpartition(":")[2]):
+            reason = reason.replace(secret, "[key]")
+        status = error.response.status_code if isinstance(error, requests.HTTPError) and error.response is not None else 0
+        cures = {401: "check the key in ~/.cdsapirc", 403: "accept the ERA5 licence on the store's site, and check the key"}
+        cure = "use a smaller box or fewer fields" if "too large" in reason else cures.get(status, "run the same command again later")
+        raise HubwindError(f"the Climate Data Store did not deliver {days[0]:%Y-%m}: {reason}", cure) from None
+    download(location, path)
+
+
+def from_arco(need: Need) -> list[Download]:
+    """The store keeps each field whole, so the traffic does not depend on the box."""
+    return [
+        Download(path, size, 24 * len(names) * _ARCO_FIELD_BYTES, partial(_copy_day, need.url or ARCO_URL, path, days[0], names, box))
+        for path, days, size, names, box in _pieces(need, "arco", 1)
+    ]
+
+
+@cache
+def _opened(url: str) -> xr.Dataset:
+    return xr.open_zarr(url, chunks=None, consolidated=True, zarr_format=2)
+
+
+def _copy_day(url: str, path: Path, day: pd.Timestamp, names: list[str], box: Box) -> None:
+    for module in ("zarr", "aiohttp"):
+        import_extra(module, "fetch", "fetching from the ARCO store")
+
+    def attempt() -> None:
+        try:
+            fields = _read_day(_opened(url), day, names, box)
+        except HubwindError:
+            raise
+        except Exception as error:  # from the network, the codec or the metadata
+            raise PassingError(f"the store's reply was not usable ({type(error).__name__})") from None
+        with replacing(path) as draft:
+            fields.to_netcdf(draft, engine="netcdf4", encoding={name: {"zlib": True, "complevel": 1} for name in names})
+
+    retried(attempt, f"{day:%Y-%m-%d} from the ARCO store")
+
+
+def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) -> Any:
+    if lacking := [name for name in names if name not in store]:
+        raise HubwindError(f"the ARCO store has no {lacking[0]}", 'use source = "era5"')
+    rows, (columns, lon) = np.argsort(store["latitude"].values), eastward_order(store["longitude"].values.astype(float))
+    window = Grid(store["latitude"].values[rows], lon).window(box._replace(west=float(wrapped(box.west)), east=float(wrapped(box.west)) + box.east - box.west))
+    hours = store[names].sel(time=slice(day, day + pd.Timedelta(hours=23)))
+    fields = hours.load().isel(latitude=rows[window[0]], longitude=columns[window[1]]) if window else None
+    # The store's clock runs on past its data, and what it lacks reads as NaN.
+    if window is None or fields is None or hours.sizes["time"] != 24 or any(hours[name].isnull().all(["latitude", "longitude"]).any() for name in names):
+        raise HubwindError(f"the ARCO store has no data for all of {day:%Y-%m-%d}", "end the period earlier: it lags by days to months")
+    fields.attrs = {"source": "ERA5 (Copernicus C3S, ECMWF), from the ARCO store"}
+    return fields.assign_coords(longitude=("longitude", window[2].lon, {"units": "degrees_east"})).drop_encoding()

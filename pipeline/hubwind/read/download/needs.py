@@ -1,0 +1,26 @@
+"""What a config needs from a service."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from hubwind.errors import HubwindError
+from hubwind.grids import Box
+
+
+class Need(NamedTuple):
+    """`fields` are named as in a surface dataset. `url` replaces the service's own address."""
+
+    folder: Path
+    days: pd.DatetimeIndex
+    box: Box | None
+    fields: frozenset[str]
+    url: str | None
+
+    def check_dates(self, source: str, first: str) -> None:
+        if self.days[0] < pd.Timestamp(first) or self.days[-1] >= pd.Timestamp.now().normalize():
+            raise HubwindError(
+                f"{source} runs from {first} to a few days ago, and the period is {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}",
+                "choose a period inside that, or another source",
+            )

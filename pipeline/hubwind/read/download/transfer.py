@@ -1,0 +1,101 @@
+"""Getting one file whole: retries, resuming, and a check before it takes its final name."""
+
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import requests
+
+from hubwind.errors import HubwindError
+from hubwind.files import check_writable
+from hubwind.read.formats.archive import Location
+from hubwind.read.paths import stores_in
+
+# Seconds to wait before each new attempt.
+PAUSES = (1, 3, 10, 30, 60)
+_TIMEOUT = (20, 120)
+_PASSING = (408, 416, 425, 429, 500, 502, 503, 504)
+
+
+class Download(NamedTuple):
+    """`size` on disk and `traffic` are estimates, in bytes."""
+
+    path: Path
+    size: float
+    traffic: float
+    get: Callable[[], None]
+
+
+class PassingError(Exception):
+    """A failure that another attempt may not meet."""
+
+
+def retried(attempt: Callable[[], None], what: str) -> None:
+    for pause in (*PAUSES, None):
+        try:
+            return attempt()
+        except PassingError as error:
+            if pause is None:
+                raise HubwindError(
+                    f"cannot download {what}, in {len(PAUSES) + 1} attempts: {error}",
+                    "check the network, and run the same command again: it goes on from here",
+                ) from None
+            time.sleep(pause)
+
+
+def _public(url: str) -> str:
+    """Without a password or a signed query."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+
+def download(url: str, path: Path) -> None:
+    check_writable(path)
+    retried(lambda: _attempt(url, path), _public(url))
+
+
+def _attempt(url: str, path: Path) -> None:
+    part, tag = path.with_name(f".{path.name}.part"), path.with_name(f".{path.name}.version")
+    try:
+        _receive(url, part, tag)
+    except requests.RequestException as error:  # whose text may quote the address
+        raise PassingError(f"the connection failed ({type(error).__name__})") from None
+    except OSError as error:
+        raise HubwindError(f"cannot write {path}: {error.strerror}", "free some space, and run the same command again") from None
+    try:
+        for store in stores_in(Location(part)):
+            with store.header():
+                pass
+    except HubwindError as error:
+        part.unlink()
+        raise PassingError(error.cause.replace(str(part), "the reply")) from None
+    finally:
+        tag.unlink(missing_ok=True)
+    part.replace(path)
+
+
+def _receive(url: str, part: Path, tag: Path) -> None:
+    """Bytes already here are kept only if the server vouches that its file is still the same."""
+    have = part.stat().st_size if part.exists() and tag.exists() else 0
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-", "If-Range": tag.read_text()} if have else {})
+    with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT) as reply:
+        status = f"the server said {reply.status_code} {reply.reason}"
+        start = re.match(r"bytes (\d+)-", reply.headers.get("Content-Range", ""))
+        if reply.status_code == 416 or (reply.status_code == 206 and not (start and int(start[1]) == have)):
+            part.unlink(missing_ok=True)
+            raise PassingError(f"{status}, and could not resume")
+        if reply.status_code in _PASSING:
+            raise PassingError(status)
+        if reply.status_code not in (200, 206):
+            raise HubwindError(f"cannot download {_public(url)}: {status}", "check that the service has that date, and the `url`")
+        with part.open("ab" if reply.status_code == 206 else "wb") as file:
+            version = reply.headers.get("ETag") or reply.headers.get("Last-Modified")
+            if version:
+                tag.write_text(version)
+            elif reply.status_code == 200:
+                tag.unlink(missing_ok=True)
+            for chunk in reply.iter_content(1 << 14):
+                file.write(chunk)

@@ -1,0 +1,63 @@
+"""What the inputs hold and allow, in words."""
+
+import warnings
+from collections.abc import Iterator
+
+import xarray as xr
+
+from hubwind.climate.options import ProfileOptions
+from hubwind.climate.profile import check_instants, prepare
+from hubwind.errors import HubwindError, HubwindWarning, listed
+from hubwind.fields import FIELDS
+from hubwind.grids import Box
+from hubwind.notes import notes_of
+from hubwind.read.catalog import scan
+from hubwind.read.describe import describe
+from hubwind.read.surface import assemble
+from hubwind.run.config import Config
+from hubwind.timeline import Period
+from hubwind_kernels.methods import METHODS, roughness_needs
+from hubwind_kernels.roughness import ROUGHNESS_MODELS
+
+_MAIN = ("wind_speed", "wind_direction", "air_temperature", "sea_temperature", "upper_wind_speed", "wave_height", "wave_period", "pressure")
+
+
+def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
+    corner = surface.isel({dim: slice(1) for dim in surface.dims})
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HubwindWarning)
+            prepare(corner, options, {})
+            check_instants(corner, options, {})
+    except HubwindError:
+        return False
+    return True
+
+
+def inspection(config: Config) -> Iterator[str]:
+    """No field is read."""
+    catalog = scan(config.inputs, config.hints())
+    yield f"files: {len(catalog.files):,} ({catalog.label})" + "\nSYNTHETIC data" * catalog.synthetic
+    rows = describe(catalog, config.hints())
+    for row in rows:
+        yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
+    yield ""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HubwindWarning)
+            within, box = Period(config.period) if config.period else None, config.bbox and Box.of(config.bbox)
+            surface = assemble(catalog, config.hints(), within, box or None)
+    except HubwindError as error:
+        yield f"methods that can run: none, because {error}"
+        return
+    yield f"missing: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
+    able = [name for name in METHODS if can_run(surface, ProfileOptions(name))]
+    yield f"methods that can run: {listed(able) or 'none'}"
+    for name in (name for name in METHODS if name not in able):
+        lacking = [field for field in METHODS[name].needs if field not in surface and field in FIELDS]
+        yield f"  {name} needs {' and '.join(lacking) or 'instants, not means'}"
+    models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
+    coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
+    yield f"roughness models that can run: {listed(name + ' (from the coastline)' * (name in coastal) for name in models) or 'none'}"
+    for text in notes_of(surface.attrs):
+        yield f"warning: {text}"

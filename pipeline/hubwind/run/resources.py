@@ -1,0 +1,39 @@
+"""The cores and memory that this job was given, which may be far less than its node has."""
+
+import contextlib
+import os
+from pathlib import Path
+
+import psutil
+from dask.system import cpu_count
+
+_CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
+# What the process needs before any block is read, and what a thread may need on top.
+_BASE_BYTES = _THREAD_BYTES = 400 * 2**20
+
+
+def _number(name: str) -> int:
+    text = os.environ.get(name, "")
+    return int(text) if text.isdigit() else 0
+
+
+def granted_cores() -> int:
+    """Dask knows affinity and cgroups; a batch system that enforces neither still says what it granted."""
+    return min([cpu_count(), *filter(None, map(_number, _CORE_VARIABLES))])
+
+
+def granted_memory() -> int:
+    limits = [psutil.virtual_memory().total, _number("SLURM_MEM_PER_NODE") * 2**20]
+    limits.append(_number("SLURM_MEM_PER_CPU") * 2**20 * granted_cores())
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controller, group = line.split(":", 2)
+            name = {"": "memory.max", "memory": "memory.limit_in_bytes"}.get(controller)
+            for folder in [Path(group), *Path(group).parents] if name else []:
+                with contextlib.suppress(OSError, ValueError):
+                    limits.append(int(Path(f"/sys/fs/cgroup/{controller}/{folder}/{name}").read_text()))
+    return min(filter(None, limits))
+
+
+def default_threads() -> int:
+    return max(min(granted_cores(), (granted_memory() - _BASE_BYTES) // _THREAD_BYTES), 1)

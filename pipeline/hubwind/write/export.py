@@ -1,0 +1,68 @@
+"""A map in other tools' formats, chosen by the file's name."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from hubwind.errors import HubwindError, listed
+from hubwind.grids import Box, Grid
+from hubwind.points import at_height, at_point, point_of, variable_of
+from hubwind.write.geotiff import write_geotiff
+from hubwind.write.tables import map_table, write_csv
+from hubwind.write.wasp import write_tab, write_wrg
+
+
+class Format(NamedTuple):
+    """`write` takes the data, the path, the variable and the CRS. `point` is whether it takes, needs or refuses one."""
+
+    write: Callable[[xr.Dataset, Path, Any, Any], None]
+    point: bool | None
+    wasp: bool = False
+
+
+_GEOTIFF = Format(lambda data, path, name, crs: write_geotiff(data, name or "wind_speed", path, crs), False)
+FORMATS = {
+    ".tif": _GEOTIFF,
+    ".tiff": _GEOTIFF,
+    ".csv": Format(lambda data, path, name, crs: write_csv(map_table(data, name and [name]), path, data), None),
+    ".tab": Format(lambda data, path, name, crs: write_tab(data, path), True, wasp=True),
+    ".wrg": Format(lambda data, path, name, crs: write_wrg(data, path, crs), False, wasp=True),
+}
+
+
+def export_map(
+    climate: xr.Dataset,
+    path: str | os.PathLike[str],
+    *,
+    variable: str | None = None,
+    height: float | None = None,
+    at: Sequence[float] | str | None = None,
+    bbox: Sequence[float] | str | None = None,
+    crs: str | None = None,
+) -> None:
+    """Writes .tif, .csv, .tab (which needs `at`, a latitude and longitude) or .wrg. See docs/outputs.md."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in FORMATS:
+        raise HubwindError(f"cannot tell a format from {Path(path).name}", f"end the name in one of {listed(FORMATS)}")
+    chosen = FORMATS[suffix]
+    if chosen.point is not None and chosen.point != (at is not None):
+        raise HubwindError(
+            f"a {suffix} is {'for one point' if chosen.point else 'a grid'}", "add --at LAT,LON" if chosen.point else "leave out --at"
+        )
+    variable_of(climate, "sector_histogram" if chosen.wasp else variable or "wind_speed")
+    if chosen.wasp and height is None and climate["height"].size > 1:
+        raise HubwindError(f"a {suffix} is for one height, and the map has {listed(climate['height'].values)} m", "choose with --height")
+    data = at_height(climate, height) if chosen.wasp or height is not None else climate
+    data = data if bbox is None else _cut(data, bbox)
+    chosen.write(data if at is None else at_point(data, point_of(at)), Path(path), variable, crs)
+
+
+def _cut(climate: xr.Dataset, bbox: Any) -> xr.Dataset:
+    grid = Grid.of(climate)
+    window = grid.window(Box.of(bbox))
+    if window is None:
+        raise HubwindError(f"the box {bbox} holds no cell of the map ({grid.describe()})", "give west,south,east,north inside it")
+    return climate.isel(dict(zip(grid.dims, window[:2]))).assign_coords(window[2].coords())

@@ -1,0 +1,39 @@
+"""A map as a GeoTIFF: north up, with its CRS and a nodata value."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.errors import HubwindError, import_extra
+from hubwind.files import replacing
+from hubwind.write.raster import raster_of
+
+NODATA = -9999.0
+
+
+def write_geotiff(climate: xr.Dataset, name: str, path: Path, crs: str | None = None) -> None:
+    """A band for each height, and for each month or sector where the variable has them."""
+    rasterio: Any = import_extra("rasterio", "gis", "writing a GeoTIFF")
+    raster, field = raster_of(climate, crs, square=False), climate[name]
+    others = [dim for dim in field.dims if dim not in raster.dims]
+    values = field.transpose(*others, *raster.dims)
+    bands = list(np.ndindex(*values.shape[:-2]))
+    if len(bands) > 2000:
+        raise HubwindError(f"{name} would make {len(bands):,} bands", "choose one height with --height")
+    dx, dy = raster.steps
+    layout = {"width": len(raster.x), "height": len(raster.y), "count": len(bands), "dtype": "float32", "nodata": NODATA}
+    transform = rasterio.Affine(dx, 0, raster.x[0] - dx / 2, 0, -dy, raster.y[-1] + dy / 2)
+    with rasterio.MemoryFile() as memory:  # GDAL only logs a full disk
+        with memory.open(driver="GTiff", crs=raster.crs.to_wkt(), transform=transform, compress="deflate", **layout) as file:
+            for number, index in enumerate(bands, start=1):
+                band = values[index]
+                file.write(np.nan_to_num(raster.sample(band.values)[::-1], nan=NODATA).astype(np.float32), number)
+                labels = [f"{dim}={band[dim].item()}" for dim in {*others, "height"} if dim in band.coords]
+                file.set_band_description(number, " ".join([name, *sorted(labels)]))
+                file.set_band_unit(number, field.attrs.get("units", ""))
+            file.update_tags(TIFFTAG_IMAGEDESCRIPTION=f"{SYNTHETIC}. " * is_synthetic(climate) + basis(climate, name), resampling=raster.how)
+        with replacing(path) as draft:
+            draft.write_bytes(memory.read())

@@ -1,0 +1,85 @@
+"""The even raster that GIS and layout tools need: the map's own grid where that will do, else its nearest cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from hubwind.errors import HubwindError
+from hubwind.grids import Grid, wrapped
+
+_METRES_PER_DEGREE = 111_195.0
+_MOST_CELLS = 30_000_000
+# UTM is bent out of use this far from its meridian.
+_UTM_WIDTH = 30
+
+
+@dataclass(frozen=True)
+class Raster:
+    """`x` and `y` ascend, and are the cells' middles. `cells` has the map's row and column of each, or is None."""
+
+    crs: Any
+    x: np.ndarray
+    y: np.ndarray
+    steps: tuple[float, float]
+    dims: tuple[str, str]
+    cells: tuple[np.ndarray, np.ndarray] | None
+
+    @property
+    def how(self) -> str:
+        return "the map's own cells" if self.cells is None else "nearest cell"
+
+    def sample(self, values: np.ndarray) -> np.ndarray:
+        if self.cells is None:
+            return values
+        rows, columns = (np.rint(np.nan_to_num(position)).astype(int) for position in self.cells)
+        return np.where(np.isnan(self.cells[0]), np.nan, values[..., rows, columns])
+
+
+def _step(axis: np.ndarray, single: float) -> float | None:
+    if len(axis) < 2:
+        return single
+    step = np.ptp(axis) / (len(axis) - 1)
+    return float(step) if np.abs(axis - axis[0] - step * np.arange(len(axis))).max() < 2e-3 * step else None
+
+
+def _target(grid: Grid, crs: str | None, square: bool) -> Any:
+    if crs:
+        try:
+            chosen = pyproj.CRS.from_user_input(crs)
+        except pyproj.exceptions.CRSError:
+            raise HubwindError(f"unknown CRS {crs!r}", "give one such as EPSG:32632") from None
+        if square and chosen.axis_info[0].unit_name != "metre":
+            raise HubwindError(f"a .wrg is in metres, and {crs} is not", "give a projected CRS, such as EPSG:32632")
+        return chosen
+    if grid.crs and not grid.rotated:
+        return pyproj.CRS.from_cf(grid.crs)
+    west, south, east, north = grid.box
+    if not square:
+        return pyproj.CRS.from_epsg(4326)
+    if east - west > _UTM_WIDTH:
+        raise HubwindError(f"the map is {east - west:.0f}° wide, too wide for one UTM zone", "export a part with --bbox, or give --crs")
+    return pyproj.CRS.from_epsg((32601 if south + north >= 0 else 32701) + int((wrapped((west + east) / 2) + 180) // 6))
+
+
+def raster_of(climate: xr.Dataset, crs: str | None, square: bool) -> Raster:
+    """With `square`, cells are square and in metres."""
+    grid = Grid.of(climate)
+    target, side = _target(grid, crs, square), grid.spacing or 0.25
+    x, y = (grid.lon, grid.lat) if grid.regular and not square else (grid.x, None if grid.rotated else grid.y)
+    if not crs and x is not None and y is not None:
+        dx, dy = (_step(axis, side * (1 if grid.regular else _METRES_PER_DEGREE)) for axis in (x, y))
+        if dx and dy and (not square or abs(dx / dy - 1) < 1e-4):
+            return Raster(target, x, y, (dx, dy), grid.dims, None)
+    forward = pyproj.Transformer.from_crs(target.geodetic_crs, target, always_xy=True)
+    lat, lon = grid.mesh()
+    xs, ys = (wrapped(lon, grid.box.west - 1), lat) if target.is_geographic else forward.transform(lon, lat)
+    # Half the shorter side of a cell, so that none is passed over.
+    step = side / 2 if target.is_geographic else float(f"{side * _METRES_PER_DEGREE * np.cos(np.radians(min(np.abs(lat).mean(), 75))) / 2:.2g}")
+    if not np.isfinite(xs + ys).all() or np.ptp(xs) * np.ptp(ys) / step**2 > _MOST_CELLS:
+        raise HubwindError(f"the map does not fit on a raster in {target.name}", "export a part with --bbox, or give another --crs")
+    x, y = (step * np.arange(np.floor(axis.min() / step), np.ceil(axis.max() / step) + 1) for axis in (xs, ys))
+    lon, lat = np.meshgrid(x, y) if target.is_geographic else forward.transform(*np.meshgrid(x, y), direction="INVERSE")
+    return Raster(target, x, y, (step, step), grid.dims, grid.locate(lat, lon))

@@ -1,0 +1,54 @@
+"""WAsP's text formats: .tab for a point, and the resource grid .wrg. Sectors are from true north."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from hubwind.captions import basis, is_synthetic
+from hubwind.files import write_text
+from hubwind.write.raster import raster_of
+
+
+def write_tab(point: xr.Dataset, path: Path) -> None:
+    """`point` is one cell at one height. Each sector's column is in per mille of that sector."""
+    histogram = point["sector_histogram"].transpose("speed_bin", "sector").values.astype(float)
+    shares = histogram.sum(axis=0)
+    title = "SYNTHETIC " * is_synthetic(point) + f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
+    lines = [
+        " ".join(title.encode("ascii", "replace").decode().split()),
+        f"{float(point['lat']):.5f} {(float(point['lon']) + 180) % 360 - 180:.5f} {float(point['height']):g}",
+        f"{len(shares)} 1.0 0.0",
+        " " * 6 + "".join(f"{100 * share:10.4f}" for share in shares),
+    ]
+    for middle, row in zip(point["speed_bin"].values, 1000 * histogram / np.where(shares > 0, shares, 1)):
+        lines.append(f"{middle + 0.5:6.1f}" + "".join(f"{value:10.4f}" for value in row))
+    write_text(path, "\n".join(lines) + "\n")
+
+
+def _fitted(value: float, width: int, decimals: int) -> str:
+    """With as many decimals as leave a space before it, or failing that fit at all."""
+    texts = [f"{value:{width}.{places}f}" for places in range(decimals, -1, -1)]
+    return next((text for text in texts if len(text) == width and (text[0] == " " or width < 6)), texts[-1])
+
+
+def write_wrg(level: xr.Dataset, path: Path, crs: str | None = None) -> None:
+    """`level` is one height. The format has no CRS, which goes in a .prj beside it, and no missing value: those are zeros."""
+    raster = raster_of(level, crs, square=True)
+    speed, scale, shape, density, frequency, scales, shapes = (
+        raster.sample(level[name].transpose(..., *raster.dims).values)
+        for name in ("wind_speed", "weibull_A", "weibull_k", "power_density", "sector_frequency", "sector_weibull_A", "sector_weibull_k")
+    )
+    # A sector with too few records for a fit of its own takes that of all directions.
+    unfitted = np.isnan(scales)
+    sectors = np.stack([1000 * frequency, 10 * np.where(unfitted, scale, scales), 100 * np.where(unfitted, shape, shapes)], 1)
+    sectors = np.minimum(np.rint(np.nan_to_num(sectors)), 9999).astype(int)
+    scale, shape, density = (np.nan_to_num(values + 0 * speed) for values in (scale, shape, density))
+    name, height = "SYNTHETIC" if is_synthetic(level) else "GridPoint", _fitted(float(level["height"]), 5, 1)
+    lines = [f"{len(raster.x)} {len(raster.y)} {raster.x[0]:.1f} {raster.y[0]:.1f} {raster.steps[0]:.1f}"]
+    for row, column in np.ndindex(*speed.shape):
+        place = _fitted(raster.x[column], 10, 1) + _fitted(raster.y[row], 10, 1) + f"{0:8.1f}{height}"
+        overall = f"{scale[row, column]:5.2f}{_fitted(shape[row, column], 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
+        lines.append(f"{name:10}{place}{overall}" + "".join(f"{f:4}{a:4}{k:5}" for f, a, k in sectors[:, :, row, column]))
+    write_text(path.with_suffix(".prj"), raster.crs.to_wkt("WKT1_ESRI") or raster.crs.to_wkt())
+    write_text(path, "\n".join(lines) + "\n")
