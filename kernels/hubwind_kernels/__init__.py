@@ -9,6 +9,7 @@ from typing import Any
 
 from hubwind_kernels.empirical import OHSAWA, OHSAWA_LIDAR, TALL
 from hubwind_kernels.roughness import ROUGHNESS_MODELS as _ROUGHNESS_MODELS
+from hubwind_kernels.roughness import WAVE_AGE
 
 _EQUATIONS = {
     "air": ["air_density", "wind_direction", "wind_speed"],
@@ -42,7 +43,7 @@ _EQUATIONS = {
 }
 _HOMES = {name: module for module, names in _EQUATIONS.items() for name in names}
 
-__all__ = ["OHSAWA", "OHSAWA_LIDAR", "TALL"]
+__all__ = ["OHSAWA", "OHSAWA_LIDAR", "TALL", "WAVE_AGE"]
 __all__ += sorted(_HOMES)
 
 

@@ -9,7 +9,7 @@ from hubwind_kernels.similarity import similarity_wind
 OHSAWA = (1.17, 25.5, 1.08, 0.017)
 OHSAWA_LIDAR = (1.14, 24.9, 1.07, 0.018)
 # The four of `tall_wind`, as `make accuracy` fits them to the North Sea buoys.
-TALL = (1.47, 199.0, 170.0, 0.0045)
+TALL = (1.472, 199.1, 169.8, 0.004507)
 
 _PER_LN_6 = 1.0 / log(6.0)
 _NEUTRAL_SHEAR = 1.0 / log(10.0 / 0.0002)

@@ -17,7 +17,7 @@ from hubwind_kernels.empirical import (
     tall_slope,
     two_level_wind,
 )
-from hubwind_kernels.roughness import Sea
+from hubwind_kernels.roughness import WAVE_AGE, Sea
 from hubwind_kernels.similarity import charnock_root, converged, power_wind, secant_step, similarity_wind
 from hubwind_kernels.stability import (
     boundary_layer_height,
@@ -58,6 +58,8 @@ class Settings(NamedTuple):
     charnock: float = 0.0185
     exponent: float = 0.14
     max_richardson: float = 0.1
+    age_scale: float = WAVE_AGE[0]
+    age_exponent: float = WAVE_AGE[1]
     coefficients: tuple[float, float, float, float] = (nan, nan, nan, nan)
 
 
@@ -116,6 +118,8 @@ def _sea(speed: float, zeta: float, record: Record, settings: Settings) -> Sea:
         record.charnock,
         settings.charnock,
         settings.roughness_length,
+        settings.age_scale,
+        settings.age_exponent,
     )
 
 

@@ -10,6 +10,9 @@ from hubwind_kernels.arithmetic import at_least, at_most, between, raised
 from hubwind_kernels.constants import GRAVITY, KARMAN
 from hubwind_kernels.waves import deep_wavelength, developed_wave_height, developed_wave_period
 
+# Johnson et al. (1998).
+WAVE_AGE = (1.89, 1.59)
+
 
 class Sea(NamedTuple):
     """What a roughness model may know besides u*, in SI units. `speed` is the wind at 10 m."""
@@ -23,6 +26,8 @@ class Sea(NamedTuple):
     wave_charnock: float
     charnock: float
     roughness_length: float
+    age_scale: float
+    age_exponent: float
 
 
 def _bounded(length: float) -> float:
@@ -43,19 +48,19 @@ def charnock_roughness(friction_velocity: float, charnock: float) -> float:
     return charnock * friction_velocity * friction_velocity / GRAVITY
 
 
-def _young_sea(friction_velocity: float, inverse_age: float) -> float:
-    return _bounded(charnock_roughness(friction_velocity, 1.89 * raised(inverse_age, 1.59)))
+def _young_sea(friction_velocity: float, inverse_age: float, scale: float, exponent: float) -> float:
+    return _bounded(charnock_roughness(friction_velocity, scale * raised(inverse_age, exponent)))
 
 
-def wave_age_roughness(friction_velocity: float, phase_speed: float) -> float:
-    """Charnock's parameter as 1.89 (u*/c)^1.59 (Johnson et al. 1998, in Lange et al.)."""
-    return _young_sea(friction_velocity, friction_velocity / at_least(phase_speed, 1e-6))
+def wave_age_roughness(friction_velocity: float, phase_speed: float, age_scale: float, age_exponent: float) -> float:
+    """Charnock's parameter as A (u*/c)^B (Lange et al., eq. 2). `WAVE_AGE` holds A and B."""
+    return _young_sea(friction_velocity, friction_velocity / at_least(phase_speed, 1e-6), age_scale, age_exponent)
 
 
-def fetch_roughness(friction_velocity: float, fetch: float) -> float:
+def fetch_roughness(friction_velocity: float, fetch: float, age_scale: float, age_exponent: float) -> float:
     """`wave_age_roughness` with u*/c = 3.08 (g x/u*²)^−0.27 for a fetch x in m (Lange et al.)."""
     scale = charnock_roughness(friction_velocity, 1.0)
-    return _young_sea(friction_velocity, 3.08 * raised(scale / at_least(fetch, 1e-3), 0.27))
+    return _young_sea(friction_velocity, 3.08 * raised(scale / at_least(fetch, 1e-3), 0.27), age_scale, age_exponent)
 
 
 def _steepness_law(wave_height: float, wavelength: float) -> float:

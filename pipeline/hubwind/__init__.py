@@ -18,8 +18,8 @@ _HOMES = {
     "plot_point": "plot.points",
     "read_turbine": "read.turbines",
     "compare_models": "climate.compare",
-    "read_site": "run.site",
-    "assess_site": "run.site",
+    "read_site": "run.site.job",
+    "assess_site": "run.site.job",
 }
 
 __all__ = ["HubwindError", "HubwindWarning", "__version__"]

@@ -89,7 +89,7 @@ def compare(arguments: Arguments) -> None:
 
 
 def site(arguments: Arguments) -> None:
-    from hubwind.run.site import run_site
+    from hubwind.run.site.job import run_site
 
     print("\n".join(run_site(arguments.pop("config", None), arguments, say)))
 

@@ -32,7 +32,8 @@ def model_options(name: str, base: ProfileOptions) -> ProfileOptions:
         chosen |= {key: word for key, table in kinds.items() if word in table}
     method = chosen.setdefault("method", "log" if base.method == "log" else "monin_obukhov")
     similarity = method in ("log", "monin_obukhov")
-    idle = {"coefficients": method != base.method, "exponent": method != "power", "roughness": not similarity, "stable": method != "monin_obukhov"}
+    idle = {"coefficients": method != base.method, "exponent": method != "power"}
+    idle |= {"roughness": not similarity, "stable": method != "monin_obukhov"}
     return replace(base, **{key: getattr(ProfileOptions, key) for key in idle if idle[key]} | chosen)
 
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from hubwind.errors import HubwindError, check_choice
 from hubwind_kernels.methods import METHODS, STABLE_PROFILES
-from hubwind_kernels.roughness import ROUGHNESS_MODELS
+from hubwind_kernels.roughness import ROUGHNESS_MODELS, WAVE_AGE
 
 _RANGES = {
     "roughness_length": (1e-7, 1.0, "m"),
     "charnock": (1e-4, 0.5, ""),
     "exponent": (-0.5, 1.0, ""),
     "max_richardson": (0.0, 0.19, ""),
+    "age_scale": (1e-4, 1e3, ""),
+    "age_exponent": (-1.0, 5.0, ""),
     "max_fetch": (1e3, 5e6, "m"),
 }
 _TITLES = {
@@ -53,6 +55,8 @@ class ProfileOptions:
     charnock: float = 0.0185
     exponent: float = 0.14
     max_richardson: float = 0.1
+    age_scale: float = WAVE_AGE[0]
+    age_exponent: float = WAVE_AGE[1]
     max_fetch: float = 300_000.0
     wave_growth: str = "composite"
     coefficients: Sequence[float] | None = None

@@ -131,8 +131,8 @@ def _numbers(surface: xr.Dataset, options: ProfileOptions) -> Settings:
     if options.method == "two_level" and heights[2] <= heights[0]:
         raise HubwindError("the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z")
     coefficients: Any = options.coefficients or METHODS[options.method].coefficients or Settings().coefficients
-    wind, air, upper = heights
-    return Settings(wind, air, upper, options.roughness_length, options.charnock, options.exponent, options.max_richardson, coefficients)
+    shared = {name: getattr(options, name) for name in Settings._fields[3:-1]}
+    return Settings(wind_height=heights[0], air_height=heights[1], upper_height=heights[2], coefficients=coefficients, **shared)
 
 
 def _note_idle(options: ProfileOptions, similarity: bool, attrs: dict[str, Any]) -> None:
@@ -144,6 +144,7 @@ def _note_idle(options: ProfileOptions, similarity: bool, attrs: dict[str, Any])
         "roughness_length": similarity and options.roughness == "constant",
         "charnock": similarity and options.roughness == "charnock",
         "exponent": options.method == "power",
+        **dict.fromkeys(("age_scale", "age_exponent"), similarity and options.roughness in ("wave_age", "fetch")),
     }
     for name, used in matters.items():
         if not used and getattr(options, name) != getattr(ProfileOptions, name):

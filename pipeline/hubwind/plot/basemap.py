@@ -56,7 +56,7 @@ def draw_land(axes: Any, frame: Frame, lakes: bool, width: float) -> None:
 
 
 def _ticks(low: float, high: float, most: int) -> np.ndarray:
-    steps = [1, 1.5, 2, 3, 6, 10] if high - low > 80 else [1, 2, 5, 10]
+    steps = [1, 1.5, 2, 3, 6, 10] if high - low > 100 else [1, 2, 5, 10]
     return np.asarray(MaxNLocator(most, steps=steps).tick_values(low, high))
 
 
@@ -68,12 +68,12 @@ def _degrees(value: float, sides: str) -> str:
 def draw_graticule(axes: Any, frame: Frame, size: float, labelled: tuple[bool, bool] = (True, True)) -> None:
     """Meridians are labelled where they leave the frame towards the equator or below it, and parallels on the left."""
     west, south, east, north = frame.box
-    most = 7 if size > 8 else 4
+    most = 9 if size > 8 else 4
     area = shapely.Polygon(frame.outline).buffer(0)
-    centre, reach = np.array(area.centroid.coords[0]), np.ptp(frame.outline, axis=0).max()
+    reach = np.ptp(frame.outline, axis=0).max()
     lons = _ticks(west, east, 12 if frame.kind == "polar" else most)
     lons = lons[(lons >= west - 1e-3) & (lons <= east + 1e-3) & (lons < lons[lons >= west - 1e-3][0] + 360)]
-    lats = _ticks(south, north, 4 if frame.kind == "polar" else most - 1)
+    lats = _ticks(south, north, 4 if frame.kind == "polar" else most - 1 - (most > 4))
     downward = frame.kind in ("polar", "cone") and north < 0 and (frame.kind == "polar" or south < -80)
     along = np.linspace(max(south - 1, -90), min(north + 1, 90), 200)[:: -1 if downward else 1]
     margin = min(1, (360 - east + west) / 2)
@@ -95,17 +95,16 @@ def draw_graticule(axes: Any, frame: Frame, size: float, labelled: tuple[bool, b
                 axes.text(*spot, text, fontsize=size - 1, ha="center", va="center", color=INK, path_effects=HALO, zorder=5)
             continue
         normal = _outward(area, spot, reach) if frame.kind != "world" else outward
-        if abs(normal @ outward) < 0.6 or (meridian and frame.kind == "flat" and spot[1] > centre[1]):
-            normal = outward
-            if frame.kind == "cone" and area.contains(shapely.Point(spot + 0.03 * reach * outward)):
-                continue
+        if normal @ outward < 0.5:  # a line that grazes the frame has no room for a label
+            continue
+        normal = outward if normal @ outward < 0.8 else normal  # at a corner
         if any(np.linalg.norm(spot - other) < 0.05 * reach * (9 / size) ** 2 for other in placed):
             continue
         placed.append(spot)
         if frame.kind == "world":
             normal = np.array([0, -1] if meridian else [-1, 0])
-        horizontal = "left" if normal[0] > 0.6 else "right" if normal[0] < -0.6 else "center"
-        vertical = "bottom" if normal[1] > 0.6 else "top" if normal[1] < -0.6 else "center"
+        horizontal = "left" if normal[0] > 0.35 else "right" if normal[0] < -0.35 else "center"
+        vertical = "bottom" if normal[1] > 0.35 else "top" if normal[1] < -0.35 else "center"
         axes.annotate(
             text, spot, 4 * normal, textcoords="offset points", ha=horizontal, va=vertical, fontsize=size, color=INK, annotation_clip=False
         )

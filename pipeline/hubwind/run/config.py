@@ -31,6 +31,8 @@ class ProfileSettings(Settings):
     charnock: Number = ProfileOptions.charnock
     exponent: Number = ProfileOptions.exponent
     max_richardson: Number = ProfileOptions.max_richardson
+    age_scale: Number = ProfileOptions.age_scale
+    age_exponent: Number = ProfileOptions.age_exponent
     max_fetch: Number = ProfileOptions.max_fetch
     wave_growth: str = ProfileOptions.wave_growth
     coefficients: Numbers | None = None

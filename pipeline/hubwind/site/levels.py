@@ -1,0 +1,67 @@
+"""What the levels of a mast say by themselves (Ohsawa; Elkinton)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.errors import HubwindError
+from hubwind_kernels.constants import GRAVITY, KARMAN
+
+
+def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:
+    """The level itself; else the two around it; else the two nearest."""
+    if height in heights:
+        return np.array([height])
+    if len(heights) < 2:
+        raise HubwindError(f"the wind at {height:g} m cannot be had from one level at {heights[0]:g} m", "name a second level")
+    upper = int(np.clip(np.searchsorted(heights, height), 1, len(heights) - 1))
+    return heights[upper - 1 : upper + 1]
+
+
+def wind_at(measured: xr.DataArray, height: float) -> np.ndarray:
+    """Linearly in ln z."""
+    levels = nearest_levels(measured["level"].values, height)
+    speeds = measured.sel(level=levels).transpose("level", ...).values
+    if len(levels) == 1:
+        return speeds[0]
+    return np.maximum(speeds[0] + (speeds[1] - speeds[0]) * np.log(height / levels[0]) / np.log(levels[1] / levels[0]), 0)
+
+
+def two_level_fit(lower: Any, upper: Any, lower_height: float, upper_height: float) -> tuple[Any, Any, Any]:
+    """z0, u* and the Charnock parameter of the log law through two winds. Missing unless the upper is faster."""
+    gain = np.where(upper > lower, upper - lower, np.nan)
+    roughness = np.exp((upper * np.log(lower_height) - lower * np.log(upper_height)) / gain)
+    friction = KARMAN * gain / np.log(upper_height / lower_height)
+    return roughness, friction, GRAVITY * roughness / friction**2
+
+
+def roughness_table(lower: np.ndarray, upper: np.ndarray, heights: tuple[float, float], classes: dict[str, np.ndarray]) -> pd.DataFrame:
+    """From the mean speeds of each class of records. Only in neutral air is it the sea's own roughness."""
+    rows = []
+    for name, chosen in classes.items():
+        if chosen.any():
+            means = lower[chosen].mean(), upper[chosen].mean()
+            rows.append((name, chosen.sum(), *heights, *means, *map(float, two_level_fit(*means, *heights))))
+    names = "records n lower_height upper_height lower_speed upper_speed roughness_length friction_velocity charnock"
+    return pd.DataFrame(rows, columns=names.split())
+
+
+def binned(by: np.ndarray, values: np.ndarray, edges: np.ndarray, names: tuple[str, str]) -> pd.DataFrame:
+    """The mean of both in each bin of `by`, with the spread of `values` and their number."""
+    pairs = pd.DataFrame(dict(zip(names, (by, values)))).replace([np.inf, -np.inf], np.nan).dropna()
+    groups = pairs.groupby(np.digitize(pairs[names[0]], edges))
+    return groups.mean().assign(std=groups[names[1]].std(), n=groups.size()).reset_index(drop=True)
+
+
+def tide_table(level: np.ndarray, lower: np.ndarray, upper: np.ndarray, heights: tuple[float, float]) -> pd.DataFrame:
+    """The ratio of two winds by tide, in winds above 3.5 m/s, beside that of the log law through their means."""
+    windy = lower > 3.5
+    table = binned(level[windy], upper[windy] / lower[windy], np.arange(-20, 20, 0.2), ("sea_level", "ratio"))
+    roughness = two_level_fit(lower[windy].mean(), upper[windy].mean(), *heights)[0]
+    return table.assign(log_law=tide_ratio(*heights, roughness, table["sea_level"]))
+
+
+def tide_ratio(lower_height: float, upper_height: float, roughness: Any, level: Any) -> Any:
+    return np.log((upper_height - level) / roughness) / np.log((lower_height - level) / roughness)
