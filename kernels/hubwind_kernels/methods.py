@@ -24,8 +24,8 @@ METHODS = {
     "ohsawa": Method(p.ohsawa_fit, p.ohsawa_at, p.similarity_to_ten, TEMPERATURES, OHSAWA),
     "ohsawa_lidar": Method(p.ohsawa_fit, p.ohsawa_at, p.similarity_to_ten, TEMPERATURES, OHSAWA_LIDAR),
     "tall": Method(p.tall_fit, p.tall_at, p.similarity_to_ten, TEMPERATURES, TALL),
-    "monin_obukhov": Method(p.similarity_fit, p.similarity_at, p.similarity_to_ten, TEMPERATURES),
-    "log": Method(p.similarity_fit, p.similarity_at, p.similarity_to_ten),
+    "monin_obukhov": Method(p.similarity_start, p.similarity_at, p.similarity_to_ten, TEMPERATURES),
+    "log": Method(p.similarity_start, p.similarity_at, p.similarity_to_ten),
     "power": Method(p.power_fit, p.power_at, p.power_to_ten),
     "two_level": Method(p.two_level_fit, p.two_level_at, p.two_level_to_ten, ("upper_wind_speed",)),
 }
@@ -68,14 +68,16 @@ class Model:
         """The filling of the slots of `profiles`."""
         method = METHODS[self.method]
         stratified = method.needs == TEMPERATURES
-        closed = not (stratified and self.stable == "gryning")  # whose ψ depends on u*
+        limited = stratified and self.stable == "gryning"  # whose ψ depends on u*
         return (
             ("FIT", method.fit),
             ("AT", method.at),
             ("TO_TEN", p.measured_at_ten if self.at_ten and not self.tide else method.to_ten),
             ("RICHARDSON", p.record_richardson if stratified or self.wants_richardson else p.neutral_richardson),
             ("PSI", STABLE_PROFILES[self.stable] if stratified else p.neutral_psi),
-            ("SOLVE", _CLOSED_FORMS.get(self.roughness, p.solve_any) if closed else p.solve_any),
+            ("SOLVE", p.solve_any if limited else _CLOSED_FORMS.get(self.roughness, p.solve_any)),
+            ("LIMITED", limited),
+            ("SIMILARITY", method.fit is p.similarity_start),
             ("ROUGHNESS", taking_record(wave_model_roughness if self.wave_charnock else ROUGHNESS_MODELS[self.roughness])),
             ("TIDE", self.tide),
             ("NEEDS_WAVES", "wave_period" in roughness_needs(self.roughness)),

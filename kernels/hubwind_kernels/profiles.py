@@ -128,17 +128,17 @@ def _layer_top(friction_velocity: float, record: Record) -> float:
     return given if given == given else boundary_layer_height(friction_velocity, record.coriolis)
 
 
-def solve_constant(speed: float, zeta: float, record: Record, settings: Settings) -> float:
-    return log(10.0 / settings.roughness_length) - PSI(zeta, 10.0, nan)
+def solve_constant(start: Profile, record: Record, settings: Settings) -> float:
+    return log(10.0 / settings.roughness_length) - start.psi
 
 
-def solve_charnock(speed: float, zeta: float, record: Record, settings: Settings) -> float:
-    return charnock_root(speed, PSI(zeta, 10.0, nan), settings.charnock)
+def solve_charnock(start: Profile, record: Record, settings: Settings) -> float:
+    return charnock_root(start.speed, start.psi, settings.charnock)
 
 
-def solve_any(speed: float, zeta: float, record: Record, settings: Settings) -> float:
+def solve_any(start: Profile, record: Record, settings: Settings) -> float:
     """The largest x = κ U10/u* with x = ln(10/z0(u*)) − ψ, for any roughness. Missing if none is found."""
-    moving = at_least(speed, LEAST_SPEED)
+    moving, zeta = at_least(start.speed, LEAST_SPEED), start.bend
     sea = _sea(moving, zeta, record, settings)
     x, x_before, excess_before = 40.0 + 5.0 * at_least(zeta, 0.0), nan, nan
     for _ in range(200):
@@ -152,13 +152,21 @@ def solve_any(speed: float, zeta: float, record: Record, settings: Settings) -> 
     return nan
 
 
-def similarity_fit(speed: float, record: Record, settings: Settings) -> Profile:
+def similarity_start(speed: float, record: Record, settings: Settings) -> Profile:
     richardson = RICHARDSON(speed, record, settings)
     zeta = stability_parameter(at_most(richardson, settings.max_richardson))
-    root = SOLVE(speed, zeta, record, settings)
-    slope = speed / root if root > 0.0 else nan
-    top = _layer_top(KARMAN * slope, record)
-    return Profile(speed, richardson, slope, zeta, PSI(zeta, 10.0, top), top)
+    return Profile(speed, richardson, 0.0, zeta, PSI(zeta, 10.0, nan), 0.0)
+
+
+def similarity_finish(start: Profile, record: Record, settings: Settings) -> Profile:
+    root = SOLVE(start, record, settings)
+    slope = start.speed / root if root > 0.0 else nan
+    top = _layer_top(KARMAN * slope, record) if LIMITED else 0.0
+    return Profile(start.speed, start.richardson, slope, start.bend, PSI(start.bend, 10.0, top) if LIMITED else start.psi, top)
+
+
+def similarity_fit(speed: float, record: Record, settings: Settings) -> Profile:
+    return similarity_finish(similarity_start(speed, record, settings), record, settings)
 
 
 def similarity_at(profile: Profile, height: float, settings: Settings) -> float:
@@ -245,7 +253,8 @@ def _wind_height(record: Record, settings: Settings) -> float:
     return height if height > 0.1 else nan
 
 
-def fit_profile(record: Record, settings: Settings) -> Profile:
+def start_profile(record: Record, settings: Settings) -> Profile:
+    """The whole fit; but under `SIMILARITY`, `similarity_finish` is still to come."""
     return FIT(TO_TEN(record, settings), record, settings)
 
 
@@ -260,4 +269,4 @@ RICHARDSON: Any = None
 PSI: Any = None
 SOLVE: Any = None
 ROUGHNESS: Any = None
-TIDE = NEEDS_WAVES = WAVES_FROM_FETCH = GROWTH_BY_STABILITY = False
+LIMITED = TIDE = NEEDS_WAVES = WAVES_FROM_FETCH = GROWTH_BY_STABILITY = False

@@ -14,10 +14,11 @@ from hubwind_kernels.profiles import (
     Profile,
     Record,
     Settings,
-    fit_profile,
     sea_level,
+    similarity_finish,
     similarity_fit,
     similarity_roughness,
+    start_profile,
     wind_at,
 )
 
@@ -61,21 +62,30 @@ def record_at(r: Record, i: int) -> Record:
     )  # fmt: skip
 
 
+def _keep(profile: Profile, i: int, scratch: Array) -> None:
+    scratch[SPEED + i] = profile.speed
+    scratch[RICHARDSON_ROW + i] = profile.richardson
+    scratch[SLOPE + i] = profile.slope
+    scratch[BEND + i] = profile.bend
+    scratch[PSI_ROW + i] = profile.psi
+    scratch[TOP + i] = profile.top
+
+
+def _kept(i: int, s: Array) -> Profile:
+    return Profile(s[SPEED + i], s[RICHARDSON_ROW + i], s[SLOPE + i], s[BEND + i], s[PSI_ROW + i], s[TOP + i])
+
+
 def fit_tile(rows: Record, size: int, settings: Settings, scratch: Array) -> None:
     for i in range(size):
-        profile = fit_profile(record_at(rows, i), settings)
-        scratch[SPEED + i] = profile.speed
-        scratch[RICHARDSON_ROW + i] = profile.richardson
-        scratch[SLOPE + i] = profile.slope
-        scratch[BEND + i] = profile.bend
-        scratch[PSI_ROW + i] = profile.psi
-        scratch[TOP + i] = profile.top
+        _keep(start_profile(record_at(rows, i), settings), i, scratch)
+    if SIMILARITY:  # in a loop of its own: the processor overlaps short chains of dependent steps better
+        for i in range(size):
+            _keep(similarity_finish(_kept(i, scratch), record_at(rows, i), settings), i, scratch)
 
 
-def tile_wind(rows: Record, i: int, height: float, settings: Settings, s: Array) -> float:
+def tile_wind(rows: Record, i: int, height: float, settings: Settings, scratch: Array) -> float:
     """The wind at `height` of one record of a fitted tile."""
-    profile = Profile(s[SPEED + i], s[RICHARDSON_ROW + i], s[SLOPE + i], s[BEND + i], s[PSI_ROW + i], s[TOP + i])
-    return wind_at(profile, height - sea_level(record_at(rows, i)), settings)
+    return wind_at(_kept(i, scratch), height - sea_level(record_at(rows, i)), settings)
 
 
 def hub_series(fields: Record, heights: Array, settings: Settings, scratch: Array, out: Array) -> None:
@@ -103,3 +113,7 @@ def surface_series(fields: Record, heights: Array, settings: Settings, scratch: 
             out[2, start + i] = KARMAN * profile.slope
             out[3, start + i] = similarity_roughness(profile)
             out[4, start + i] = profile.bend
+
+
+# A slot, as in `profiles`.
+SIMILARITY = False

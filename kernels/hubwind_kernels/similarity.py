@@ -11,20 +11,20 @@ from hubwind_kernels.roughness import charnock_roughness
 from hubwind_kernels.stability import psi_businger_dyer, stability_parameter
 
 # Steps of `charnock_root`. Single precision has its own number.
-CHARNOCK_STEPS = 4
+CHARNOCK_STEPS = 3
 
 
 def charnock_root(speed: float, psi: float, charnock: float) -> float:
     """The larger root of x − 2 ln x = ln(10 g/(a κ² U²)) − ψ. Missing where there is none."""
     moving = at_least(speed, LEAST_SPEED)
     c = -log(charnock * (KARMAN * KARMAN / (10.0 * GRAVITY)) * moving * moving) - psi
-    x = c + 2.0 * log(c + 4.5)
+    x = c + 2.0 * log(c + 7.6 - 24.0 / (c + 3.7))  # within 0.07 of the root, where that is above 3
     step = 0.0
     for _ in range(CHARNOCK_STEPS):  # Halley's method: a fixed number of steps keeps the loop vectorised
         excess = x - 2.0 * log(x) - c
         step = excess * x * (x - 2.0) / ((x - 2.0) * (x - 2.0) - excess)
         x -= step
-    return x if abs(step) < 0.01 * (x - 2.0) else nan
+    return x if abs(step) < 0.05 * (x - 2.0) else nan
 
 
 def secant_step(x: float, excess: float, x_before: float, excess_before: float) -> float:

@@ -60,11 +60,11 @@ def _rounded(context: Any, x: Any) -> Any:
 
 
 def log32(x: float) -> float:
-    mantissa = _mantissa(x)
-    s = (mantissa - 1.0) / (mantissa + 1.0)
-    q = s * s
-    series = s * (2.0 + q * (2.0 / 3.0 + q * (2.0 / 5.0 + q * (2.0 / 7.0))))  # of 2 atanh s
-    value = _nearest_exponent(x) * LN2 + series
+    t = _mantissa(x) - 1.0
+    q = t * t
+    # A Chebyshev fit of ln(1 + t), in pairs of terms that the processor can work on at once.
+    tail = (-0.24957857 + 0.19903863 * t) + q * ((-0.17379962 + 0.1623054 * t) - 0.097445055 * q)
+    value = (_nearest_exponent(x) * LN2 + t) + q * ((-0.50000672 + 0.33334709 * t) + q * tail)
     return value if x > 0.0 else nan
 
 
@@ -86,4 +86,4 @@ def atan32(x: float) -> float:
 
 
 # What these global names mean in single precision.
-SINGLE_PRECISION = {"log": log32, "exp": exp32, "atan": atan32, "TOLERANCE": 2e-6, "CHARNOCK_STEPS": 2}
+SINGLE_PRECISION = {"log": log32, "exp": exp32, "atan": atan32, "TOLERANCE": 2e-6, "CHARNOCK_STEPS": 1}
