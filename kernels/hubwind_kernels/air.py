@@ -13,7 +13,7 @@ def wind_speed(east: float, north: float) -> float:
 def wind_direction(east: float, north: float) -> float:
     """Degrees from north that the wind blows from, from 0 up to 360. Missing in a calm."""
     size = abs(east) + abs(north)
-    acute = 45.0 + 180.0 / pi * atan((abs(east) - abs(north)) / size)
+    acute = 45.0 + 180.0 / pi * atan((abs(east) - abs(north)) / (size if size > 0.0 else 1.0))
     acute = 0.0 if east == 0.0 else 90.0 if north == 0.0 else abs(acute)
     half = acute if north < 0.0 else 180.0 - acute
     angle = 360.0 - half if east > 0.0 else half

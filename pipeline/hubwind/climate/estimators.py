@@ -68,12 +68,7 @@ def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline, inside: np
 def _line(method: str, sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Intercept and slope, from the six sums of `fused.Sums.pairs`."""
     x, y, xx, yy, xy = sums[1:] / sums[0]
-    if method == "regression":
-        slope = (xy - x * y) / (xx - x * x)
-    elif method == "variance_ratio":
-        slope = np.sqrt((yy - y * y) / (xx - x * x))
-    else:
-        slope = y / x
+    slope = np.sqrt((yy - y * y) / (xx - x * x)) if method == "variance_ratio" else (xy - x * y) / (xx - x * x)
     return y - slope * x, slope
 
 
@@ -92,10 +87,7 @@ def by_classes(climate: xr.Dataset, source: Reference, times: Timeline, inside: 
     """
     pairs = np.moveaxis(climate["reference_sums"].values, 1, 0)
     overall = pairs.sum(axis=1, keepdims=True)
-    intercept, slope = _line(method, pairs)
-    if method == "distribution":
-        slope = np.zeros_like(slope)
-        intercept = pairs[2] / pairs[0]
+    intercept, slope = (pairs[2] / pairs[0], 0 * pairs[0]) if method == "distribution" else _line(method, pairs)
     sound = (pairs[0] >= _LEAST_PAIRS[method]) & np.isfinite(slope + intercept)
     lines = np.stack([np.where(sound, own, other) for own, other in zip((intercept, slope), _line(method, overall))])
     groups = np.column_stack([np.where(inside, 12, -1), np.full(len(inside), -1)])

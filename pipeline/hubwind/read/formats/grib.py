@@ -19,6 +19,14 @@ from hubwind.read.formats.store import Header, Slab, Variable, damaged
 from hubwind.timeline import EPOCH
 
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
+# What fixes a message's meaning, by edition. ecCodes is slow to turn these numbers into names.
+_CODES = {
+    1: ("centre", "table2Version", "indicatorOfParameter", "indicatorOfTypeOfLevel", "level", "timeRangeIndicator"),
+    2: (
+        *("centre", "discipline", "parameterCategory", "parameterNumber", "typeOfStatisticalProcessing"),
+        *("typeOfFirstFixedSurface", "scaledValueOfFirstFixedSurface", "scaleFactorOfFirstFixedSurface"),
+    ),
+}
 _FILL = 9.9e36
 # Splitting a message of several fields is a global switch in ecCodes.
 _LOCK = threading.Lock()
@@ -127,7 +135,11 @@ def _grid(message: Any, label: str) -> dict[str, tuple[Variable, Any]]:
 
 
 def _describe(message: Any) -> tuple[str, dict[str, Any]]:
-    name, level = message["cfVarName"], message["typeOfLevel"]
+    """No name for what is not an instant or a mean at the surface."""
+    level = message["typeOfLevel"]
+    if level not in _LEVELS or message["stepType"] in ("accum", "max", "min"):
+        return "", {}
+    name = message["cfVarName"]
     attrs = {
         "units": message["units"],
         "long_name": message["name"],
@@ -149,10 +161,15 @@ def grib_stores(location: Location) -> list[GribStore]:
     stream = _stream(location)
     stores: dict[tuple[Any, ...], GribStore] = {}
     grids: dict[str, dict[str, tuple[Variable, Any]]] = {}
+    meanings: dict[tuple[Any, ...], tuple[str, dict[str, Any]]] = {}
     try:
         with _LOCK:
             for place, message in stream.items():
-                if message["typeOfLevel"] not in _LEVELS or message["stepType"] in ("accum", "max", "min"):
+                code = tuple(message.get(key) for key in _CODES[message["edition"]])
+                if code not in meanings:
+                    meanings[code] = _describe(message)
+                name, attrs = meanings[code]
+                if not name:
                     continue
                 valid = _seconds(message["validityDate"], message["validityTime"])
                 step = (valid - _seconds(message["dataDate"], message["dataTime"])) / 3600
@@ -163,7 +180,6 @@ def grib_stores(location: Location) -> list[GribStore]:
                     member = {"step": (Variable((), (), {"units": "hours"}), step), "number": (Variable((), (), {}), number)}
                     by_columns = bool(message.get("jPointsAreConsecutive"))
                     stores[grid, step, number] = GribStore(location, grids[grid] | member, by_columns)
-                name, attrs = _describe(message)
                 stores[grid, step, number].attrs.setdefault(name, attrs)
                 stores[grid, step, number].messages[name].append((valid, place))
     except HubwindError:

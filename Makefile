@@ -1,0 +1,69 @@
+# make map [CONFIG=my.toml]. Without CONFIG, the synthetic sample stands in.
+PYTHON ?= python3
+VENV ?= .venv
+SAMPLE = out/sample/japan.toml
+CONFIG ?= $(SAMPLE)
+BIN = $(VENV)/bin
+HUBWIND = $(BIN)/hubwind
+# hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
+NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
+
+.PHONY: map netcdf figures report fetch part merge test lint bench accuracy notebooks clean
+
+map: figures
+
+netcdf: $(NEEDS)
+	@$(HUBWIND) map --config "$(CONFIG)" --update
+
+figures: netcdf
+	@$(HUBWIND) plot --config "$(CONFIG)" --update
+
+report: netcdf
+	@$(HUBWIND) report --config "$(CONFIG)" --update
+
+fetch: $(VENV)/.extras
+	$(HUBWIND) fetch --config "$(CONFIG)"
+
+# One job of an array: make part PART=3/8. When all are done: make merge.
+part: $(NEEDS)
+	$(HUBWIND) map --config "$(CONFIG)" --part "$(or $(PART),$(error give PART=I/N))" --update
+
+merge: $(NEEDS)
+	$(HUBWIND) merge --config "$(CONFIG)"
+	$(HUBWIND) plot --config "$(CONFIG)"
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.speed $(ONLY)
+
+accuracy: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.accuracy "$(or $(DATA),../shared/data)"
+
+notebooks: $(VENV)/.dev
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m notebooks.execute
+
+clean:
+	rm -rf out build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(SAMPLE): | $(VENV)/.installed
+	$(HUBWIND) sample $(@D)
+
+$(VENV)/.installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[grib,zarr,turbines]'
+	touch $@
+
+$(VENV)/.extras: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[all]'
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

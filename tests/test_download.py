@@ -1,0 +1,204 @@
+"""`hubwind fetch` against servers on loopback that fail as real ones do. No other host is ever named."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from dialects import celsius, named, old_era5, save, zipped
+from weather import TIMES, era5, hub_wind
+
+from hubwind.read.download import era5 as store
+from hubwind.read.download import transfer
+
+KEY = "0123-secret-key"
+DAY = "/200403/oisst-avhrr-v02r01.20040301.nc"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+    def reply(self, status, body=b"", headers=(), share=1.0):
+        body = body if isinstance(body, bytes) else json.dumps(body).encode()
+        self.send_response(status)
+        for name, value in {"Content-Length": len(body), **dict(headers)}.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body[: int(share * len(body))])
+
+    def do_GET(self):
+        server, path = self.server, self.path.partition("?")[0]
+        server.seen.append((path, self.headers.get("Range")))
+        body = server.files.get(path)
+        fault = server.faults.pop(0) if server.faults and server.faulty in path else None
+        if isinstance(fault, int) or body is None:
+            return self.reply(fault or 404, b"no")
+        if fault == "html":
+            return self.reply(200, b"<html>Scheduled maintenance</html>")
+        if fault == "short":  # and honest about its length
+            return self.reply(200, body[:-999])
+        if not isinstance(body, bytes):
+            return self.reply(200, body)
+        tag, start = {"ETag": f'"{hash(body)}"'}, int((self.headers.get("Range") or "bytes=0-")[6:-1])
+        if start and self.headers.get("If-Range") == tag["ETag"]:
+            return self.reply(206, body[start:], tag | {"Content-Range": f"bytes {start}-{len(body) - 1}/{len(body)}"})
+        return self.reply(200, body, tag, 0.6 if fault == "cut" else 1)
+
+    def do_POST(self):
+        """The Climate Data Store's retrieve API, as its client calls it."""
+        self.server.requests.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["inputs"])
+        if self.headers["PRIVATE-TOKEN"] != KEY:
+            return self.reply(401, {"title": "Authentication failed", "detail": f"bad token {self.headers['PRIVATE-TOKEN']}"})
+        return self.reply(201, {"links": [{"rel": "monitor", "href": f"{self.server.url}/jobs/1"}]})
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    monkeypatch.setattr(transfer, "PAUSES", (0, 0, 0))
+    for name, value in {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1", "CDSAPI_RC": str(tmp_path / "none")}.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.delenv("CDSAPI_KEY", raising=False)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.url, running.faulty = f"http://127.0.0.1:{running.server_port}", ""
+        running.files, running.faults, running.seen, running.requests = {}, [], [], []
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+def as_bytes(member, folder):
+    save(member, folder / "scratch")
+    return (folder / "scratch").read_bytes()
+
+
+def configure(folder, server, *sources, period="2004-03-01", more=""):
+    tables = "".join(f"[[fetch]]\nsource = '{name}'\nfolder = 'data/{name}'\nurl = '{server.url}'\n" for name in sources)
+    (folder / "job.toml").write_text(f"inputs = 'data'\noutput = 'map.nc'\nperiod = '{period}'\nbbox = [150, 30, 151.5, 31.2]\n{more}\n{tables}")
+
+
+def assert_mapped(cli, times, air_height=2.0):
+    cli("map", "--config", "job.toml").succeeded()
+    climate = xr.load_dataset("map.nc")
+    lat, lon = np.meshgrid(climate.lat, climate.lon, indexing="ij")
+    assert climate.wind_speed.shape == (1, 5, 7)
+    np.testing.assert_allclose(climate.wind_speed[0], hub_wind(times, lat, lon, air_height).mean(axis=0), 1e-3)
+
+
+@pytest.fixture
+def oisst(server, tmp_path):
+    sea = celsius(era5(pd.DatetimeIndex(["2004-03-01 09:00"]), np.arange(20, 40, 0.1), np.arange(140, 160, 0.1)))[["sst"]]
+    server.files[DAY] = as_bytes(old_era5(sea), tmp_path)
+    configure(tmp_path, server, "oisst")
+    return tmp_path / "data/oisst" / DAY[1:]
+
+
+def test_msm_oisst_and_ncep_are_fetched_once_and_map(cli, server, oisst, tmp_path):
+    server.files["/2004/0301.nc"] = as_bytes(named(era5(TIMES[:4]), "u v temp sst").drop_vars("sst"), tmp_path)
+    configure(tmp_path, server, "msm", "oisst")
+    cli("fetch", "--config", "job.toml").refused("JMA MSM runs from 2006")
+    later = pd.Timedelta(days=1095)
+    for old, new in (("/2004/0301.nc", "/2007/0301.nc"), (DAY, DAY.replace("2004", "2007"))):
+        (tmp_path / "scratch").write_bytes(server.files[old])
+        server.files[new] = as_bytes(xr.load_dataset("scratch").pipe(lambda data: data.assign_coords(time=data.time + later)), tmp_path)
+    configure(tmp_path, server, "msm", "oisst", period="2007-03-01")
+    assert "msm: 1 of 1 files to get, about 140.0 MB" in cli("fetch", "--config", "job.toml", "--dry-run").out
+    assert not server.seen and not (tmp_path / "data").exists()
+    for _ in range(2):
+        cli("fetch", "--config", "job.toml").succeeded()
+    assert len(server.seen) == 2
+    cli("map", "--config", "job.toml").succeeded()
+    assert xr.load_dataset("map.nc")["count"].min() == 4
+
+
+def test_a_reference_is_fetched_for_its_own_period(cli, server, oisst, tmp_path):
+    names = [f"/{part}wnd.10m.gauss.{year}.nc" for part in "uv" for year in (2001, 2002, 2004)]
+    server.files |= dict.fromkeys(names, server.files[DAY])
+    configure(tmp_path, server, "ncep", more="reference_period = '2001/2002'")
+    with (tmp_path / "job.toml").open("a") as config:
+        config.write("role = 'reference'\n")
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert [path for path, _ in server.seen] == names
+
+
+@pytest.mark.parametrize("faults", [[503, 429], ["html"], ["short"], ["cut"], ["cut", 500, "html"]])
+def test_passing_faults_are_retried(cli, server, oisst, faults):
+    server.faults = list(faults)
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert oisst.read_bytes() == server.files[DAY] and list(oisst.parent.iterdir()) == [oisst]
+
+
+@pytest.mark.parametrize(("faults", "words"), [([404], "404"), ([503] * 4, "503"), (["html"] * 4, "HTML"), (["short"] * 4, "cut short")])
+def test_lasting_faults_leave_nothing_under_the_final_name(cli, server, oisst, faults, words):
+    server.faults = list(faults)
+    cli("fetch", "--config", "job.toml").refused(words, "oisst-avhrr")
+    assert not oisst.exists() and len(server.seen) == len(faults)
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_later_run_resumes_unless_the_file_has_changed(cli, server, oisst, changed):
+    server.faults = ["cut", 503, 503, 503]
+    cli("fetch", "--config", "job.toml").refused("same command again")
+    if changed:
+        server.files[DAY] = server.files[DAY].replace(b"degC", b"degK")
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert server.seen[-1][1] == "bytes=32768-" and oisst.read_bytes() == server.files[DAY]
+
+
+@pytest.fixture
+def cds(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("CDSAPI_KEY", KEY)
+    server.files |= {
+        "/catalogue/v1/messages": {"messages": []},
+        "/retrieve/v1/processes/reanalysis-era5-single-levels": {"links": []},
+        "/jobs/1": {"status": "successful", "jobID": "1", "links": []},
+        "/jobs/1/results": {"asset": {"value": {"href": f"{server.url}/result.zip?signature={KEY}", "file:size": 1, "type": "zip"}}},
+        "/result.zip": as_bytes(zipped({"data_stream-oper.nc": era5(TIMES[:4])}), tmp_path),
+    }
+    configure(tmp_path, server, "era5")
+    return server
+
+
+def test_era5_comes_through_cdsapi_and_the_key_goes_nowhere(cli, cds, tmp_path):
+    cds.faulty, cds.faults = "result.zip", ["html", 502]
+    outcome = cli("fetch", "--config", "job.toml").succeeded()
+    (request,) = cds.requests
+    assert (request["area"], request["day"], len(request["time"])) == ([31.25, 150, 30, 151.5], ["01"], 24)
+    assert set(request["variable"]) == {"10m_u_component_of_wind", "10m_v_component_of_wind", "2m_temperature", "sea_surface_temperature"}
+    assert_mapped(cli, TIMES[:4])
+    assert KEY not in outcome.out + outcome.err and not any(KEY.encode() in path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file())
+    cli("fetch", "--config", "job.toml", "--bbox", "0,50,5,55").refused("another box")
+
+
+def test_requests_are_split_to_fit_the_stores_limits(cli, cds, tmp_path):
+    configure(tmp_path, cds, "era5", period="2004-01-20/2004-02", more="models = ['two_level', 'taylor_yelland']")
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert max(len(one["variable"]) * len(one["day"]) * 24 for one in cds.requests) <= 6000
+    asked = [f"2004-{one['month'][0]}-{day}" for one in cds.requests for day in one["day"]]
+    assert asked == list(pd.date_range("2004-01-20", "2004-02-29").strftime("%Y-%m-%d"))
+
+
+def test_a_refused_or_missing_key_is_explained_and_not_shown(cli, cds, monkeypatch):
+    cds.faulty, cds.faults = "result.zip", [403]
+    assert KEY not in cli("fetch", "--config", "job.toml").refused("403").err
+    monkeypatch.setenv("CDSAPI_KEY", "another-secret")
+    assert "another-secret" not in cli("fetch", "--config", "job.toml").refused("401", "check the key").err
+    monkeypatch.delenv("CDSAPI_KEY")
+    cli("fetch", "--config", "job.toml").refused("no key", "arco")
+
+
+def test_arco_is_cut_to_the_box_and_its_holes_are_refused(cli, server, tmp_path):
+    hours = pd.date_range("2004-03-01", periods=48, freq="h")
+    data = era5(hours, np.arange(33, 28, -0.25), np.arange(148, 154, 0.25)).astype("f4").chunk(time=1)
+    named(data, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature").to_zarr("store", zarr_format=2)
+    server.files = {f"/{path.relative_to('store')}": path.read_bytes() for path in tmp_path.joinpath("store").rglob("*") if path.is_file() for path in [path.relative_to(tmp_path)]}
+    del server.files["/2m_temperature/30.0.0"]
+    server.faulty, server.faults = "sea_surface_temperature/3.", ["html", 503]
+    configure(tmp_path, server, "arco", period="2004-03-01/2004-03-02")
+    store._opened.cache_clear()
+    cli("fetch", "--config", "job.toml").refused("no data for all of 2004-03-02")
+    assert len(list((tmp_path / "data/arco").iterdir())) == 1 and not server.faults
+    assert_mapped(cli, hours[:24])
