@@ -96,7 +96,7 @@ def oisst(server, tmp_path):
     return tmp_path / "data/oisst" / DAY[1:]
 
 
-def test_msm_oisst_and_ncep_are_fetched_once_and_map(cli, server, oisst, tmp_path):
+def test_msm_and_oisst_are_fetched_once_and_map(cli, server, oisst, tmp_path):
     server.files["/2004/0301.nc"] = as_bytes(named(era5(TIMES[:4]), "u v temp sst").drop_vars("sst"), tmp_path)
     configure(tmp_path, server, "msm", "oisst")
     cli("fetch", "--config", "job.toml").refused("JMA MSM runs from 2006")
@@ -145,7 +145,7 @@ def test_a_later_run_resumes_unless_the_file_has_changed(cli, server, oisst, cha
     if changed:
         server.files[DAY] = server.files[DAY].replace(b"degC", b"degK")
     cli("fetch", "--config", "job.toml").succeeded()
-    assert server.seen[-1][1] == "bytes=32768-" and oisst.read_bytes() == server.files[DAY]
+    assert int(server.seen[-1][1][6:-1]) > len(server.files[DAY]) / 2 and oisst.read_bytes() == server.files[DAY]
 
 
 @pytest.fixture

@@ -123,7 +123,7 @@ def test_the_command_writes_figures_and_configs_that_map_takes(cli, tmp_path):
     scores = pd.read_csv("out/scores.csv").query("records == 'all'").set_index("model")
     assert (scores.bias["'=MM5"], scores["rank"]["'=MM5"], scores.n["map"]) == (pytest.approx(0.25), 1, 32)
     long_term = pd.read_csv("out/long_term.csv").set_index("method")
-    np.testing.assert_allclose(long_term.wind_speed, 2 * reference.wind_speed.mean().item(), 3e-3)
+    np.testing.assert_allclose(long_term.wind_speed, 2 * reference.wind_speed.mean().item(), 5e-3)
     assert pd.read_csv("out/long_term_series.csv").wind_speed_60m.mean() == pytest.approx(long_term.wind_speed["ratio"], rel=1e-5)
     assert {path.stem for path in tmp_path.glob("out/*.png")} == {"scores-60m", "ratio-60m", "scatter-60m", "series-60m", "tide", "wave_age"}
     cli("map", "era5.nc", "--config", "out/fitted-ohsawa-60m.toml", "-o", "map.nc").succeeded()

@@ -13,10 +13,8 @@ ROWS = PLAIN.split("\n", 1)[1]
 
 
 def dated(form, shift=0, header="time"):
-    text = PLAIN.replace("time", header)
-    for time in TIMES:
-        text = text.replace(f"{time:%Y-%m-%d %H:%M}", form(time) if callable(form) else f"{time + pd.Timedelta(hours=shift):{form}}")
-    return text
+    stamps = [form(time) if callable(form) else f"{time:{form}}" for time in TIMES + pd.Timedelta(hours=shift)]
+    return "".join(f"{first},{line.partition(',')[2]}\n" for first, line in zip([header, *stamps], PLAIN.splitlines()))
 
 
 SAME = {

@@ -10,12 +10,12 @@ LAT, LON = np.arange(30, 31.3, 0.25), np.arange(150, 151.6, 0.25)  # open Pacifi
 
 
 def fields(times, lat, lon):
-    """u, v, air and sea as (time, *lat.shape). The sea is linear in all three, so interpolation is exact."""
+    """u, v, air and sea as (time, *lat.shape). The sea is linear in all three for a month, so interpolation is exact."""
     days = ((pd.DatetimeIndex(times) - TIMES[0]) / pd.Timedelta(days=1)).to_numpy().reshape(-1, *[1] * np.ndim(lat))
     north, east = lat - 30, (lon - 150 + 180) % 360 - 180
     u = 4 + 6 * np.sin(1.3 * days + north) + np.sin(east)
     v = -1 + 5 * np.cos(0.9 * days + 2 * np.sin(east)) + 0 * north
-    sea = 290 - 0.05 * north + 0.02 * east + 0.1 * days
+    sea = 290 - 0.05 * north + 0.02 * east + 0.1 * np.clip(days, -30, 30)
     return u, v, sea - 0.5 + 2 * np.sin(2.1 * days + east), sea
 
 

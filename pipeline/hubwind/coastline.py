@@ -42,16 +42,16 @@ def cell_types(grid: Grid) -> np.ndarray:
     return np.where(sea >= 5, SEA, np.where(lake + sea >= 5, LAKE, LAND)).astype(np.uint8)
 
 
-def shorelines(box: Box, detail: str) -> list[tuple[bool, Any]]:
+def shorelines(box: Box, detail: str, lakes: bool) -> list[tuple[bool, Any]]:
     """Whether it encloses land, and its (lon, lat) points, for each ring that reaches into `box`.
 
-    `detail` is c(rude), l(ow) or i(ntermediate). Lakes follow their land, and islands their lake.
+    `detail` is c(rude), l(ow) or i(ntermediate). With `lakes`, those follow their land, and islands their lake.
     """
     points = np.fromfile(_data(f"gshhs_{detail}.dat"), "<f4").reshape(-1, 2)
     rings = []
     for line in _data(f"gshhsmeta_{detail}.dat").read_text().splitlines():
         level, _, count, south, north, offset, *_ = line.split()
-        if int(count) < 4 or float(north) < box.south or float(south) > box.north:
+        if (level in "23" and not lakes) or int(count) < 4 or float(north) < box.south or float(south) > box.north:
             continue
         ring = points[int(offset) // 8 :][: int(count)].astype(float)
         west, east = ring[:, 0].min(), ring[:, 0].max()

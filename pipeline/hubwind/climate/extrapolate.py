@@ -57,6 +57,7 @@ def extrapolate(
     if "land" in surface:
         fields["wind_speed"] = fields["wind_speed"].where(~(surface["land"] >= 0.5))
     wind = _apply(series.hub_series, profile, fields, heights, len(heights)).drop_vars("height", errors="ignore")
+    wind = wind.assign_coords({name: surface[name].variable for name in wind.coords})  # with their attributes
     wind = wind.rename(_row="height").assign_coords(height=("height", list(heights), HEIGHT_ATTRS))
     wind = wind.transpose(*(["time"] if "time" in wind.dims else []), "height", ...)
     wind = wind.sel(height=np.asarray(height, float))

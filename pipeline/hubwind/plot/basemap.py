@@ -26,8 +26,8 @@ def _rings(box: Box, lakes: bool) -> list[tuple[bool, np.ndarray]]:
     """Shorelines cut to `box`, with long edges subdivided so that they bend with the projection."""
     span = max(box.east - box.west, box.north - box.south)
     least, rings = span / 1500, []
-    for is_land, ring in shorelines(box, "i" if span < 70 else "l"):
-        if np.ptp(ring, axis=0).max() > least and (is_land or lakes):
+    for is_land, ring in shorelines(box, "i" if span < 70 else "l", lakes):
+        if np.ptp(ring, axis=0).max() > least:
             cut = shapely.intersection(shapely.make_valid(shapely.Polygon(ring)), shapely.box(*box))
             for part in shapely.get_parts(shapely.get_parts(cut)):
                 if isinstance(part, shapely.Polygon) and not part.is_empty:

@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy import ndimage
 
 from hubwind.captions import basis, is_synthetic, quantity, units_of
+from hubwind.coastline import LAKE, cell_types
 from hubwind.errors import HubwindError, check_choice
 from hubwind.grids import Box, Grid, wrapped
 from hubwind.plot.basemap import HALO, INK, draw_graticule, draw_land, draw_sites
@@ -65,15 +66,17 @@ def plot_map(
     words, units = str(climate[name].attrs.get("long_name", name)), units_of(climate[name])
     label = ("difference" if minus is not None else words.split(",")[0]) + f" ({units})" * bool(units)
     signed = minus is not None or name == "wind_speed_difference"
-    return draw_maps(
-        climate, fields, (title or heading, subtitle, synthetic), label, _scale(fields, levels, colours, signed), extent, size, sites or {}
-    )
+    grid = Grid.of(climate)
+    frame = _frame(grid, extent)
+    shown = _visible(frame, grid)[0]
+    scale = _scale([field[shown] for field in fields.values()], levels, colours, signed)
+    return _draw(climate, fields, frame, (title or heading, subtitle, synthetic), label, scale, size, sites or {})
 
 
-def _scale(fields: dict[str, np.ndarray], levels: Sequence[float] | None, colours: str | None, signed: bool) -> ScalarMappable:
-    values = np.concatenate([field[np.isfinite(field)] for field in fields.values()])
+def _scale(fields: list[np.ndarray], levels: Sequence[float] | None, colours: str | None, signed: bool) -> ScalarMappable:
+    values = np.concatenate([field[np.isfinite(field)] for field in fields])
     if not values.size:
-        raise HubwindError("the variable is missing everywhere", "choose another; the map's warnings may say why")
+        raise HubwindError("the variable is missing in all that the figure would show", "choose another; the map's warnings may say why")
     if levels is None:
         low, high = np.percentile(values, [0.5, 99.5] if values.size > 200 else [0, 100])
         low, high = (-max(-low, high), max(-low, high)) if signed else (low, high)
@@ -104,18 +107,17 @@ def _frame(grid: Grid, extent: Any) -> Frame:
     return frame_of_grid(grid)
 
 
-def draw_maps(
+def _draw(
     climate: xr.Dataset,
     fields: dict[str, np.ndarray],
+    frame: Frame,
     heading: tuple[str, str, bool],
     label: str,
     scale: ScalarMappable,
-    extent: Any,
     size: Sequence[float] | None,
     sites: Mapping[str, Any],
 ) -> Figure:
-    grid = Grid.of(climate)
-    frame, single = _frame(grid, extent), len(fields) == 1
+    grid, single = Grid.of(climate), len(fields) == 1
     columns = len(fields) if len(fields) < 4 else 2 if len(fields) == 4 else 3 if frame.aspect < 0.6 else 4 if len(fields) <= 16 else 6
     rows = -(-len(fields) // columns)
     wide = frame.aspect * rows / columns < 0.62
@@ -123,7 +125,7 @@ def draw_maps(
     tall = (width - (0.8 if wide else 1.7)) * frame.aspect * rows / columns + 0.3 * rows + (1.7 if wide else 0.9)
     figure = new_figure(size or (width, min(max(tall, 3.5), 11)), *heading)
     land = climate["land"].transpose(*grid.dims).values > 0 if "land" in climate else np.zeros(grid.shape, bool)
-    lakes = "lakes = true" in climate.attrs.get("config", "")
+    lakes = bool((~land & (cell_types(grid) == LAKE)).any())
     text, every = 9.0 if single else 7.0, []
     for index, (caption, field) in enumerate(fields.items()):
         axes: Any = figure.add_subplot(rows, columns, index + 1, projection=frame.projection)

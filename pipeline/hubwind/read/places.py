@@ -173,7 +173,8 @@ def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, 
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise HubwindError(f"cannot read the projection of {label} ({error})", "mend its CF grid mapping") from None
     forward = pyproj.Transformer.from_crs(crs.source_crs or crs.geodetic_crs, crs, always_xy=True)
-    attrs = {key: value for key, value in crs.to_cf().items() if not (isinstance(value, str) and value in ("unknown", "undefined"))}
+    # CF wants the names of the datum's parts all or none, and crs_wkt has them anyway.
+    attrs = {key: value for key, value in crs.to_cf().items() if key == "grid_mapping_name" or not key.endswith("_name")}
     if lat is None:
         lon, lat = forward.transform(*np.meshgrid(axes[1], axes[0]), direction="INVERSE")
         return Grid(lat, wrapped(lon), axes[0], axes[1], attrs)
