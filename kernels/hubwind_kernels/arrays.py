@@ -27,29 +27,37 @@ def unshuffle(shuffled: Array, out: Array, width: int) -> None:
             out[i] = item
 
 
-@loop(np.float64)
-def unpack(
-    raw: Array, times: Array, rows: Array, packing: Array, limits: Array, out: Array, left: int, rejected: Array
-) -> None:
+@loop(np.float32)
+def unpack(raw: Array, times: Array, rows: Array, packing: Array, out: Array, left: int, rejected: Array) -> None:
     """Scales `raw` (time, y, x) into `out`, from column `left`, with NaN for fills and impossible values.
 
     `times` has pairs of a time in `raw` and in `out`; `rows` has the row of `raw` for each of `out`.
-    `packing` is the scale, the offset and two fill values. `rejected` counts impossible values by cell.
+    `packing` is the scale, the offset, two fill values and the two limits, in the precision to work in.
+    `rejected` counts impossible values by cell.
     """
-    scale, offset, fill, other_fill = packing[0], packing[1], packing[2], packing[3]
-    low, high = limits[0], limits[1]
-    width = raw.shape[2]
+    scale, offset, fill, other_fill, low, high = packing[0], packing[1], packing[2], packing[3], packing[4], packing[5]
+    width, last = raw.shape[2], len(rows) - 1
+    # Walking memory backwards is three times slower than turning a plane over once it is in the cache.
+    upside_down = rows[0] > rows[last]
     for pair in range(len(times)):
+        plane = out[times[pair, 1]]
         for y in range(len(rows)):
-            source, target = raw[times[pair, 0], rows[y]], out[times[pair, 1], y, left : left + width]
-            counts = rejected[y, left : left + width]
+            row = last - y if upside_down else y
+            source, target = raw[times[pair, 0], rows[row]], plane[y, left : left + width]
+            suspect = False
             for x in range(width):
-                stored = np.float64(source[x])
-                value = stored * scale + offset
-                present = (stored != fill) & (stored != other_fill)
-                impossible = (value < low) | (value > high)
-                target[x] = value if present & (not impossible) else nan
-                counts[x] += present & impossible
+                stored = type(scale)(source[x])
+                value = stored * scale + offset if (stored != fill) & (stored != other_fill) else nan
+                target[x] = value
+                suspect |= (value < low) | (value > high)
+            for x in range(width if suspect else 0):
+                if target[x] < low or target[x] > high:
+                    target[x] = nan
+                    rejected[row, left + x] += 1
+        for y in range(len(rows) // 2 if upside_down else 0):
+            upper, lower = plane[y, left : left + width], plane[last - y, left : left + width]
+            for x in range(width):
+                upper[x], lower[x] = lower[x], upper[x]
 
 
 @loop(np.float64)

@@ -52,7 +52,7 @@ def screened(name: str, values: np.ndarray) -> np.ndarray:
     """Without impossible values, which a dataset that `open_surface` did not make may hold."""
     if name in FIELDS:
         unit, low, high = FIELDS[name][:3]
-        if count := count_outside(values.reshape(-1), float(low), float(high)):
+        if count := count_outside(values.reshape(-1), *np.array([low, high], values.dtype)):
             tally(f"values outside {low:g} to {high:g} {unit} were left out of the {spoken(name)}", count)
             return np.where((values < low) | (values > high), np.nan, values).astype(values.dtype)
     return values

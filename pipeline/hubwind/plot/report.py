@@ -25,7 +25,7 @@ from hubwind.timeline import Timeline
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr")
 _METHOD_NOTES = {
     "ohsawa": "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, fitted at Horns Rev (Ohsawa et al. 2007).",
-    "tall": "hubwind's own profile in the bulk Richardson number, fitted to four months of floating lidars in the North Sea (Energinet).",
+    "tall": "hubwind's own profile in the bulk Richardson number, fitted to four buoy-months of floating lidars in the North Sea (Energinet).",
     "monin_obukhov": "Monin-Obukhov similarity, with stability from the bulk Richardson number. It overshoots in light wind over a cold sea.",
     "log": "The neutral logarithmic profile, which knows nothing of stability.",
     "power": "A power law with a fixed exponent, which knows nothing of stability.",

@@ -35,7 +35,7 @@ def plan_blocks(series: Series, records: np.ndarray) -> Blocks:
     layer = series.layers[series.which[records.max()]]
     ys, xs = series.indices[layer.place]
     deep, tall, wide = (layer.chunks.get(dim, 1) for dim in (layer.time_dim, *layer.place.dims))
-    cells = max(min(_TILE_CELLS, 2 * BLOCK_VALUES // min(deep, len(records))), 1)
+    cells = max(min(_TILE_CELLS, BLOCK_VALUES // min(deep, len(records))), 1)
     rows, columns = (len(ys),), (len(xs),)
     if len(ys) * len(xs) > cells:
         rows = _lengths(ys // (tall * max(cells // (tall * len(xs)), 1)))

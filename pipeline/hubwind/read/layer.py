@@ -88,15 +88,16 @@ class Layer:
             raw, fills = raw.view(f"u{raw.itemsize}"), fills % 2 ** (8 * raw.itemsize)
         for fill in fills[2:]:
             raw = np.where(raw == fill, fills[0], raw).astype(raw.dtype)
+        precision = np.result_type(raw, np.float32)
         columns = slice(left, left + raw.shape[2])
 
         def attempt(units: str) -> bool:
             """Whether any value is possible in these units."""
             scale, offset = conversion(units, field.unit) or (1.0, 0.0)
             scale, offset = (-scale, 1 - offset) if self.meaning.inverted else (scale, offset)
-            numbers = [self.packing.scale * scale, self.packing.offset * scale + offset, *fills[:2], np.nan, np.nan]
+            numbers = [self.packing.scale * scale, self.packing.offset * scale + offset, *[*fills, np.nan, np.nan][:2]]
             rejected[:, columns] = 0
-            arrays.unpack(raw, pairs, rows, np.array(numbers), np.array([field.low, field.high], float), out, left, rejected)
+            arrays.unpack(raw, pairs, rows, np.array([*numbers, field.low, field.high], precision), out, left, rejected)
             return not rejected[:, columns].any() or any(not np.isnan(out[time, :, columns]).all() for time in pairs[:, 1])
 
         if attempt(self.units) or field.unit not in TELLING_UNITS or not np.nan_to_num(raw).any():

@@ -11,7 +11,7 @@ import dask
 
 from hubwind.errors import HubwindError, import_extra
 from hubwind.run.config import ClusterSettings, Config
-from hubwind.run.resources import default_threads
+from hubwind.run.resources import default_threads, reuse_freed_memory
 from hubwind.version import __version__
 
 _CONNECT_SECONDS = 30
@@ -60,6 +60,7 @@ def scheduled(config: Config) -> Iterator[None]:
     """Makes the config's choice Dask's current scheduler."""
     with contextlib.ExitStack() as stack:
         if not (config.scheduler or config.cluster):
+            reuse_freed_memory()
             stack.enter_context(dask.config.set(scheduler="threads", num_workers=config.workers or default_threads()))
             yield
             return

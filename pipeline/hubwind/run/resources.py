@@ -1,6 +1,7 @@
 """The cores and memory that this job was given, which may be far less than its node has."""
 
 import contextlib
+import ctypes
 import os
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from dask.system import cpu_count
 _CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
 # What the process needs before any block is read, and what a thread may need on top.
 _BASE_BYTES = _THREAD_BYTES = 400 * 2**20
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 
 
 def _number(name: str) -> int:
@@ -37,3 +39,12 @@ def granted_memory() -> int:
 
 def default_threads() -> int:
     return max(min(granted_cores(), (granted_memory() - _BASE_BYTES) // _THREAD_BYTES), 1)
+
+
+def reuse_freed_memory() -> None:
+    """Asks glibc to keep the blocks that the pass frees: taking them from the kernel anew costs a sixth of its time."""
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+        mallopt(_M_TOP_PAD, 64 * 2**20)  # or a thread's heaps are unmapped as soon as they are empty

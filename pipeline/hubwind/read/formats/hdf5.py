@@ -28,8 +28,6 @@ class Chunked(NamedTuple):
         shape = tuple(part.stop - part.start for part in slab)
         spans = [range(part.start // size, (part.stop - 1) // size + 1) for part, size in zip(slab, self.chunk)]
         native = self.dtype.newbyteorder("=")
-        if shape == self.chunk and all(len(span) == 1 for span in spans):
-            return np.require(self._inflate(file, tuple(span[0] for span in spans)), native, "CW")
         out = np.empty(shape, native)
         for index in itertools.product(*spans):
             inside, outside = [], []
@@ -37,7 +35,10 @@ class Chunked(NamedTuple):
                 start, stop = max(part.start, number * size), min(part.stop, (number + 1) * size)
                 inside.append(slice(start - number * size, stop - number * size))
                 outside.append(slice(start - part.start, stop - part.start))
-            out[tuple(outside)] = self._inflate(file, index)[tuple(inside)]
+            piece = self._inflate(file, index)[tuple(inside)]
+            if piece.shape == shape:  # as it is where blocks follow chunks: no copy
+                return np.require(piece, native, "CW")
+            out[tuple(outside)] = piece
         return out
 
     def _inflate(self, file: int, index: tuple[int, ...]) -> np.ndarray:
