@@ -52,7 +52,7 @@ def statistics(data: xr.Dataset, method: str) -> xr.Dataset:
     result = xr.Dataset(means).mean("time", dtype="f8")
     result["wind_speed_std"] = np.sqrt(result.square - result.wind_speed**2)
     cycles = {f"wind_speed_{part}ly": hub.groupby(f"time.{part}").mean() for part in ("month", "year")}
-    return result.assign(cycles, count=hub.count("time"))
+    return result.assign(**cycles, count=hub.count("time"))
 
 
 def main(folder: str, job: str, output: str, scheduler: str = "threads") -> None:

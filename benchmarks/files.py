@@ -43,7 +43,9 @@ def _write(path: Path, grid: Grid, steps: int, old: bool, seed: int) -> None:
                 variable = file.createVariable(name, "i2", dims, fill_value=-32767)
                 variable.setncatts({"scale_factor": spread / 4000, "add_offset": float(mean)})
             else:  # in the library's default chunks, as the Climate Data Store's are
-                variable = file.createVariable(name, "f4", dims, zlib=True, complevel=1, shuffle=True, fill_value=np.nan)
+                variable = file.createVariable(
+                    name, "f4", dims, zlib=True, complevel=1, shuffle=True, fill_value=np.nan
+                )
             variable.units = units
             values = _field(random, name, (steps, *grid.shape))
             variable[:] = np.ma.array(values, mask=np.broadcast_to(land & (name == "sst"), values.shape))

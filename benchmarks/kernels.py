@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
-
 from benchmarks import baseline
 from benchmarks.peers import coare
+
 from hubwind.climate.options import ProfileOptions
 from hubwind.climate.profile import prepare
 from hubwind_kernels import compiler, series
@@ -44,7 +44,10 @@ def kernel_rows() -> Iterator[tuple[str, str, str]]:
         profile, out = prepare(surface, ProfileOptions(method), {})[0], np.empty((1, RECORDS), np.float32)
         record = profile.record({name: one[None] for name, one in fields.items()})
         arguments = record, np.float32([60]), profile.settings, series.new_scratch(np.float32), out
-        jobs[method] = partial(compiler.run, series.hub_series, np.float32, *arguments, choices=profile.model.choices()), RECORDS
+        jobs[method] = (
+            partial(compiler.run, series.hub_series, np.float32, *arguments, choices=profile.model.choices()),
+            RECORDS,
+        )
         if method in baseline.METHODS:
             jobs[f"numpy {method}"] = partial(baseline.METHODS[method], *fields.values()), RECORDS
             jobs[method][0]()
@@ -53,5 +56,9 @@ def kernel_rows() -> Iterator[tuple[str, str, str]]:
     for method, target in (("ohsawa", 12), ("monin_obukhov", 20)):
         ours, theirs = rates[method], rates[f"numpy {method}"]
         peers = f"{ours / rates['pycoare']:,.0f} × pycoare, {ours / rates['atlite']:.2g} × atlite's log law"
-        yield f"`{method}` kernel against NumPy", f"{target} ×", f"{ours / theirs:.1f} × ({ours:.0f} and {theirs:.0f} M records/s); {peers}"
+        yield (
+            f"`{method}` kernel against NumPy",
+            f"{target} ×",
+            f"{ours / theirs:.1f} × ({ours:.0f} and {theirs:.0f} M records/s); {peers}",
+        )
     yield "`tall` kernel", "", f"{rates['tall']:.0f} M records/s"

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-
 from benchmarks import files
 from benchmarks.kernels import kernel_rows
 
@@ -21,7 +20,10 @@ OURS, THEIRS = files.FOLDER / "ours.nc", files.FOLDER / "theirs.nc"
 ATLAS = ("--statistics", "all", "--turbine", "IEA 15 MW")
 JAPAN_RECORDS = 250 * 250 * 4384
 # A child's peak memory starts from its parent's, so a small parent stands between.
-_METER = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+_METER = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
 
 class Cost(NamedTuple):
@@ -58,12 +60,16 @@ def check_agreement() -> None:
     sea = one.wind_speed.notnull().values
     assert sea.mean() > 0.5
     for name in set(other.data_vars) - {"square"}:
-        np.testing.assert_allclose(one[name].values[..., sea], other[name].transpose(*one[name].dims).values[..., sea], 1e-4, err_msg=name)
+        np.testing.assert_allclose(
+            one[name].values[..., sea], other[name].transpose(*one[name].dims).values[..., sea], 1e-4, err_msg=name
+        )
 
 
 def _against(folder: Path, method: str, job: str) -> list[float]:
     costs(ours(folder, "--method", method), turns=1)  # compiles, and fills the page cache
-    found = costs(ours(folder, "--method", method), *(theirs(folder, job, kind) for kind in ("threads", "processes")), turns=2)
+    found = costs(
+        ours(folder, "--method", method), *(theirs(folder, job, kind) for kind in ("threads", "processes")), turns=2
+    )
     return [cost.seconds for cost in found]
 
 
@@ -72,7 +78,8 @@ def reading() -> Rows:
     yield (
         "the map, over xarray's time to read and sum, deflated",
         "≤ 0.5",
-        f"{own / threads:.2f} ({own:.1f} and {threads:.1f} s); with processes {own / processes:.2f} ({processes:.1f} s)",
+        f"{own / threads:.2f} ({own:.1f} and {threads:.1f} s); "
+        f"with processes {own / processes:.2f} ({processes:.1f} s)",
     )
 
 
@@ -84,14 +91,20 @@ def scripts() -> Rows:
             yield (
                 f"`{method}` against the script, {'int16 NetCDF-3' if old else 'deflated'}",
                 f"{target} ×",
-                f"{threads / own:.1f} × ({own:.1f} and {threads:.1f} s); with processes {processes / own:.1f} × ({processes:.1f} s)",
+                f"{threads / own:.1f} × ({own:.1f} and {threads:.1f} s); "
+                f"with processes {processes / own:.1f} × ({processes:.1f} s)",
             )
 
 
 def workers() -> Rows:
     one, two = costs(*(ours(japan(), "--workers", count) for count in (1, 2)))
     rate = JAPAN_RECORDS / one.seconds / 1e6
-    yield "two workers against one", "1.7 ×", f"{one.seconds / two.seconds:.2f} × ({two.seconds:.1f} and {one.seconds:.1f} s, or {rate:.0f} M records/s a core)"
+    yield (
+        "two workers against one",
+        "1.7 ×",
+        f"{one.seconds / two.seconds:.2f} × ({two.seconds:.1f} and {one.seconds:.1f} s, "
+        f"or {rate:.0f} M records/s a core)",
+    )
 
 
 def length() -> Rows:
@@ -106,7 +119,11 @@ def length() -> Rows:
 
 def atlas() -> Rows:
     plain, full = costs(ours(japan()), ours(japan(), *ATLAS))
-    yield "the full atlas, against a plain map", "", f"{full.seconds / plain.seconds:.1f} × the time ({full.seconds:.1f} s), {full.gigabytes:.2f} GB"
+    yield (
+        "the full atlas, against a plain map",
+        "",
+        f"{full.seconds / plain.seconds:.1f} × the time ({full.seconds:.1f} s), {full.gigabytes:.2f} GB",
+    )
 
 
 def globe() -> Rows:
@@ -123,12 +140,20 @@ def start() -> Rows:
 
 
 def opening() -> Rows:
-    few, many = costs(*([HUBWIND, "inspect", files.dataset(f"daily-{count}", files.SMALL, count, 4)] for count in (1100, 4400)), turns=2)
-    each = f"{(many.seconds - few.seconds) / 3.3:.1f} ms and {(many.gigabytes - few.gigabytes) / 3.3e-3:.0f} kB more for each"
+    few, many = costs(
+        *([HUBWIND, "inspect", files.dataset(f"daily-{count}", files.SMALL, count, 4)] for count in (1100, 4400)),
+        turns=2,
+    )
+    each = (
+        f"{(many.seconds - few.seconds) / 3.3:.1f} ms and "
+        f"{(many.gigabytes - few.gigabytes) / 3.3e-3:.0f} kB more for each"
+    )
     yield "opening 1,100 daily files, and 4,400", "in proportion", f"{few.seconds:.1f} and {many.seconds:.1f} s: {each}"
 
 
-PARTS = {"kernels": kernel_rows} | {part.__name__: part for part in (reading, scripts, workers, length, atlas, globe, start, opening)}
+PARTS = {"kernels": kernel_rows} | {
+    part.__name__: part for part in (reading, scripts, workers, length, atlas, globe, start, opening)
+}
 
 if __name__ == "__main__":
     print("| measure | target | measured |\n|---|---|---|")

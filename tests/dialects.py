@@ -15,7 +15,11 @@ LAMBERT = {
     "latitude_of_projection_origin": 30.0,
     "earth_radius": 6_370_000.0,
 }
-ROTATED = {"grid_mapping_name": "rotated_latitude_longitude", "grid_north_pole_latitude": 50.0, "grid_north_pole_longitude": -50.0}
+ROTATED = {
+    "grid_mapping_name": "rotated_latitude_longitude",
+    "grid_north_pole_latitude": 50.0,
+    "grid_north_pole_longitude": -50.0,
+}
 WIND_AND_AIR = ["u10", "v10", "t2m"]
 
 
@@ -24,7 +28,12 @@ def named(data, names):
 
 
 def in_units(data, units, scale=1.0, offset=0.0, names=("u10", "v10")):
-    return data.assign({name: (data[name] * scale + offset).drop_attrs().assign_attrs({"units": units} if units else {}) for name in names})
+    return data.assign(
+        {
+            name: (data[name] * scale + offset).drop_attrs().assign_attrs({"units": units} if units else {})
+            for name in names
+        }
+    )
 
 
 def celsius(data, units="degC", names=("sst",)):
@@ -47,7 +56,12 @@ def old_era5(data):
         encoding = {"time": {"units": "hours since 1900-01-01 00:00:00.0", "dtype": "i4", "calendar": "gregorian"}}
         for name, one in packed.items():
             low, high = float(one.min()), float(one.max())
-            encoding[name] = {"dtype": "i2", "scale_factor": (high - low) / 65000, "add_offset": (high + low) / 2, "_FillValue": -32767}
+            encoding[name] = {
+                "dtype": "i2",
+                "scale_factor": (high - low) / 65000,
+                "add_offset": (high + low) / 2,
+                "_FillValue": -32767,
+            }
         packed.to_netcdf(path, format="NETCDF3_64BIT", encoding=encoding, unlimited_dims=["time"])
 
     return write
@@ -56,7 +70,9 @@ def old_era5(data):
 def new_era5(data):
     renamed = data.astype("f4").rename(time="valid_time").isel(latitude=slice(None, None, -1))
     renamed = renamed.assign_coords(number=0, expver=("valid_time", ["0001"] * data.sizes["time"]))
-    encoding = {name: {"zlib": True, "shuffle": True, "chunksizes": (min(5, data.sizes["time"]), 2, 3)} for name in data}
+    encoding = {
+        name: {"zlib": True, "shuffle": True, "chunksizes": (min(5, data.sizes["time"]), 2, 3)} for name in data
+    }
     return lambda path: renamed.to_netcdf(path, encoding=encoding)
 
 
@@ -96,18 +112,28 @@ def forecasts(steps, every):
 
 
 def daily(data, pattern):
-    return {f"{day:{pattern}}": part for day, part in data.groupby(data.time.dt.floor("D").rename("day")) for day in [pd.Timestamp(day)]}
+    return {
+        f"{day:{pattern}}": part
+        for day, part in data.groupby(data.time.dt.floor("D").rename("day"))
+        for day in [pd.Timestamp(day)]
+    }
 
 
 def ocean(name="sst", every="1D", step=0.4, stamp="12h", start="2004-02-22", end="2004-03-20"):
     times = pd.date_range(start, end, freq=every) + pd.Timedelta(stamp)
-    return era5(times, np.arange(27.1, 35, step), np.arange(146.1, 156, step))[["sst"]].rename(sst=name, latitude="lat", longitude="lon")
+    return era5(times, np.arange(27.1, 35, step), np.arange(146.1, 156, step))[["sst"]].rename(
+        sst=name, latitude="lat", longitude="lon"
+    )
 
 
 def ocean_model():
     """Curvilinear, with no projection, as CMIP's oceans are."""
     rows, columns = np.meshgrid(np.arange(16), np.arange(18), indexing="ij")
-    lat, lon, times = 27.5 + 0.4 * rows + 0.05 * columns, 147.5 + 0.4 * columns - 0.05 * rows, pd.date_range("2004-02-28", "2004-03-12")
+    lat, lon, times = (
+        27.5 + 0.4 * rows + 0.05 * columns,
+        147.5 + 0.4 * columns - 0.05 * rows,
+        pd.date_range("2004-02-28", "2004-03-12"),
+    )
     coords = {"time": times, "latitude": (("j", "i"), lat), "longitude": (("j", "i"), lon)}
     return xr.Dataset({"tos": (("time", "j", "i"), fields(times, lat, lon)[3] - 273.15, {"units": "degC"})}, coords)
 
@@ -135,8 +161,14 @@ def projected(mapping, names, times=TIMES, along_grid=True):
 
 def wrf():
     data = projected(LAMBERT, "U10 V10 T2 SST").drop_vars(["crs", "x", "y"]).reset_coords()
-    data = data.assign({name: data[name].drop_attrs().assign_attrs(units=data[name].units) for name in ("U10", "V10", "T2", "SST")})
-    data = data.assign(LANDMASK=0 * data.T2.drop_attrs(), XLAT=data.lat.astype("f4").broadcast_like(data.T2), XLONG=data.lon.astype("f4").broadcast_like(data.T2))
+    data = data.assign(
+        {name: data[name].drop_attrs().assign_attrs(units=data[name].units) for name in ("U10", "V10", "T2", "SST")}
+    )
+    data = data.assign(
+        LANDMASK=0 * data.T2.drop_attrs(),
+        XLAT=data.lat.astype("f4").broadcast_like(data.T2),
+        XLONG=data.lon.astype("f4").broadcast_like(data.T2),
+    )
     data["Times"] = "time", np.array(TIMES.strftime("%Y-%m-%d_%H:%M:%S"), "S19")
     data = data.drop_vars(["time", "lat", "lon"]).rename(time="Time", y="south_north", x="west_east")
     return data.assign_attrs(MAP_PROJ=1, TRUELAT1=30.0, TRUELAT2=60.0, STAND_LON=140.0, MOAD_CEN_LAT=30.0)
@@ -144,13 +176,18 @@ def wrf():
 
 def as_speed(data, speed="si10", direction="wdir10"):
     angle = np.degrees(np.arctan2(-data.u10, -data.v10)) % 360
-    polar = {speed: np.hypot(data.u10, data.v10).assign_attrs(units="m s-1"), direction: angle.assign_attrs(units="Degree true")}
+    polar = {
+        speed: np.hypot(data.u10, data.v10).assign_attrs(units="m s-1"),
+        direction: angle.assign_attrs(units="Degree true"),
+    }
     return data.drop_vars(["u10", "v10"]).assign(polar)
 
 
 def ncep():
     gaussian = np.degrees(np.arcsin(np.polynomial.legendre.leggauss(94)[0]))[::-1]
-    data = named(era5(lat=gaussian[28:32], lon=np.arange(148.125, 156, 1.875)), "uwnd vwnd air skt").rename(latitude="lat", longitude="lon")
+    data = named(era5(lat=gaussian[28:32], lon=np.arange(148.125, 156, 1.875)), "uwnd vwnd air skt").rename(
+        latitude="lat", longitude="lon"
+    )
     hours = (TIMES - pd.Timestamp("1948-01-01")) / pd.Timedelta(hours=1) + 17067072  # NCEP's own number for 1948
     data = data.assign_coords(time=("time", hours, {"units": "hours since 1-1-1 00:00:0.0"}))
     files = {f"{name}.gauss.2004.nc": data[[name]] for name in data}
@@ -159,7 +196,9 @@ def ncep():
 
 def other_calendar(calendar):
     data = named(era5(), "uas vas tas tos")
-    return data.assign_coords(time=xr.date_range(TIMES[0], periods=len(TIMES), freq="6h", calendar=calendar, use_cftime=True))
+    return data.assign_coords(
+        time=xr.date_range(TIMES[0], periods=len(TIMES), freq="6h", calendar=calendar, use_cftime=True)
+    )
 
 
 _GRIB2 = {  # discipline, category, number, kind of level, level
@@ -176,10 +215,20 @@ _GRIB1 = {"u10": 165, "v10": 166, "t2m": 167, "sst": 34}
 def _grib_grid(data):
     if "crs" in data:
         return {"gridType": "lambert", "shapeOfTheEarth": 1, "scaleFactorOfRadiusOfSphericalEarth": 0} | {
-            "scaledValueOfRadiusOfSphericalEarth": 6_370_000, "Nx": 7, "Ny": 6, "DxInMetres": 20_000.0, "DyInMetres": 20_000.0,
-            "latitudeOfFirstGridPointInDegrees": 30.0, "longitudeOfFirstGridPointInDegrees": 150.0, "LoVInDegrees": 140.0,
-            "LaDInDegrees": 30.0, "Latin1InDegrees": 30.0, "Latin2InDegrees": 60.0, "jScansPositively": 1, "uvRelativeToGrid": 1,
-        }  # fmt: skip
+            "scaledValueOfRadiusOfSphericalEarth": 6_370_000,
+            "Nx": 7,
+            "Ny": 6,
+            "DxInMetres": 20_000.0,
+            "DyInMetres": 20_000.0,
+            "latitudeOfFirstGridPointInDegrees": 30.0,
+            "longitudeOfFirstGridPointInDegrees": 150.0,
+            "LoVInDegrees": 140.0,
+            "LaDInDegrees": 30.0,
+            "Latin1InDegrees": 30.0,
+            "Latin2InDegrees": 60.0,
+            "jScansPositively": 1,
+            "uvRelativeToGrid": 1,
+        }
     return {
         "Ni": len(LON), "Nj": len(LAT), "iDirectionIncrementInDegrees": 0.25, "jDirectionIncrementInDegrees": 0.25,
         "latitudeOfFirstGridPointInDegrees": LAT[-1], "latitudeOfLastGridPointInDegrees": LAT[0],
@@ -195,12 +244,24 @@ def grib(data, edition):
             for index, time in enumerate(data.indexes["time"]):
                 for name in (name for name in data if name != "crs"):
                     message = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
-                    keys = _grib_grid(data) | {"dataDate": int(f"{time:%Y%m%d}"), "dataTime": 100 * time.hour, "bitsPerValue": 24}
+                    keys = _grib_grid(data) | {
+                        "dataDate": int(f"{time:%Y%m%d}"),
+                        "dataTime": 100 * time.hour,
+                        "bitsPerValue": 24,
+                    }
                     if edition == 1:
                         keys["paramId"] = _GRIB1[name]
                     else:
-                        keys |= dict(zip(("discipline", "parameterCategory", "parameterNumber", "typeOfFirstFixedSurface"), _GRIB2[name]))
-                        keys |= {"scaleFactorOfFirstFixedSurface": 1, "scaledValueOfFirstFixedSurface": int(10 * _GRIB2[name][4])}
+                        keys |= dict(
+                            zip(
+                                ("discipline", "parameterCategory", "parameterNumber", "typeOfFirstFixedSurface"),
+                                _GRIB2[name],
+                            )
+                        )
+                        keys |= {
+                            "scaleFactorOfFirstFixedSurface": 1,
+                            "scaledValueOfFirstFixedSurface": int(10 * _GRIB2[name][4]),
+                        }
                     for key, value in keys.items():
                         eccodes.codes_set(message, key, value)
                     eccodes.codes_set_values(message, data[name].values[index, :: 1 if "crs" in data else -1].ravel())

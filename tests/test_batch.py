@@ -22,7 +22,14 @@ from hubwind.run.config import ClusterSettings
 BIN = Path(sys.executable).parent
 TIMES = pd.date_range("2004-01-01", "2005-12-31 18:00", freq="6h")
 SURFACE = random_surface(TIMES, (6, 5))
-CONFIG = """inputs = "in"\nreference = "reference.nc"\nheight = [60, 120]\nstatistics = "all"\nturbine = "DTU 10 MW"\nlong_term = "regression"\n"""
+CONFIG = """
+inputs = "in"
+reference = "reference.nc"
+height = [60, 120]
+statistics = "all"
+turbine = "DTU 10 MW"
+long_term = "regression"
+"""
 # The command line with small blocks that each take a while, so that there is a middle to stop in.
 SLOW = """
 import time, hubwind.read.blocks, hubwind.climate.runs as runs, hubwind.cli.main
@@ -37,7 +44,9 @@ def job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("job")
     for year in ("2004", "2005"):
         save_surface(SURFACE.sel(time=year), folder / f"in/{year}.nc")
-    reference = random_surface(pd.date_range("2000", TIMES[-1], freq="6h"), (2, 2), seed=5).assign_coords(lat=[29, 33], lon=[149, 153])
+    reference = random_surface(pd.date_range("2000", TIMES[-1], freq="6h"), (2, 2), seed=5).assign_coords(
+        lat=[29, 33], lon=[149, 153]
+    )
     reference.wind_speed[-len(TIMES) :] += SURFACE.wind_speed[:, :2, :2].values
     save_surface(reference, folder / "reference.nc")
     (folder / "job.toml").write_text(CONFIG)
@@ -59,7 +68,9 @@ def wait_for(condition, seconds=120):
 
 
 def test_one_thread_gives_numpys_mean(job):
-    np.testing.assert_allclose(xr.load_dataset(job.with_name("single.nc")).wind_speed_period[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5)
+    np.testing.assert_allclose(
+        xr.load_dataset(job.with_name("single.nc")).wind_speed_period[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5
+    )
 
 
 def test_parts_merge_in_any_order_and_only_as_a_whole_set(cli, job):
@@ -81,7 +92,18 @@ def test_parts_merge_in_any_order_and_only_as_a_whole_set(cli, job):
 
 def test_a_new_year_merges_without_the_old_one_being_read(cli, job):
     for year in (2004, 2005):
-        cli("map", job.with_name("in") / f"{year}.nc", "--config", job, "--period", year, "--part", "1/1", "-o", f"{year}.nc").succeeded()
+        cli(
+            "map",
+            job.with_name("in") / f"{year}.nc",
+            "--config",
+            job,
+            "--period",
+            year,
+            "--part",
+            "1/1",
+            "-o",
+            f"{year}.nc",
+        ).succeeded()
     cli("merge", "2005.nc", "2004.nc", "-o", "map.nc").succeeded()
     assert_same_map("map.nc", job)
     cli("map", "--config", job, "--period", "2005-06", "--part", "1/1", "-o", "june.nc").succeeded()
@@ -104,9 +126,21 @@ def test_the_array_scripts_make_parts_that_merge(cli, job, root, tmp_path, scrip
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
 def test_a_killed_run_goes_on_from_its_checkpoint(cli, job, tmp_path, stop):
     # The checkpoint is not yet due when SIGTERM comes, so that one is the handler's own.
-    command = ["map", "--config", job, "-o", tmp_path / "map.nc", "--workers", "1", "--checkpoint", "0.2" if stop == signal.SIGKILL else "8"]
+    command = [
+        "map",
+        "--config",
+        job,
+        "-o",
+        tmp_path / "map.nc",
+        "--workers",
+        "1",
+        "--checkpoint",
+        "0.2" if stop == signal.SIGKILL else "8",
+    ]
     checkpoint = tmp_path / ".map.nc.checkpoint"
-    with subprocess.Popen([sys.executable, "-c", SLOW + "hubwind.cli.main.run()", *command], stderr=subprocess.PIPE, text=True) as running:
+    with subprocess.Popen(
+        [sys.executable, "-c", SLOW + "hubwind.cli.main.run()", *command], stderr=subprocess.PIPE, text=True
+    ) as running:
         wait_for(checkpoint.exists if stop == signal.SIGKILL else lambda: "mapping: 2" in running.stderr.readline())
         running.send_signal(stop)
         assert running.wait() == (143 if stop == signal.SIGTERM else -9)
@@ -126,13 +160,18 @@ def test_a_killed_run_goes_on_from_its_checkpoint(cli, job, tmp_path, stop):
 def test_real_workers_start_together_on_a_cold_cache_and_one_may_die(cli, job, tmp_path, monkeypatch):
     monkeypatch.setattr("hubwind.read.blocks.BLOCK_VALUES", 30 * 50)
     fatal = f"import os, pathlib\n{SLOW}\ncalls = iter(range(99999))\n" + (
-        "runs._accumulate = lambda *a: (next(calls) == 3 and (pathlib.Path('died').touch(), os.kill(os.getpid(), 9)), add(*a))"
+        "runs._accumulate = lambda *a: (next(calls) == 3 and (pathlib.Path('died').touch(), "
+        "os.kill(os.getpid(), 9)), add(*a))"
     )
     (tmp_path / "fatal.py").write_text(fatal)
     file, environment = tmp_path / "scheduler.json", os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     shared = ["--scheduler-file", file, "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = [BIN / "dask", "worker", *shared, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
-    commands = [[BIN / "dask", "scheduler", *shared, "--port", "0"], worker, [*worker, "--preload", tmp_path / "fatal.py"]]
+    commands = [
+        [BIN / "dask", "scheduler", *shared, "--port", "0"],
+        worker,
+        [*worker, "--preload", tmp_path / "fatal.py"],
+    ]
     processes = [subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) for command in commands]
     try:
         from distributed import Client
@@ -156,7 +195,10 @@ def test_a_full_disk_harms_no_earlier_result(job, tmp_path):
     """A limit on the size of files fails a write in the same way."""
     (tmp_path / "map.nc").write_bytes(earlier := job.with_name("single.nc").read_bytes())
     (tmp_path / "map.png").write_bytes(earlier)
-    for command in (["map", "--config", job, "-o", "map.nc", "--checkpoint", "0.001"], ["plot", "map.nc", "-o", "map.png"]):
+    for command in (
+        ["map", "--config", job, "-o", "map.nc", "--checkpoint", "0.001"],
+        ["plot", "map.nc", "-o", "map.png"],
+    ):
         ended = subprocess.run(
             [BIN / "hubwind", *command],
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
@@ -168,12 +210,24 @@ def test_a_full_disk_harms_no_earlier_result(job, tmp_path):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"map.nc": earlier, "map.png": earlier}
 
 
-@pytest.mark.parametrize(("kind", "lines"), [("slurm", ["#SBATCH --cpus-per-task=8", "#SBATCH -p short"]), ("pbs", ["ncpus=8", "#PBS -q short"])])
+@pytest.mark.parametrize(
+    ("kind", "lines"),
+    [("slurm", ["#SBATCH --cpus-per-task=8", "#SBATCH -p short"]), ("pbs", ["ncpus=8", "#PBS -q short"])],
+)
 def test_batch_jobs_ask_for_what_the_table_says_and_do_not_spill(kind, lines):
-    options = {"scheduler_options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}, "job_script_prologue": ["module load python"]}
+    options = {
+        "scheduler_options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
+        "job_script_prologue": ["module load python"],
+    }
     with batch_cluster(ClusterSettings(kind=kind, cores=8, memory="4 GB", queue="short", options=options)) as cluster:
         script = cluster.job_script()
-    for line in [*lines, "--nthreads 8", "MEMORY__SPILL=False", "--local-directory ${TMPDIR:-/tmp}", "module load python"]:
+    for line in [
+        *lines,
+        "--nthreads 8",
+        "MEMORY__SPILL=False",
+        "--local-directory ${TMPDIR:-/tmp}",
+        "module load python",
+    ]:
         assert line in script
 
 

@@ -31,11 +31,17 @@ def project(tmp_path):
 def test_paths_follow_the_config_flags_win_and_the_map_records_it_all(cli, project):
     assert "mapping: 100%" in cli("map", "--config", "job/map.toml", "--height", 80).succeeded().err
     climate = xr.load_dataset("job/map.nc")
-    np.testing.assert_allclose(climate.wind_speed[0], oracle.log_law(np.hypot(era5().u10, era5().v10), 80).mean("time"), 1e-5)
+    np.testing.assert_allclose(
+        climate.wind_speed[0], oracle.log_law(np.hypot(era5().u10, era5().v10), 80).mean("time"), 1e-5
+    )
     stored = tomllib.loads(climate.config)
     assert (stored["height"], stored["method"], stored["charnock"]) == ([80], "log", 0.0185)
     assert (climate.Conventions, climate.hubwind_format, climate.period) == ("CF-1.10", 1, "2004-03-01 to 2004-03-08")
-    assert climate.inputs.endswith("in.nc") and climate.hubwind_version and climate.wind_speed.dims == ("height", "lat", "lon")
+    assert (
+        climate.inputs.endswith("in.nc")
+        and climate.hubwind_version
+        and climate.wind_speed.dims == ("height", "lat", "lon")
+    )
     (project / "again.toml").write_text(climate.config)
     cli("map", "--config", "again.toml", "-o", "again.nc").succeeded()
     xr.testing.assert_equal(xr.load_dataset("again.nc"), climate)
@@ -113,7 +119,10 @@ def test_an_output_among_the_inputs_is_not_read_back(cli, project):
 
 def test_update_redoes_only_what_changed(cli, project):
     def run():
-        return [("up to date" in cli(command, "--config", "job/map.toml", "--update").succeeded().err) for command in ("map", "plot")]
+        return [
+            ("up to date" in cli(command, "--config", "job/map.toml", "--update").succeeded().err)
+            for command in ("map", "plot")
+        ]
 
     assert run() == [False, False] and run() == [True, True]
     (project / "job/map.toml").write_text(CONFIG + "[[figure]]\noutput = 'map.png'\nheight = 100\n")

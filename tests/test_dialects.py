@@ -8,8 +8,31 @@ import pandas as pd
 import pytest
 import xarray as xr
 from dialects import (
-    LAMBERT, ROTATED, WIND_AND_AIR, as_speed, celsius, cut, daily, described, expver, forecasts, grib, in_units, named, ncep,
-    new_era5, ocean, ocean_model, old_era5, other_calendar, projected, save, with_value, wrf, zarr, zipped,
+    LAMBERT,
+    ROTATED,
+    WIND_AND_AIR,
+    as_speed,
+    celsius,
+    cut,
+    daily,
+    described,
+    expver,
+    forecasts,
+    grib,
+    in_units,
+    named,
+    ncep,
+    new_era5,
+    ocean,
+    ocean_model,
+    old_era5,
+    other_calendar,
+    projected,
+    save,
+    with_value,
+    wrf,
+    zarr,
+    zipped,
 )  # fmt: skip
 from weather import LAT, LON, TIMES, era5, fields, hub_wind
 
@@ -57,35 +80,54 @@ CASES = {
     "old ERA5, packed anew in each file": Case({"a.nc": old_era5(EARLY), "b.nc": old_era5(LATE)}),
     "old ERA5 with expver": Case(old_era5(expver(CLEAN))),
     "new ERA5": Case(new_era5(CLEAN)),
-    "new ERA5, a zip named .nc": Case(zipped({"oper.nc": new_era5(AIR), "sea.nc": new_era5(CLEAN[["sst"]]), "README": b"hello"})),
+    "new ERA5, a zip named .nc": Case(
+        zipped({"oper.nc": new_era5(AIR), "sea.nc": new_era5(CLEAN[["sst"]]), "README": b"hello"})
+    ),
     "a zip with a member that points outside": Case(zipped({"../../escaped.nc": CLEAN})),
     "ERA5 as GRIB": Case({"era5.grib": grib(CLEAN, 1)}),
     "ERA5 converted, with time and step": Case(forecasts([0, 6], 2)),
     "Zarr 2 with long names": Case(
-        {"a.zarr": zarr(named(CLEAN, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature"), 2)}
+        {
+            "a.zarr": zarr(
+                named(CLEAN, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature"),
+                2,
+            )
+        }
     ),
     "Zarr 3": Case({"a.zarr": zarr(CLEAN, 3)}),
     "MSM and OISST": Case(
-        daily(named(CLEAN, "u v temp sst").drop_vars("sst"), "msm/%m%d.nc") | {"oisst.nc": celsius(ocean().expand_dims(zlev=[0.0], axis=1), "Celsius")},
+        daily(named(CLEAN, "u v temp sst").drop_vars("sst"), "msm/%m%d.nc")
+        | {"oisst.nc": celsius(ocean().expand_dims(zlev=[0.0], axis=1), "Celsius")},
         air_height=1.5,
     ),
     "MANAL and JCOPE": Case(
         daily(projected(LAMBERT, "u v temp"), "%Y%m%d.nc")
-        | {"jcope.nc": described(celsius(ocean("temp"), names=["temp"]), temp={"standard_name": "sea_water_temperature"}).expand_dims(depth=[1.0])},
+        | {
+            "jcope.nc": described(
+                celsius(ocean("temp"), names=["temp"]), temp={"standard_name": "sea_water_temperature"}
+            ).expand_dims(depth=[1.0])
+        },
         air_height=1.5,
         projection="lambert_conformal_conic",
     ),
     "MANAL as GRIB2": Case(
-        {"Z__C_RJTD_grib2.bin": grib(projected(LAMBERT, "u10 v10 t1p5"), 2), "sea.nc": ocean()}, air_height=1.5, projection="lambert_conformal_conic"
+        {"Z__C_RJTD_grib2.bin": grib(projected(LAMBERT, "u10 v10 t1p5"), 2), "sea.nc": ocean()},
+        air_height=1.5,
+        projection="lambert_conformal_conic",
     ),
     "NCEP, Gaussian, hours from year 1": Case(ncep(), shape=(4, 5), says="skin temperature"),
     "FNL, a GRIB2 for each time": Case(
-        {f"gfs.{i}.f000": grib(CLEAN.isel(time=[i]).rename(sst="skin").assign(t850=CLEAN.t2m[[i]] - 9), 2) for i in range(6)},
+        {
+            f"gfs.{i}.f000": grib(CLEAN.isel(time=[i]).rename(sst="skin").assign(t850=CLEAN.t2m[[i]] - 9), 2)
+            for i in range(6)
+        },
         times=TIMES[:6],
         says="skin temperature",
     ),
     "MERRA-2": Case(
-        named(era5(HALF_PAST), "U10M V10M T10M TS").pipe(lambda d: d.assign(T2M=d.T10M, U2M=d.U10M / 2, V2M=d.V10M / 2)),
+        named(era5(HALF_PAST), "U10M V10M T10M TS").pipe(
+            lambda d: d.assign(T2M=d.T10M, U2M=d.U10M / 2, V2M=d.V10M / 2)
+        ),
         times=HALF_PAST,
         air_height=10,
     ),
@@ -94,12 +136,17 @@ CASES = {
         projected(LAMBERT, "x_wind_10m y_wind_10m air_temperature_2m air_temperature_0m").drop_vars(["lat", "lon"]),
         projection="lambert_conformal_conic",
     ),
-    "CERRA, with lat and lon alone": Case(as_speed(projected(LAMBERT, "u10 v10 t2m skt", along_grid=False)).drop_vars(["crs", "x", "y"])),
+    "CERRA, with lat and lon alone": Case(
+        as_speed(projected(LAMBERT, "u10 v10 t2m skt", along_grid=False)).drop_vars(["crs", "x", "y"])
+    ),
     "a projected grid stored north first": Case(
         projected(LAMBERT, "U10 V10 T2 SST").isel(y=slice(None, None, -1)), projection="lambert_conformal_conic"
     ),
     "CORDEX, rotated, and an ocean model": Case(
-        {"a.nc": projected(ROTATED, "uas vas tas", along_grid=False).rename(x="rlon", y="rlat"), "tos.nc": ocean_model()},
+        {
+            "a.nc": projected(ROTATED, "uas vas tas", along_grid=False).rename(x="rlon", y="rlat"),
+            "tos.nc": ocean_model(),
+        },
         projection="rotated_latitude_longitude",
     ),
     "CMIP, 360 days": Case(other_calendar("360_day")),
@@ -108,18 +155,27 @@ CASES = {
     "a weekly sea": Case({"a.nc": AIR, "b.nc": ocean(every="7D", step=1.0)}),
     "CF standard names": Case(described(named(CLEAN, "a b c d"), **CF), says="taken to be at 10 m"),
     "named by the user": Case(
-        named(CLEAN, "a b c d"), "--var eastward_wind=a --var northward_wind=b --var air_temperature=c --var sea_temperature=d"
+        named(CLEAN, "a b c d"),
+        "--var eastward_wind=a --var northward_wind=b --var air_temperature=c --var sea_temperature=d",
     ),
     "unknown names": refusal(named(CLEAN, "a b c d"), "no gridded wind", "a, b, c, d", "--var"),
     "a misspelt --var": refusal(CLEAN, "'stt'", "did you mean 'sst'", flags="--var sea_temperature=stt"),
     "an ocean model's currents are no wind": refusal(
-        described(named(CLEAN, "u v temp sst"), u={"long_name": "zonal current"}, v={"long_name": "meridional current"}), "no gridded wind"
+        described(
+            named(CLEAN, "u v temp sst"), u={"long_name": "zonal current"}, v={"long_name": "meridional current"}
+        ),
+        "no gridded wind",
     ),
     "winds on pressure levels": refusal(
-        named(CLEAN, "uwnd vwnd air skt").expand_dims(level=[850]).assign_coords(level=("level", [850], {"units": "millibar"})), "no gridded wind"
+        named(CLEAN, "uwnd vwnd air skt")
+        .expand_dims(level=[850])
+        .assign_coords(level=("level", [850], {"units": "millibar"})),
+        "no gridded wind",
     ),
     # 1. Order
-    "both axes backwards, in another order": Case(CLEAN.isel(latitude=slice(None, None, -1), longitude=slice(None, None, -1)).transpose()),
+    "both axes backwards, in another order": Case(
+        CLEAN.isel(latitude=slice(None, None, -1), longitude=slice(None, None, -1)).transpose()
+    ),
     "a box across 180°, from ±180": Case(era5(lon=GLOBE - 180), "--bbox 175,30,-175,31.3", shape=(6, 5)),
     "a box across 0°, from 0 to 360": Case(era5(lon=GLOBE), "--bbox -5,30,5,31.3 --land-mask none", shape=(6, 5)),
     "a file across 180°": Case(era5(lon=np.array([178.0, 179, -180, -179])), shape=(6, 4)),
@@ -135,66 +191,111 @@ CASES = {
     "a wind whose units are given": Case(in_units(CLEAN, "", 3.6), "--units wind_speed=km/h"),
     "unknown units": refusal(in_units(CLEAN, "furlongs", names=["sst"]), "in.nc", "'furlongs'"),
     # 3. Time
-    "an overlap": Case({"a.nc": CLEAN.isel(time=slice(24)), "b.nc": LATE}, says="4 times of the eastward wind come more than once"),
+    "an overlap": Case(
+        {"a.nc": CLEAN.isel(time=slice(24)), "b.nc": LATE}, says="4 times of the eastward wind come more than once"
+    ),
     "old and new ERA5 that overlap": Case({"a.nc": old_era5(CLEAN.isel(time=slice(24))), "b.nc": new_era5(LATE)}),
-    "an overlap that disagrees": refusal({"a.nc": CLEAN, "b.nc": in_units(LATE, "m/s", 1.2)}, "a.nc", "b.nc", "--overlap"),
+    "an overlap that disagrees": refusal(
+        {"a.nc": CLEAN, "b.nc": in_units(LATE, "m/s", 1.2)}, "a.nc", "b.nc", "--overlap"
+    ),
     "an overlap that is settled": Case({"a.nc": CLEAN, "b.nc": in_units(LATE, "m/s", 1.2)}, "--overlap first"),
-    "a gap": Case({"a.nc": CLEAN.isel(time=slice(12)), "b.nc": LATE}, times=TIMES.delete(slice(12, 20)), says="lacks 8 times"),
-    "names that sort wrongly, and times backwards": Case({"9.nc": EARLY.isel(time=slice(None, None, -1)), "10.nc": LATE}),
-    "a step that changes": Case({"a.nc": EARLY, "b.nc": era5(pd.date_range(TIMES[20], TIMES[-1], freq="h"))}, says="55 times were left out"),
-    "the last bit of a coordinate": Case({"a.nc": EARLY, "b.nc": LATE.assign_coords(latitude=np.nextafter(LAT.astype("f4"), 99))}),
-    "a file that covers more": Case({"a.nc": EARLY, "b.nc": era5(TIMES[20:], lon=np.arange(149, 153, 0.25))}, says="only that area is used"),
+    "a gap": Case(
+        {"a.nc": CLEAN.isel(time=slice(12)), "b.nc": LATE}, times=TIMES.delete(slice(12, 20)), says="lacks 8 times"
+    ),
+    "names that sort wrongly, and times backwards": Case(
+        {"9.nc": EARLY.isel(time=slice(None, None, -1)), "10.nc": LATE}
+    ),
+    "a step that changes": Case(
+        {"a.nc": EARLY, "b.nc": era5(pd.date_range(TIMES[20], TIMES[-1], freq="h"))}, says="55 times were left out"
+    ),
+    "the last bit of a coordinate": Case(
+        {"a.nc": EARLY, "b.nc": LATE.assign_coords(latitude=np.nextafter(LAT.astype("f4"), 99))}
+    ),
+    "a file that covers more": Case(
+        {"a.nc": EARLY, "b.nc": era5(TIMES[20:], lon=np.arange(149, 153, 0.25))}, says="only that area is used"
+    ),
     "two grids": refusal({"a.nc": EARLY, "b.nc": era5(TIMES[20:], lat=LAT + 0.1)}, "a.nc", "b.nc", "different grids"),
     "a period": Case(CLEAN, "--period 2004-03-02/2004-03-04", times=TIMES[4:16]),
     "a period that the files do not fill": Case(CLEAN, "--period 2004", says="covers only"),
     # 4. The sea on its own grid and clock
-    "a sea that stops": Case({"a.nc": AIR, "b.nc": ocean(end="2004-03-05")}, times=TIMES[:23], tolerance=1e-3, says="missing at 9 of"),
+    "a sea that stops": Case(
+        {"a.nc": AIR, "b.nc": ocean(end="2004-03-05")}, times=TIMES[:23], tolerance=1e-3, says="missing at 9 of"
+    ),
     "a long gap in the sea": Case(
-        {"a.nc": AIR, "b.nc": ocean(end="2004-03-01"), "c.nc": ocean(start="2004-03-08")}, times=TIMES.delete(slice(7, 26)), tolerance=3e-3
+        {"a.nc": AIR, "b.nc": ocean(end="2004-03-01"), "c.nc": ocean(start="2004-03-08")},
+        times=TIMES.delete(slice(7, 26)),
+        tolerance=3e-3,
     ),
     "a sea that ends at the coast": Case(
-        {"a.nc": AIR, "b.nc": ocean().where(lambda d: d.lon > 150.8)}, unmapped=np.s_[:, :2], tolerance=1e-3, says="12 sea cells are missing"
+        {"a.nc": AIR, "b.nc": ocean().where(lambda d: d.lon > 150.8)},
+        unmapped=np.s_[:, :2],
+        tolerance=1e-3,
+        says="12 sea cells are missing",
     ),
     "a sea with 0 °C on its land": Case(
         {"a.nc": AIR, "b.nc": celsius(ocean()).where(lambda d: d.lon > 150.3, 0)}, tolerance=2e-3
     ),
-    "a sea of another year": refusal({"a.nc": AIR, "b.nc": ocean(start="2005-01-01", end="2005-01-09")}, "b.nc", "none of the wind's times"),
-    "a sea of another place": refusal({"a.nc": AIR, "b.nc": ocean().assign_coords(lat=ocean().lat - 40)}, "b.nc", "does not cover"),
+    "a sea of another year": refusal(
+        {"a.nc": AIR, "b.nc": ocean(start="2005-01-01", end="2005-01-09")}, "b.nc", "none of the wind's times"
+    ),
+    "a sea of another place": refusal(
+        {"a.nc": AIR, "b.nc": ocean().assign_coords(lat=ocean().lat - 40)}, "b.nc", "does not cover"
+    ),
     # 5. Land and ice
     "land as a missing sea": Case(with_value(era5(**SHORE), "sst", ASHORE, np.nan), unmapped=ASHORE[1:]),
     "land as 273.15": Case(with_value(era5(**SHORE), "sst", ASHORE, 273.15), unmapped=ASHORE[1:]),
     "land as 0": Case(with_value(era5(**SHORE), "sst", ASHORE, 0), unmapped=ASHORE[1:]),
-    "land as a mask": Case(with_value(CLEAN.assign(lsm=0 * CLEAN.sst.drop_attrs()), "lsm", ASHORE, 0.9), unmapped=ASHORE[1:]),
-    "land not at all": Case(era5(lat=np.array([36.25, 36.5]), lon=np.array([140, 140.25, 141, 141.25])), shape=(2, 4), unmapped=np.s_[:, :2]),
+    "land as a mask": Case(
+        with_value(CLEAN.assign(lsm=0 * CLEAN.sst.drop_attrs()), "lsm", ASHORE, 0.9), unmapped=ASHORE[1:]
+    ),
+    "land not at all": Case(
+        era5(lat=np.array([36.25, 36.5]), lon=np.array([140, 140.25, 141, 141.25])), shape=(2, 4), unmapped=np.s_[:, :2]
+    ),
     "a lake": refusal(era5(lat=np.array([47.5, 47.75]), lon=np.array([-87.5, -87.25])), "all land or lake", "--lakes"),
-    "a lake, asked for": Case(era5(lat=np.array([47.5, 47.75]), lon=np.array([-87.5, -87.25])), "--lakes", shape=(2, 2)),
+    "a lake, asked for": Case(
+        era5(lat=np.array([47.5, 47.75]), lon=np.array([-87.5, -87.25])), "--lakes", shape=(2, 2)
+    ),
     "sea ice": Case(
-        with_value(CLEAN.assign(siconc=0 * CLEAN.sst.drop_attrs()), "siconc", np.s_[:5, 0], 0.6), void=np.s_[:5, 0], says="35 records with more than 15% sea ice"
+        with_value(CLEAN.assign(siconc=0 * CLEAN.sst.drop_attrs()), "siconc", np.s_[:5, 0], 0.6),
+        void=np.s_[:5, 0],
+        says="35 records with more than 15% sea ice",
     ),
     # 6. Fill values
     **{
-        f"an undeclared {fill:g} in {name}": Case(with_value(CLEAN, name, np.s_[3:6, 1, 2], fill), void=np.s_[3:6, 1, 2], says="3 values outside")
+        f"an undeclared {fill:g} in {name}": Case(
+            with_value(CLEAN, name, np.s_[3:6, 1, 2], fill), void=np.s_[3:6, 1, 2], says="3 values outside"
+        )
         for name, fill in (("u10", -999), ("v10", 9999), ("t2m", 1e20), ("sst", 9.97e36), ("u10", np.inf))
     },
-    "a declared 1e15": Case(described(with_value(CLEAN, "u10", np.s_[3, 1, 2], 1e15), u10={"missing_value": 1e15}), void=np.s_[3, 1, 2]),
+    "a declared 1e15": Case(
+        described(with_value(CLEAN, "u10", np.s_[3, 1, 2], 1e15), u10={"missing_value": 1e15}), void=np.s_[3, 1, 2]
+    ),
     "nothing but fill": refusal(with_value(CLEAN, "u10", np.s_[:], -999), "no sea cell", "u10 in", "in.nc"),
     # 7. Means
     "monthly components": refusal(era5(MONTHS), "monthly means of its components", flags="--method log"),
     "monthly speeds, by an integer date": refusal(
-        as_speed(era5(MONTHS)).rename(time="date").assign_coords(date=MONTHS.strftime("%Y%m%d").astype(int)), "monthly means", "--method log"
+        as_speed(era5(MONTHS)).rename(time="date").assign_coords(date=MONTHS.strftime("%Y%m%d").astype(int)),
+        "monthly means",
+        "--method log",
     ),
     "daily means": refusal(described(era5(TIMES[::4]), u10={"cell_methods": "time: mean"}), "daily means"),
     "monthly means among instants": refusal({"a.nc": CLEAN, "b.nc": era5(MONTHS[5:])}, "b.nc", "monthly means"),
     "part of a year": Case(CLEAN, says="not an annual mean"),
     # 8. Several winds
-    "upper and neutral winds too": Case(CLEAN.assign(u100=2 * CLEAN.u10, v100=2 * CLEAN.v10, u10n=3 * CLEAN.u10, v10n=3 * CLEAN.v10)),
+    "upper and neutral winds too": Case(
+        CLEAN.assign(u100=2 * CLEAN.u10, v100=2 * CLEAN.v10, u10n=3 * CLEAN.u10, v10n=3 * CLEAN.v10)
+    ),
     "winds along a height axis": Case(
         described(named(CLEAN, "a b t2m sst"), a=CF["a"], b=CF["b"]).pipe(
-            lambda d: d.assign({name: xr.concat([2 * d[name], d[name]], pd.Index([80, 10], name="height")) for name in "ab"})
+            lambda d: d.assign(
+                {name: xr.concat([2 * d[name], d[name]], pd.Index([80, 10], name="height")) for name in "ab"}
+            )
         )
     ),
     "an ensemble": refusal(MEMBERS, "in.nc", "number = 0, 1", "--select number=0"),
-    "an ensemble in two files": refusal({"a.nc": MEMBERS.isel(number=0), "b.nc": MEMBERS.isel(number=1)}, "number = 0, 1"),
+    "an ensemble in two files": refusal(
+        {"a.nc": MEMBERS.isel(number=0), "b.nc": MEMBERS.isel(number=1)}, "number = 0, 1"
+    ),
     "a member of an ensemble": Case(MEMBERS, "--select number=0"),
     "overlapping forecasts": refusal(forecasts([0, 6, 12], 1), "overlapping forecasts", "step = 0, 6, 12"),
     "one step of the forecasts": Case(forecasts([0, 6, 12], 1), "--select step=0"),
@@ -242,7 +343,9 @@ def test_one_weather_gives_one_map(name, cli, tmp_path):
         expected[case.unmapped] = np.nan
     assert climate.wind_speed.shape == case.shape
     np.testing.assert_allclose(climate.wind_speed, expected, rtol=case.tolerance)
-    np.testing.assert_array_equal(climate["count"].values[~np.isnan(expected)], np.isfinite(hub).sum(axis=0)[~np.isnan(expected)])
+    np.testing.assert_array_equal(
+        climate["count"].values[~np.isnan(expected)], np.isfinite(hub).sum(axis=0)[~np.isnan(expected)]
+    )
     assert case.says in outcome.err and case.says in climate.attrs["warnings"]
     assert (climate.crs.grid_mapping_name if "crs" in climate else "") == case.projection
     u, v, *_ = fields(times[:1], lat, lon)

@@ -52,7 +52,9 @@ class Handler(BaseHTTPRequestHandler):
         """The Climate Data Store's retrieve API, as its client calls it."""
         self.server.requests.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["inputs"])
         if self.headers["PRIVATE-TOKEN"] != KEY:
-            return self.reply(401, {"title": "Authentication failed", "detail": f"bad token {self.headers['PRIVATE-TOKEN']}"})
+            return self.reply(
+                401, {"title": "Authentication failed", "detail": f"bad token {self.headers['PRIVATE-TOKEN']}"}
+            )
         return self.reply(201, {"links": [{"rel": "monitor", "href": f"{self.server.url}/jobs/1"}]})
 
 
@@ -76,8 +78,12 @@ def as_bytes(member, folder):
 
 
 def configure(folder, server, *sources, period="2004-03-01", more=""):
-    tables = "".join(f"[[fetch]]\nsource = '{name}'\nfolder = 'data/{name}'\nurl = '{server.url}'\n" for name in sources)
-    (folder / "job.toml").write_text(f"inputs = 'data'\noutput = 'map.nc'\nperiod = '{period}'\nbbox = [150, 30, 151.5, 31.2]\n{more}\n{tables}")
+    tables = "".join(
+        f"[[fetch]]\nsource = '{name}'\nfolder = 'data/{name}'\nurl = '{server.url}'\n" for name in sources
+    )
+    (folder / "job.toml").write_text(
+        f"inputs = 'data'\noutput = 'map.nc'\nperiod = '{period}'\nbbox = [150, 30, 151.5, 31.2]\n{more}\n{tables}"
+    )
 
 
 def assert_mapped(cli, times, air_height=2.0):
@@ -90,7 +96,9 @@ def assert_mapped(cli, times, air_height=2.0):
 
 @pytest.fixture
 def oisst(server, tmp_path):
-    sea = celsius(era5(pd.DatetimeIndex(["2004-03-01 09:00"]), np.arange(20, 40, 0.1), np.arange(140, 160, 0.1)))[["sst"]]
+    sea = celsius(era5(pd.DatetimeIndex(["2004-03-01 09:00"]), np.arange(20, 40, 0.1), np.arange(140, 160, 0.1)))[
+        ["sst"]
+    ]
     server.files[DAY] = as_bytes(old_era5(sea), tmp_path)
     configure(tmp_path, server, "oisst")
     return tmp_path / "data/oisst" / DAY[1:]
@@ -103,7 +111,9 @@ def test_msm_and_oisst_are_fetched_once_and_map(cli, server, oisst, tmp_path):
     later = pd.Timedelta(days=1095)
     for old, new in (("/2004/0301.nc", "/2007/0301.nc"), (DAY, DAY.replace("2004", "2007"))):
         (tmp_path / "scratch").write_bytes(server.files[old])
-        server.files[new] = as_bytes(xr.load_dataset("scratch").pipe(lambda data: data.assign_coords(time=data.time + later)), tmp_path)
+        server.files[new] = as_bytes(
+            xr.load_dataset("scratch").pipe(lambda data: data.assign_coords(time=data.time + later)), tmp_path
+        )
     configure(tmp_path, server, "msm", "oisst", period="2007-03-01")
     assert "msm: 1 of 1 files to get, about 140.0 MB" in cli("fetch", "--config", "job.toml", "--dry-run").out
     assert not server.seen and not (tmp_path / "data").exists()
@@ -131,7 +141,9 @@ def test_passing_faults_are_retried(cli, server, oisst, faults):
     assert oisst.read_bytes() == server.files[DAY] and list(oisst.parent.iterdir()) == [oisst]
 
 
-@pytest.mark.parametrize(("faults", "words"), [([404], "404"), ([503] * 4, "503"), (["html"] * 4, "HTML"), (["short"] * 4, "cut short")])
+@pytest.mark.parametrize(
+    ("faults", "words"), [([404], "404"), ([503] * 4, "503"), (["html"] * 4, "HTML"), (["short"] * 4, "cut short")]
+)
 def test_lasting_faults_leave_nothing_under_the_final_name(cli, server, oisst, faults, words):
     server.faults = list(faults)
     cli("fetch", "--config", "job.toml").refused(words, "oisst-avhrr")
@@ -155,7 +167,9 @@ def cds(server, tmp_path, monkeypatch):
         "/catalogue/v1/messages": {"messages": []},
         "/retrieve/v1/processes/reanalysis-era5-single-levels": {"links": []},
         "/jobs/1": {"status": "successful", "jobID": "1", "links": []},
-        "/jobs/1/results": {"asset": {"value": {"href": f"{server.url}/result.zip?signature={KEY}", "file:size": 1, "type": "zip"}}},
+        "/jobs/1/results": {
+            "asset": {"value": {"href": f"{server.url}/result.zip?signature={KEY}", "file:size": 1, "type": "zip"}}
+        },
         "/result.zip": as_bytes(zipped({"data_stream-oper.nc": era5(TIMES[:4])}), tmp_path),
     }
     configure(tmp_path, server, "era5")
@@ -167,9 +181,16 @@ def test_era5_comes_through_cdsapi_and_the_key_goes_nowhere(cli, cds, tmp_path):
     outcome = cli("fetch", "--config", "job.toml").succeeded()
     (request,) = cds.requests
     assert (request["area"], request["day"], len(request["time"])) == ([31.25, 150, 30, 151.5], ["01"], 24)
-    assert set(request["variable"]) == {"10m_u_component_of_wind", "10m_v_component_of_wind", "2m_temperature", "sea_surface_temperature"}
+    assert set(request["variable"]) == {
+        "10m_u_component_of_wind",
+        "10m_v_component_of_wind",
+        "2m_temperature",
+        "sea_surface_temperature",
+    }
     assert_mapped(cli, TIMES[:4])
-    assert KEY not in outcome.out + outcome.err and not any(KEY.encode() in path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file())
+    assert KEY not in outcome.out + outcome.err and not any(
+        KEY.encode() in path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file()
+    )
     cli("fetch", "--config", "job.toml", "--bbox", "0,50,5,55").refused("another box")
 
 
@@ -193,8 +214,15 @@ def test_a_refused_or_missing_key_is_explained_and_not_shown(cli, cds, monkeypat
 def test_arco_is_cut_to_the_box_and_its_holes_are_refused(cli, server, tmp_path):
     hours = pd.date_range("2004-03-01", periods=48, freq="h")
     data = era5(hours, np.arange(33, 28, -0.25), np.arange(148, 154, 0.25)).astype("f4").chunk(time=1)
-    named(data, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature").to_zarr("store", zarr_format=2)
-    server.files = {f"/{path.relative_to('store')}": path.read_bytes() for path in tmp_path.joinpath("store").rglob("*") if path.is_file() for path in [path.relative_to(tmp_path)]}
+    named(data, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature").to_zarr(
+        "store", zarr_format=2
+    )
+    server.files = {
+        f"/{path.relative_to('store')}": path.read_bytes()
+        for path in tmp_path.joinpath("store").rglob("*")
+        if path.is_file()
+        for path in [path.relative_to(tmp_path)]
+    }
     del server.files["/2m_temperature/30.0.0"]
     server.faulty, server.faults = "sea_surface_temperature/3.", ["html", 503]
     configure(tmp_path, server, "arco", period="2004-03-01/2004-03-02")

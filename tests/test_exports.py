@@ -27,7 +27,18 @@ GRIDS = {
 def atlas(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("atlas")
     GRIDS[request.param]().to_netcdf(source := folder / "in.nc")
-    flags = ["--height", "60", "--height", "150", "--statistics", "all", "--turbine", "IEA 15 MW", "--reference", source]
+    flags = [
+        "--height",
+        "60",
+        "--height",
+        "150",
+        "--statistics",
+        "all",
+        "--turbine",
+        "IEA 15 MW",
+        "--reference",
+        source,
+    ]
     assert main(list(map(str, ["map", source, "-o", folder / "map.nc", "--series", folder / "series.nc", *flags]))) == 0
     return folder / "map.nc"
 
@@ -42,7 +53,9 @@ def cf_errors(path):
 
     CheckSuite.load_all_available_checkers()
     report = path.with_suffix(".json")
-    _, crashed = ComplianceChecker.run_checker(str(path), ["cf:1.10"], 0, "normal", output_filename=str(report), output_format="json")
+    _, crashed = ComplianceChecker.run_checker(
+        str(path), ["cf:1.10"], 0, "normal", output_filename=str(report), output_format="json"
+    )
     assert not crashed
     return [text for check in json.loads(report.read_text())["cf:1.10"]["high_priorities"] for text in check["msgs"]]
 
@@ -59,7 +72,9 @@ def test_a_geotiff_has_its_values_at_the_right_coordinates(cli, atlas):
         places = expected.lon.values, expected.lat.values
         if not file.crs.is_geographic:
             places = pyproj.Transformer.from_crs(4326, file.crs.to_wkt(), always_xy=True).transform(*places)
-        np.testing.assert_array_equal([band[1] for band in file.sample(zip(*places))], expected.wind_speed.fillna(-9999))
+        np.testing.assert_array_equal(
+            [band[1] for band in file.sample(zip(*places))], expected.wind_speed.fillna(-9999)
+        )
 
 
 def test_windkit_reads_the_tab_back(cli, atlas):
@@ -69,7 +84,9 @@ def test_windkit_reads_the_tab_back(cli, atlas):
     cli("export", atlas, "-o", "site.tab", "--height", 150, "--at", f"{cell.lat.item()},{cell.lon.item()}").succeeded()
     read = windkit.read_bwc("site.tab", crs=4326).squeeze()
     np.testing.assert_allclose(read.wdfreq, cell.sector_frequency, atol=1e-5)
-    np.testing.assert_allclose((read.wsfreq * read.wdfreq).fillna(0).transpose("sector", ...), cell.sector_histogram, atol=1e-5)
+    np.testing.assert_allclose(
+        (read.wsfreq * read.wdfreq).fillna(0).transpose("sector", ...), cell.sector_histogram, atol=1e-5
+    )
     assert (read.height, read.south_north, read.wsbin[3]) == (150, pytest.approx(cell.lat.item(), abs=1e-5), 3.5)
 
 
@@ -77,13 +94,29 @@ def test_windkit_reads_the_wrg_back(cli, atlas, tmp_path):
     import windkit
 
     cli("export", atlas, "-o", "map.wrg", "--height", 150).succeeded()
-    crs, expected = pyproj.CRS.from_wkt((tmp_path / "map.prj").read_text()), cells(atlas).dropna("cell", subset=["wind_speed"])
-    x, y = (xr.DataArray(axis, dims="cell") for axis in pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(expected.lon.values, expected.lat.values))
+    crs, expected = (
+        pyproj.CRS.from_wkt((tmp_path / "map.prj").read_text()),
+        cells(atlas).dropna("cell", subset=["wind_speed"]),
+    )
+    x, y = (
+        xr.DataArray(axis, dims="cell")
+        for axis in pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(
+            expected.lon.values, expected.lat.values
+        )
+    )
     read = windkit.read_wwc("map.wrg", crs=crs).sel(height=150).sel(west_east=x, south_north=y, method="nearest")
-    digits = {"A": ("sector_weibull_A", 0.051), "k": ("sector_weibull_k", 0.0051), "wdfreq": ("sector_frequency", 0.002)}
-    for theirs, (ours, tolerance) in (digits | {"A_combined": ("weibull_A", 0.0051), "power_density": ("power_density", 0.01)}).items():
+    digits = {
+        "A": ("sector_weibull_A", 0.051),
+        "k": ("sector_weibull_k", 0.0051),
+        "wdfreq": ("sector_frequency", 0.002),
+    }
+    for theirs, (ours, tolerance) in (
+        digits | {"A_combined": ("weibull_A", 0.0051), "power_density": ("power_density", 0.01)}
+    ).items():
         known = expected[ours].notnull().values
-        np.testing.assert_allclose(read[theirs].transpose(..., "cell").values[known], expected[ours].values[known], atol=tolerance)
+        np.testing.assert_allclose(
+            read[theirs].transpose(..., "cell").values[known], expected[ours].values[known], atol=tolerance
+        )
 
 
 def test_csv_has_a_row_for_each_mapped_cell_and_height(cli, atlas):

@@ -40,7 +40,10 @@ def test_open_sea_gives_a_quarter_of_pi_times_the_cap():
 
 def test_coastal_models_run_on_wind_alone():
     """Jutland's straight west coast is at 8.12 E here."""
-    surface = xr.Dataset({"wind_speed": ("time", [12.0, 12, 0]), "wind_direction": ("time", [90, 270, np.nan])}, {"lat": 56.25, "lon": 7.8})
+    surface = xr.Dataset(
+        {"wind_speed": ("time", [12.0, 12, 0]), "wind_direction": ("time", [90, 270, np.nan])},
+        {"lat": 56.25, "lon": 7.8},
+    )
     east, west, _ = coastal_fetch(surface, 3e5).values
     assert east == pytest.approx(20e3, rel=0.12) and west == pytest.approx(np.pi / 4 * 3e5, rel=0.01)
 
@@ -53,4 +56,6 @@ def test_coastal_models_run_on_wind_alone():
     height, length = 4 * 144 / 9.81 * np.sqrt(5.2e-7 * x**0.9), 2 * np.pi * 144 / 9.81 / 13.7**2 * x**0.54
     with pytest.warns(hubwind.HubwindWarning, match="fetch-limited"):
         wind = hubwind.extrapolate(surface, 60, "log", "taylor_yelland").values
-    assert wind[[0, 2]] == pytest.approx([oracle.similarity(12, 0, 60, lambda u: 1200 * height * (height / length) ** 4.5)[0], 0])
+    assert wind[[0, 2]] == pytest.approx(
+        [oracle.similarity(12, 0, 60, lambda u: 1200 * height * (height / length) ** 4.5)[0], 0]
+    )

@@ -30,7 +30,18 @@ def make(folder, name, data, *flags):
 @pytest.fixture(scope="module")
 def atlas(tmp_path_factory):
     data = era5(YEARS, np.arange(34, 38, 0.25), np.arange(138, 143, 0.25))
-    flags = "--height", "60", "--height", "150", "--statistics", "all", "--turbine", "IEA 15 MW", "--site", f"{HOSTILE}=36,142"
+    flags = (
+        "--height",
+        "60",
+        "--height",
+        "150",
+        "--statistics",
+        "all",
+        "--turbine",
+        "IEA 15 MW",
+        "--site",
+        f"{HOSTILE}=36,142",
+    )
     return make(tmp_path_factory.mktemp("figures"), "map.nc", data, *flags)
 
 
@@ -50,7 +61,11 @@ def test_the_heading_is_true_and_the_bands_are_round(atlas, monkeypatch):
     monkeypatch.delattr(socket, "socket")
     climate = xr.load_dataset(atlas)
     figure = hubwind.plot_map(climate, height=150)
-    assert {"Annual mean wind speed at 150 m", "Ohsawa's ratio · 2003–2005 · no long-term correction", "Mean wind speed (m/s)"} <= set(texts(figure))
+    assert {
+        "Annual mean wind speed at 150 m",
+        "Ohsawa's ratio · 2003–2005 · no long-term correction",
+        "Mean wind speed (m/s)",
+    } <= set(texts(figure))
     assert {"36°N", "140°E"} <= set(texts(figure))
     assert np.diff(figure.axes[-1].get_yticks()).round(9)[0] in (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
     assert "Mean wind speed at 60 m" in texts(hubwind.plot_map(climate.assign_attrs(annual_mean=0)))
@@ -76,7 +91,9 @@ def test_no_white_shows_along_the_coast(atlas):
     ids=["across 180", "north pole", "south pole", "globe", "few cells"],
 )
 def test_sea_is_coloured_and_land_is_grey_in_any_region(tmp_path, lat, lon, sea, land):
-    figure = hubwind.plot_map(xr.load_dataset(make(tmp_path, "map.nc", era5(lat=lat, lon=lon), "--method", "log", "--roughness", "constant")))
+    figure = hubwind.plot_map(
+        xr.load_dataset(make(tmp_path, "map.nc", era5(lat=lat, lon=lon), "--method", "log", "--roughness", "constant"))
+    )
     for text in figure.axes[0].texts:
         text.set_visible(False)
     *wet, dry = colours_at(figure, [*sea, land])
@@ -93,7 +110,11 @@ def test_sea_is_coloured_and_land_is_grey_in_any_region(tmp_path, lat, lon, sea,
         ("--variable sector_frequency --select sector=90", "from 90°"),
         ("--variable stability_share", "unstable"),
         ("--minus MAP", "Difference in annual mean wind speed at 60 m"),
-        ("--extent 140,35,142,37 --levels 7,7.5,8,8.5 --colours cividis --size 5,6 --title Mine --site Buoy=36,141.5", "Mine"),
+        (
+            "--extent 140,35,142,37 --levels 7,7.5,8,8.5 --colours cividis "
+            "--size 5,6 --title Mine --site Buoy=36,141.5",
+            "Mine",
+        ),
         ("--kind rose --at 36,142", "Wind rose at 60 m, 36.00°N 142.00°E"),
         ("--kind histogram --at 36,142", "Weibull, A ="),
         ("--kind profile --at 36,142", "Height (m)"),
@@ -141,15 +162,34 @@ def test_the_report_is_self_contained_and_has_the_maps_numbers(report, atlas):
     text, cell = report.read_text(), xr.load_dataset(atlas).sel(lat=36, lon=142, height=150)
     assert "<script" not in text and "&lt;script&gt;" in text
     assert {source[:14] for source in re.findall(r'(?:src|href)="([^"]*)', text)} == {"data:image/png"}
-    for words in (f"<td>{cell.wind_speed:.2f}</td>", f"<td>{cell.annual_energy_p90:,.0f}</td>", "Data coverage", "hubwind&#39;s extension", "in.nc", "Leaves out wakes"):
+    for words in (
+        f"<td>{cell.wind_speed:.2f}</td>",
+        f"<td>{cell.annual_energy_p90:,.0f}</td>",
+        "Data coverage",
+        "hubwind&#39;s extension",
+        "in.nc",
+        "Leaves out wakes",
+    ):
         assert words in text
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_report_opens_and_prints_in_a_browser_with_no_network(report, tmp_path):
     offline = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
-    browser = ["chromium", "--headless", "--disable-gpu", *offline.split(), "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}"]
+    browser = [
+        "chromium",
+        "--headless",
+        "--disable-gpu",
+        *offline.split(),
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}",
+    ]
     browser += ["--no-sandbox"] * (os.geteuid() == 0)
-    page = subprocess.run([*browser, "--dump-dom", f"--print-to-pdf={tmp_path}/a.pdf", report.as_uri()], capture_output=True, text=True, timeout=120).stdout
+    page = subprocess.run(
+        [*browser, "--dump-dom", f"--print-to-pdf={tmp_path}/a.pdf", report.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    ).stdout
     assert "<title>&lt;script&gt;" in page
     assert (tmp_path / "a.pdf").read_bytes().count(b"/Subtype /Image") >= page.count("<img") > 6

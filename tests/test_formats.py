@@ -25,7 +25,12 @@ SHAPES = st.tuples(st.integers(1, 7), st.integers(1, 9), st.sampled_from([1, 5, 
 
 
 def slabs(shape):
-    return st.tuples(*(st.lists(st.integers(0, size), min_size=2, max_size=2, unique=True).map(lambda ends: slice(*sorted(ends))) for size in shape))
+    return st.tuples(
+        *(
+            st.lists(st.integers(0, size), min_size=2, max_size=2, unique=True).map(lambda ends: slice(*sorted(ends)))
+            for size in shape
+        )
+    )
 
 
 def bits(shape, dtype):
@@ -53,7 +58,13 @@ def assert_equal_to_netcdf4(path, slab):
 
 
 @settings(max_examples=200)
-@given(st.data(), SHAPES, st.sampled_from(["i1", "i2", "u2", "i4", "f4", "f8"]), st.sampled_from("<>"), *[st.booleans()] * 3)
+@given(
+    st.data(),
+    SHAPES,
+    st.sampled_from(["i1", "i2", "u2", "i4", "f4", "f8"]),
+    st.sampled_from("<>"),
+    *[st.booleans()] * 3,
+)
 def test_netcdf_4_is_read_bit_for_bit(tmp_path_factory, data, shape, kind, order, shuffle, unlimited, filled):
     path = tmp_path_factory.mktemp("hdf5") / "a.nc"
     layout = data.draw(st.sampled_from(["zlib", "zlib", "zlib", "plain", "contiguous", "fletcher32"]))
@@ -62,7 +73,12 @@ def test_netcdf_4_is_read_bit_for_bit(tmp_path_factory, data, shape, kind, order
         options, unlimited = options | {"contiguous": True}, False
     else:
         chunks = [data.draw(st.integers(max(size // 6, 1), size)) for size in shape]
-        options |= {"chunksizes": chunks, "zlib": layout != "plain", "shuffle": shuffle, "fletcher32": layout == "fletcher32"}
+        options |= {
+            "chunksizes": chunks,
+            "zlib": layout != "plain",
+            "shuffle": shuffle,
+            "fletcher32": layout == "fletcher32",
+        }
     with netCDF4.Dataset(path, "w") as file:
         variable = define(file, shape, unlimited, order + kind, **options)
         for part in (data.draw(slabs(shape)), np.s_[shape[0] - 1 : shape[0], :1, :1]):  # the rest is never written
@@ -73,7 +89,14 @@ def test_netcdf_4_is_read_bit_for_bit(tmp_path_factory, data, shape, kind, order
 
 
 @settings(max_examples=100)
-@given(st.data(), SHAPES, st.sampled_from(["i1", "i2", "f4", "f8"]), st.sampled_from(["CLASSIC", "64BIT_OFFSET", "64BIT_DATA"]), st.booleans(), st.booleans())
+@given(
+    st.data(),
+    SHAPES,
+    st.sampled_from(["i1", "i2", "f4", "f8"]),
+    st.sampled_from(["CLASSIC", "64BIT_OFFSET", "64BIT_DATA"]),
+    st.booleans(),
+    st.booleans(),
+)
 def test_netcdf_3_is_read_bit_for_bit(tmp_path_factory, data, shape, kind, version, unlimited, alone):
     path = tmp_path_factory.mktemp("classic") / "a.nc"
     with netCDF4.Dataset(path, "w", format=f"NETCDF3_{version}") as file:
@@ -106,7 +129,9 @@ def test_a_damaged_chunk_names_its_file(cli, tmp_path):
 def test_each_chunk_is_inflated_once_and_only_if_it_is_needed(tmp_path, monkeypatch):
     new_era5(era5()[["u10", "v10"]])(tmp_path / "a.nc")  # in 7 × 3 × 3 chunks
     inflated, inflate = [], hdf5.Chunked._inflate
-    monkeypatch.setattr(hdf5.Chunked, "_inflate", lambda *arguments: inflated.append(arguments[2]) or inflate(*arguments))
+    monkeypatch.setattr(
+        hdf5.Chunked, "_inflate", lambda *arguments: inflated.append(arguments[2]) or inflate(*arguments)
+    )
     monkeypatch.setattr("hubwind.read.blocks.BLOCK_VALUES", 20)
     hubwind.wind_climate(hubwind.open_surface(tmp_path), 60, "power", statistics="sectors")
     assert len(inflated) == 2 * len(set(inflated)) == 2 * 63
@@ -132,7 +157,9 @@ def test_1100_daily_files_open_without_reading_a_field_and_map_within_256_descri
         check=True,
     )
     climate = xr.load_dataset(tmp_path / "map.nc")
-    np.testing.assert_allclose(climate.wind_speed[0], hub_wind(times[:4], *np.meshgrid(climate.lat, climate.lon, indexing="ij")).mean(0), 1e-4)
+    np.testing.assert_allclose(
+        climate.wind_speed[0], hub_wind(times[:4], *np.meshgrid(climate.lat, climate.lon, indexing="ij")).mean(0), 1e-4
+    )
 
 
 def test_a_zip_that_expands_too_far_is_refused_before_it_is_unpacked(cli, tmp_path, monkeypatch):

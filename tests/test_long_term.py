@@ -13,7 +13,9 @@ AS_IT_IS = {"height": 10, "method": "power", "exponent": 0}
 
 def coarse(times=LONG):
     reference = random_surface(times, (2, 2), seed=1, dtype=float).assign_coords(lat=[29.0, 33.0], lon=[148.0, 152.0])
-    return reference.assign(wind_speed=reference.wind_speed * (1 + (reference.time.dt.year < 2005) * (reference.lat - 27) / 50))
+    return reference.assign(
+        wind_speed=reference.wind_speed * (1 + (reference.time.dt.year < 2005) * (reference.lat - 27) / 50)
+    )
 
 
 def corrected(surface, reference, method="ratio", period=None, **options):
@@ -27,9 +29,18 @@ def test_ratio_is_taken_on_the_references_grid_at_the_maps_times_then_interpolat
     plain = hubwind.wind_climate(surface, statistics="all")
     climate = hubwind.correct_long_term(plain, reference, period="1996/2004")
     speed = reference.wind_speed
-    factor = (speed.sel(time=slice("2004")).mean("time") / speed.sel(time=times).mean("time")).interp(lat=surface.lat, lon=surface.lon)
+    factor = (speed.sel(time=slice("2004")).mean("time") / speed.sel(time=times).mean("time")).interp(
+        lat=surface.lat, lon=surface.lon
+    )
     np.testing.assert_allclose(climate.long_term_factor[0], factor, rtol=1e-6)
-    powers = {"wind_speed": 1, "weibull_A": 1, "weibull_k": 0, "power_density": 3, "wind_speed_monthly": 1, "sector_weibull_A": 1}
+    powers = {
+        "wind_speed": 1,
+        "weibull_A": 1,
+        "weibull_k": 0,
+        "power_density": 3,
+        "wind_speed_monthly": 1,
+        "sector_weibull_A": 1,
+    }
     for name, power in (powers | {"wind_speed_percentile": 1, "wind_speed_hourly": 1, "wind_speed_yearly": 0}).items():
         np.testing.assert_allclose(climate[name], plain[name] * factor**power, rtol=1e-5, err_msg=name)
     xr.testing.assert_equal(climate.wind_speed_period, plain.wind_speed)
@@ -39,13 +50,19 @@ def test_ratio_is_taken_on_the_references_grid_at_the_maps_times_then_interpolat
 def test_a_monthly_reference_is_matched_by_month():
     surface, reference = random_surface(LONG[LONG.year == 2005]), coarse()
     monthly = reference[["wind_speed"]].resample(time="MS").mean()
-    np.testing.assert_allclose(corrected(surface, monthly).long_term_factor, corrected(surface, reference).long_term_factor, rtol=1e-6)
+    np.testing.assert_allclose(
+        corrected(surface, monthly).long_term_factor, corrected(surface, reference).long_term_factor, rtol=1e-6
+    )
 
 
 def test_a_cell_that_lacks_a_season_is_compared_in_the_seasons_that_it_has():
     season = 8 + 3 * np.cos(2 * np.pi * LONG.month.to_numpy() / 12)
     reference = coarse().assign(wind_speed=lambda data: 0 * data.wind_speed + season[:, None, None])
-    surface = random_surface(LONG).assign(wind_speed=lambda data: 0 * data.wind_speed + season[:, None, None]).sel(time="2005")
+    surface = (
+        random_surface(LONG)
+        .assign(wind_speed=lambda data: 0 * data.wind_speed + season[:, None, None])
+        .sel(time="2005")
+    )
     surface.wind_speed[:360, 0, 0] = np.nan
     np.testing.assert_allclose(corrected(surface, reference).wind_speed, season.mean(), rtol=1e-6)
 
@@ -68,12 +85,16 @@ def test_regression_on_a_coarser_grid_and_clock_is_numpys():
     surface.wind_speed[::2, 1, 2] += here.sel(time="2005").values
     paired = surface.wind_speed[::2, 1, 2].values
     expected = np.polyval(np.polyfit(here.sel(time="2005"), paired, 1), here.mean().item()) / paired.mean()
-    assert corrected(surface.chunk(time=500, lon=2), reference, "regression").long_term_factor[0, 1, 2] == pytest.approx(expected, rel=1e-5)
+    assert corrected(surface.chunk(time=500, lon=2), reference, "regression").long_term_factor[
+        0, 1, 2
+    ] == pytest.approx(expected, rel=1e-5)
 
 
 def test_the_histogram_and_the_energy_follow_the_correction():
     surface = random_surface(LONG[LONG.year >= 2003], (1, 1))
-    reference = coarse().assign(wind_speed=lambda data: 0 * data.wind_speed + xr.where(data.time.dt.year >= 2003, 7.0, 8.0))
+    reference = coarse().assign(
+        wind_speed=lambda data: 0 * data.wind_speed + xr.where(data.time.dt.year >= 2003, 7.0, 8.0)
+    )
     options = {"turbine": hubwind.read_turbine("IEA 15 MW"), "statistics": "sectors"}
     climate = corrected(surface, reference, **options)
     scaled = hubwind.wind_climate(surface, scale=climate.long_term_factor.item(), **AS_IT_IS | options)

@@ -64,11 +64,22 @@ def test_the_surface_layer_and_the_stability_classes(whole):
 
 
 @settings(max_examples=12)
-@given(st.integers(7, 400), st.integers(1, 5), st.integers(2, 4), st.integers(1, 3), st.permutations(["time", "lat", "lon"]))
+@given(
+    st.integers(7, 400),
+    st.integers(1, 5),
+    st.integers(2, 4),
+    st.integers(1, 3),
+    st.permutations(["time", "lat", "lon"]),
+)
 def test_chunks_threads_and_order_change_nothing(whole, times, rows, columns, threads, order):
     chunked = SURFACE.chunk(time=times, lat=rows, lon=columns).transpose(*order)
     with dask.config.set(num_workers=threads):
-        assert_same(hubwind.wind_climate(chunked.assign(sea_temperature=SURFACE.sea_temperature[0].drop_vars("time")), **EVERYTHING), whole)
+        assert_same(
+            hubwind.wind_climate(
+                chunked.assign(sea_temperature=SURFACE.sea_temperature[0].drop_vars("time")), **EVERYTHING
+            ),
+            whole,
+        )
 
 
 def test_bands_of_rows_change_nothing(whole, monkeypatch):
@@ -92,7 +103,9 @@ def test_more_cells_than_a_tile():
 
 ODD = [np.nan, np.inf, -np.inf, -999, 1e20]
 RECORDS = st.tuples(
-    st.sampled_from([0, 1e-30, 1e-5, 0.2, 7, 80, *ODD]), st.sampled_from([263, 288, 303, *ODD[:4]]), st.sampled_from([288, 288, *ODD[:2]])
+    st.sampled_from([0, 1e-30, 1e-5, 0.2, 7, 80, *ODD]),
+    st.sampled_from([263, 288, 303, *ODD[:4]]),
+    st.sampled_from([288, 288, *ODD[:2]]),
 )
 
 
@@ -124,7 +137,11 @@ def test_cells_with_too_little_data_are_missing():
     surface = SURFACE.copy(deep=True)
     surface.wind_speed[100:, 0, 0] = np.nan
     climate = hubwind.wind_climate(surface).sel(height=60)
-    assert climate.wind_speed.isnull().sum() == 1 and climate["count"][0, 0] == 100 and "1 sea cells are missing" in climate.warnings
+    assert (
+        climate.wind_speed.isnull().sum() == 1
+        and climate["count"][0, 0] == 100
+        and "1 sea cells are missing" in climate.warnings
+    )
 
 
 @pytest.mark.parametrize(
@@ -142,7 +159,9 @@ def test_a_mean_is_annual_only_if_the_seasons_weigh_alike(start, end, annual, la
     assert (times.is_annual(), times.label()) == (annual, label)
 
 
-@pytest.mark.parametrize("text", ["2004", "2004/2004", "2003/2005", "2004-02/2004-02", "2004-02-29/2004-03-01T06", "/2004-01", "2005/"])
+@pytest.mark.parametrize(
+    "text", ["2004", "2004/2004", "2003/2005", "2004-02/2004-02", "2004-02-29/2004-03-01T06", "/2004-01", "2005/"]
+)
 def test_a_period_includes_both_ends_as_pandas_does(text):
     times = pd.date_range("2002-12-01", "2006-02-01", freq="3h")
     start, _, end = (part or None for part in (text if "/" in text else f"{text}/{text}").partition("/"))

@@ -41,14 +41,20 @@ def test_all_rows_of_the_reference_table_match(shared, dtype, tolerance):
 def test_the_ufuncs_give_the_reference_table_too(shared, dtype, tolerance):
     table = pd.read_csv(shared / "reference/profiles.csv")
     for name, rows in table[table.roughness.isin(["charnock", np.nan])].groupby("method"):
-        speed, air, sea, height = (rows[key].to_numpy(dtype) for key in ("wind_speed", "air_temperature", "sea_temperature", "height"))
+        speed, air, sea, height = (
+            rows[key].to_numpy(dtype) for key in ("wind_speed", "air_temperature", "sea_temperature", "height")
+        )
         number = kernels.bulk_richardson_at(speed, air, sea, 2.0) * (name != "log")
         if name.startswith("ohsawa"):
             wind = kernels.ohsawa_wind(speed, kernels.ohsawa_ratio(number, *getattr(kernels, name.upper())), height)
         else:
             psi = kernels.psi_businger_dyer(kernels.stability_parameter(np.minimum(number, 0.1)))
-            np.testing.assert_allclose(kernels.charnock_friction_velocity(speed, psi, 0.0185), rows.friction_velocity, tolerance)
-            wind = kernels.monin_obukhov_wind(speed, number, kernels.charnock_roughness_length(speed, psi, 0.0185), height)
+            np.testing.assert_allclose(
+                kernels.charnock_friction_velocity(speed, psi, 0.0185), rows.friction_velocity, tolerance
+            )
+            wind = kernels.monin_obukhov_wind(
+                speed, number, kernels.charnock_roughness_length(speed, psi, 0.0185), height
+            )
         assert wind.dtype == dtype
         np.testing.assert_allclose(wind, rows.hub_wind_speed, tolerance)
 
@@ -70,13 +76,24 @@ def test_elkinton_check_figures():
     assert (round(float(roughness), 3), round(0.10 * float(charnock / roughness), 1)) == (0.088, 2.9)
     assert tide_ratio(20, 60, 0.1, np.array([0, 1])) == pytest.approx([1.207, 1.216], abs=5e-4)
     surface = at_height(records(wind_speed=1, sea_level=[0, 1]), wind_speed=20)
-    assert hubwind.extrapolate(surface, 60, "log", "constant", roughness_length=0.1).values == pytest.approx([1.207, 1.216], abs=5e-4)
+    assert hubwind.extrapolate(surface, 60, "log", "constant", roughness_length=0.1).values == pytest.approx(
+        [1.207, 1.216], abs=5e-4
+    )
 
 
 def envelope(dtype):
-    speed, excess = np.meshgrid([0, 1e-3, 0.05, 0.3, *np.arange(1, 8, 0.25), *range(8, 81, 2)], [-25, -10, -3, -0.5, 0, 0.3, 1, 2, 4, 8, 15])
-    waves = {"wave_height": 0.3 + 0.15 * speed, "wave_period": 2 + 0.2 * speed, "fetch": 2e4, "wave_stress_fraction": 0.9}
-    return records(dtype, wind_speed=speed, air_temperature=290 + excess, sea_temperature=290, **waves).assign_coords(lat=55)
+    speed, excess = np.meshgrid(
+        [0, 1e-3, 0.05, 0.3, *np.arange(1, 8, 0.25), *range(8, 81, 2)], [-25, -10, -3, -0.5, 0, 0.3, 1, 2, 4, 8, 15]
+    )
+    waves = {
+        "wave_height": 0.3 + 0.15 * speed,
+        "wave_period": 2 + 0.2 * speed,
+        "fetch": 2e4,
+        "wave_stress_fraction": 0.9,
+    }
+    return records(dtype, wind_speed=speed, air_temperature=290 + excess, sea_temperature=290, **waves).assign_coords(
+        lat=55
+    )
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -94,7 +111,12 @@ def test_solvers_converge_from_calm_to_80_metres_per_second(roughness, dtype):
 def test_the_smallest_root_is_found_everywhere(roughness, dtype, tolerance):
     surface = envelope(dtype).pipe(lambda all_: all_.isel(record=all_.wind_speed > 0.1))
     expected = []
-    for speed, air, sea, period in zip(*(surface[name].values.astype(float) for name in ("wind_speed", "air_temperature", "sea_temperature", "wave_period"))):
+    for speed, air, sea, period in zip(
+        *(
+            surface[name].values.astype(float)
+            for name in ("wind_speed", "air_temperature", "sea_temperature", "wave_period")
+        )
+    ):
 
         def young(friction, phase=9.81 * period / 2 / np.pi):
             return np.clip(1.89 * (friction / phase) ** 1.59 * friction**2 / 9.81, 1e-7, 0.1)
@@ -114,14 +136,20 @@ def test_a_profile_with_no_solution_is_missing_and_reported():
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_a_wind_from_another_height_comes_back_there(height, dtype):
     surface = at_height(envelope(dtype).pipe(lambda all_: all_.isel(record=all_.wind_speed < 50)), wind_speed=height)
-    np.testing.assert_allclose(hubwind.extrapolate(surface, height, "monin_obukhov"), surface.wind_speed, rtol=1e-4, atol=2e-4)
+    np.testing.assert_allclose(
+        hubwind.extrapolate(surface, height, "monin_obukhov"), surface.wind_speed, rtol=1e-4, atol=2e-4
+    )
 
 
 def test_a_buoys_wind_goes_to_10_metres_along_the_profile():
     air, sea = 286.0, 285.0
     buoy = oracle.similarity(7.0, oracle.zeta(oracle.richardson(7.0, air, sea, 4)), 4)[0]
-    surface = at_height(records(wind_speed=buoy, air_temperature=air, sea_temperature=sea), wind_speed=4, air_temperature=4)
-    assert hubwind.extrapolate(surface, 60).item() == pytest.approx(oracle.ohsawa(7.0, air, sea, air_height=4), rel=1e-8)
+    surface = at_height(
+        records(wind_speed=buoy, air_temperature=air, sea_temperature=sea), wind_speed=4, air_temperature=4
+    )
+    assert hubwind.extrapolate(surface, 60).item() == pytest.approx(
+        oracle.ohsawa(7.0, air, sea, air_height=4), rel=1e-8
+    )
 
 
 def beljaars(zeta, z, friction):
@@ -135,16 +163,24 @@ def gryning(zeta, z, friction):
 @pytest.mark.parametrize(("name", "bend"), [("beljaars_holtslag", beljaars), ("gryning", gryning)])
 def test_the_tamer_stable_profiles(name, bend):
     surface = records(wind_speed=7, air_temperature=290, sea_temperature=288).assign_coords(lat=55)
-    expected = oracle.similarity(7, oracle.zeta(oracle.richardson(7, 290, 288)), 100, bend=lambda zeta, z, u: bend(zeta, z, np.maximum(u, 0.02)))[0]
+    expected = oracle.similarity(
+        7, oracle.zeta(oracle.richardson(7, 290, 288)), 100, bend=lambda zeta, z, u: bend(zeta, z, np.maximum(u, 0.02))
+    )[0]
     assert hubwind.extrapolate(surface, 100, "monin_obukhov", stable=name).item() == pytest.approx(expected, rel=1e-8)
     assert expected < hubwind.extrapolate(surface, 100, "monin_obukhov").item()
 
 
 def test_grynings_profile_is_finite_at_the_equator_and_takes_a_given_layer_height():
-    assert np.isfinite(hubwind.extrapolate(envelope(float).assign_coords(lat=0), 150, "monin_obukhov", stable="gryning")).all()
+    assert np.isfinite(
+        hubwind.extrapolate(envelope(float).assign_coords(lat=0), 150, "monin_obukhov", stable="gryning")
+    ).all()
     surface = records(wind_speed=7, air_temperature=290, sea_temperature=288, boundary_layer_height=300)
-    expected = oracle.similarity(7, oracle.zeta(oracle.richardson(7, 290, 288)), 100, bend=lambda zeta, z, u: -5 * zeta * (1 - z / 600))
-    assert hubwind.extrapolate(surface, 100, "monin_obukhov", stable="gryning").item() == pytest.approx(expected[0], rel=1e-8)
+    expected = oracle.similarity(
+        7, oracle.zeta(oracle.richardson(7, 290, 288)), 100, bend=lambda zeta, z, u: -5 * zeta * (1 - z / 600)
+    )
+    assert hubwind.extrapolate(surface, 100, "monin_obukhov", stable="gryning").item() == pytest.approx(
+        expected[0], rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("depth", [0.5, 6.6, 30, 200, 5000])
@@ -161,11 +197,17 @@ def test_shallow_water_steepens_the_waves_of_taylor_and_yelland():
     assert found == pytest.approx(1200 * 1.5 * (1.5 / length) ** 4.5)
 
 
-@pytest.mark.parametrize(("sign", "law"), [(0, (5.2e-7, 0.9, 13.7, 0.27)), (1, (9.3e-7, 0.77, 12.0, 0.24)), (-1, (5.4e-7, 0.94, 14.2, 0.28))])
+@pytest.mark.parametrize(
+    ("sign", "law"), [(0, (5.2e-7, 0.9, 13.7, 0.27)), (1, (9.3e-7, 0.77, 12.0, 0.24)), (-1, (5.4e-7, 0.94, 14.2, 0.28))]
+)
 def test_waves_grow_with_fetch_up_to_the_developed_sea(sign, law):
     x = 9.81 * 2e4 / 100
-    assert kernels.fetch_limited_height(10.0, [2e4, 1e8], sign) == pytest.approx([400 / 9.81 * np.sqrt(law[0] * x ** law[1]), 2.48])
-    assert kernels.fetch_limited_period(10.0, [2e4, 1e8], sign) == pytest.approx([20 * np.pi / 9.81 / law[2] * x ** law[3], 7.29])
+    assert kernels.fetch_limited_height(10.0, [2e4, 1e8], sign) == pytest.approx(
+        [400 / 9.81 * np.sqrt(law[0] * x ** law[1]), 2.48]
+    )
+    assert kernels.fetch_limited_period(10.0, [2e4, 1e8], sign) == pytest.approx(
+        [20 * np.pi / 9.81 / law[2] * x ** law[3], 7.29]
+    )
 
 
 def test_a_wave_models_own_charnock_field_serves_janssen():
@@ -176,7 +218,13 @@ def test_a_wave_models_own_charnock_field_serves_janssen():
 
 @pytest.mark.parametrize(
     ("roughness", "field"),
-    [("wave_age", "wave_period"), ("fetch", "fetch"), ("taylor_yelland", "wave_height"), ("fan", "wave_period"), ("janssen", "wave_stress_fraction")],
+    [
+        ("wave_age", "wave_period"),
+        ("fetch", "fetch"),
+        ("taylor_yelland", "wave_height"),
+        ("fan", "wave_period"),
+        ("janssen", "wave_stress_fraction"),
+    ],
 )
 def test_a_model_names_the_field_that_it_lacks(roughness, field):
     with pytest.raises(hubwind.HubwindError, match=f"--var {field}=NAME"):
@@ -194,17 +242,21 @@ def test_two_level_is_the_power_law_through_both_and_safe_in_calms():
 def test_own_coefficients_and_the_power_law():
     surface, own = envelope(float).pipe(lambda all_: all_.isel(record=all_.wind_speed > 0.1)), (1.2, 30.0, 1.05, 0.01)
     fields = (surface[name].values for name in ("wind_speed", "air_temperature", "sea_temperature"))
-    np.testing.assert_allclose(hubwind.extrapolate(surface, 90, coefficients=own), oracle.ohsawa(*fields, 90, coefficients=own))
+    np.testing.assert_allclose(
+        hubwind.extrapolate(surface, 90, coefficients=own), oracle.ohsawa(*fields, 90, coefficients=own)
+    )
     np.testing.assert_allclose(hubwind.extrapolate(surface, 90, "power", exponent=0.11), surface.wind_speed * 9**0.11)
 
 
 def test_tall_is_continuous_bounded_and_starts_from_the_10_metre_wind():
-    speed, number, height = np.meshgrid([0.01, 3.0, 30.0], np.sinh(np.linspace(-18, 18, 4001)) * 1e-4, np.linspace(10, 250, 241), indexing="ij")
+    speed, number, height = np.meshgrid(
+        [0.01, 3.0, 30.0], np.sinh(np.linspace(-18, 18, 4001)) * 1e-4, np.linspace(10, 250, 241), indexing="ij"
+    )
     ratio = kernels.tall_wind(speed, number, *kernels.TALL, height) / speed
     np.testing.assert_allclose(ratio[..., 0], 1)
     assert 1 - 1e-12 <= ratio.min() < ratio.max() < 2.3
-    assert 0 <= np.diff(ratio, axis=1).min() + 1e-12 and np.diff(ratio, axis=1).max() < 0.01
-    assert 0 <= np.diff(ratio, axis=2).min() and np.diff(ratio, axis=2).max() < 0.02
+    assert np.diff(ratio, axis=1).min() + 1e-12 >= 0 and np.diff(ratio, axis=1).max() < 0.01
+    assert np.diff(ratio, axis=2).min() >= 0 and np.diff(ratio, axis=2).max() < 0.02
 
 
 def test_settings_that_do_nothing_or_cannot_be_right_are_named():
@@ -222,7 +274,9 @@ def test_settings_that_do_nothing_or_cannot_be_right_are_named():
 def test_extrapolate_takes_any_shape_lazy_or_not():
     single = xr.Dataset({"wind_speed": 8.0, "air_temperature": 287.0, "sea_temperature": 288.0})
     assert hubwind.extrapolate(single).item() == pytest.approx(oracle.ohsawa(8.0, 287.0, 288.0))
-    mixed = single.assign(wind_speed=(("a", "b"), np.full((4, 3), 8.0)), sea_temperature=("b", [288, np.nan, 288])).chunk(a=2)
+    mixed = single.assign(
+        wind_speed=(("a", "b"), np.full((4, 3), 8.0)), sea_temperature=("b", [288, np.nan, 288])
+    ).chunk(a=2)
     wind = hubwind.extrapolate(mixed, [150, 60])
     assert wind.chunks and wind.dims == ("height", "a", "b") and wind.height.values.tolist() == [150, 60]
     np.testing.assert_allclose(wind.sel(height=60)[3], oracle.ohsawa(8.0, 287.0, np.array([288, np.nan, 288])))

@@ -36,7 +36,11 @@ def test_imports_point_one_way(root):
 
 
 def test_a_wheel_works_outside_the_checkout(root, tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, root], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, root],
+        check=True,
+        capture_output=True,
+    )
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), tmp_path / "install", "zip")
     era5().to_netcdf(tmp_path / "in.nc")
     code = (
@@ -44,7 +48,12 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
         "assert 'install' in hubwind.__file__ and 'install' in hubwind_kernels.__file__;"
         "assert main('map in.nc -o map.nc'.split()) == main('report map.nc'.split()) == 0"
     )
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "install")}, check=True)
+    subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "install")},
+        check=True,
+    )
     assert "Provenance" in (tmp_path / "map.html").read_text()
 
 

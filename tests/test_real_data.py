@@ -25,14 +25,20 @@ def test_horns_rev_is_corrected_against_its_own_twelve_years(cli, shared):
     folder = shared / "data/era5-horns-rev"
     climate, _ = mapped(cli, folder, *NEUTRAL, "--period", "2003/2005", "--reference", folder)
     cell = climate.sel(lat=55.5, lon=7.75)
-    assert cell.wind_speed_period == pytest.approx(9.025, abs=5e-4) and cell.long_term_factor == pytest.approx(1.0258, abs=5e-5)
+    assert cell.wind_speed_period == pytest.approx(9.025, abs=5e-4) and cell.long_term_factor == pytest.approx(
+        1.0258, abs=5e-5
+    )
     assert climate.annual_mean == 1 and "warnings" not in climate.attrs
 
 
 def test_two_level_gives_era5s_own_100_metre_wind(shared):
     path = shared / "data/era5-horns-rev/1997-1999.nc"
     raw = xr.load_dataset(path).sortby("latitude")
-    np.testing.assert_allclose(hubwind.wind_climate(hubwind.open_surface(path), 100, "two_level").wind_speed[0], np.hypot(raw.u100, raw.v100).astype(float).mean("time"), 1e-5)
+    np.testing.assert_allclose(
+        hubwind.wind_climate(hubwind.open_surface(path), 100, "two_level").wind_speed[0],
+        np.hypot(raw.u100, raw.v100).astype(float).mean("time"),
+        1e-5,
+    )
 
 
 def test_a_japanese_summer_is_no_annual_mean(cli, shared):
@@ -40,10 +46,14 @@ def test_a_japanese_summer_is_no_annual_mean(cli, shared):
     assert climate.wind_speed.sel(lat=45, lon=140.5) == pytest.approx(7.519, abs=5e-4)
     assert "not an annual mean" in said and climate.annual_mean == 0
     raw = xr.load_dataset(next((shared / "data/era5-japan").glob("*.nc"))).sortby("latitude").astype(float)
-    np.testing.assert_allclose(climate.wind_speed, oracle.ohsawa(np.hypot(raw.u10, raw.v10), raw.t2m, raw.sst).mean("valid_time"), 1e-4)
+    np.testing.assert_allclose(
+        climate.wind_speed, oracle.ohsawa(np.hypot(raw.u10, raw.v10), raw.t2m, raw.sst).mean("valid_time"), 1e-4
+    )
 
 
-@pytest.mark.parametrize(("method", "north_sea", "ocean"), [("ohsawa", 15.588, 19.339), ("monin_obukhov", 15.618, 19.954)])
+@pytest.mark.parametrize(
+    ("method", "north_sea", "ocean"), [("ohsawa", 15.588, 19.339), ("monin_obukhov", 15.618, 19.954)]
+)
 def test_the_atlantic_in_a_storm(cli, shared, tmp_path, method, north_sea, ocean):
     climate, said = mapped(cli, shared / "data/era5-atlantic", "--method", method)
     speed = climate.wind_speed
@@ -75,14 +85,19 @@ def test_a_year_of_grib_at_a_point(cli, shared):
             values[eccodes.codes_get(message, "indicatorOfParameter", int)].append(eccodes.codes_get_values(message)[0])
             eccodes.codes_release(message)
     climate, _ = mapped(cli, path, *NEUTRAL)
-    assert climate.wind_speed.item() == pytest.approx(oracle.log_law(np.hypot(values[165], values[166])).mean(), rel=1e-5)
+    assert climate.wind_speed.item() == pytest.approx(
+        oracle.log_law(np.hypot(values[165], values[166])).mean(), rel=1e-5
+    )
 
 
 def test_nam_keeps_its_lambert_grid_and_its_winds_turn_to_north(cli, shared):
     path = shared / "data/dialects/nam.t00z.awp21100.tm00.grib2"
     cli("map", path, "-o", "map.nc").refused("no sea temperature", "--method log")
     climate, _ = mapped(cli, path, *NEUTRAL)
-    u, v = (xr.load_dataarray(path, engine="cfgrib", indexpath="", filter_by_keys={"shortName": name}) for name in ("10u", "10v"))
+    u, v = (
+        xr.load_dataarray(path, engine="cfgrib", indexpath="", filter_by_keys={"shortName": name})
+        for name in ("10u", "10v")
+    )
     sea = climate.wind_speed.notnull().values
     assert 0.4 < sea.mean() < 0.6
     np.testing.assert_allclose(climate.wind_speed.values[sea], oracle.log_law(np.hypot(u, v)).values[sea], 1e-5)
@@ -105,7 +120,9 @@ def test_a_moving_nest_is_explained_and_one_position_maps(cli, shared):
 def test_monthly_speeds_give_a_neutral_mean_and_no_distribution(cli, shared):
     path = next((shared / "data/dialects").glob("sfcWind*"))
     climate, said = mapped(cli, path, *NEUTRAL)
-    assert climate.wind_speed.item() == pytest.approx(oracle.log_law(xr.load_dataset(path).sfcWind.astype(float).mean().item()), rel=1e-5)
+    assert climate.wind_speed.item() == pytest.approx(
+        oracle.log_law(xr.load_dataset(path).sfcWind.astype(float).mean().item()), rel=1e-5
+    )
     assert climate.lon == -2.5 and "power_density" not in climate and "monthly means" in said
 
 
@@ -119,7 +136,12 @@ def test_merra_2_is_all_land_but_is_read_rightly(cli, shared):
 
 @pytest.mark.parametrize(
     ("pattern", "words"),
-    [("dialects/?wnd*", "climatology"), ("dialects/uwnd*", "no northward wind"), ("dialects/oisst.nc", "no gridded wind"), ("les-ten-years", "hubwind site")],
+    [
+        ("dialects/?wnd*", "climatology"),
+        ("dialects/uwnd*", "no northward wind"),
+        ("dialects/oisst.nc", "no gridded wind"),
+        ("les-ten-years", "hubwind site"),
+    ],
 )
 def test_files_that_cannot_give_a_map_say_why(cli, shared, pattern, words):
     cli("map", shared / "data" / pattern, *NEUTRAL, "-o", "map.nc").refused(words)
@@ -135,8 +157,17 @@ def test_real_oisst_joins_a_wind_on_another_grid(shared, tmp_path):
 
 def test_inspect_says_what_was_understood_and_what_can_run(cli, shared):
     said = cli("inspect", shared / "data/era5-horns-rev").succeeded().out
-    for words in ("u10 in m s**-1 at 10 m", "u100 in m s**-1 at 100 m", "2 × 2", "1997-01-01 00:00 to 2008-12-31 23:00", "every 1 h; no gaps"):
+    for words in (
+        "u10 in m s**-1 at 10 m",
+        "u100 in m s**-1 at 100 m",
+        "2 × 2",
+        "1997-01-01 00:00 to 2008-12-31 23:00",
+        "every 1 h; no gaps",
+    ):
         assert words in said
-    assert "methods that can run: log, power, two_level" in said and "ohsawa needs air_temperature and sea_temperature" in said
+    assert (
+        "methods that can run: log, power, two_level" in said
+        and "ohsawa needs air_temperature and sea_temperature" in said
+    )
     said = cli("inspect", shared / "data/dialects/oisst.nc").succeeded().out
     assert "sst in degree_C" in said and "none, because no gridded wind" in said

@@ -7,7 +7,10 @@ import pytest
 import hubwind
 
 TIMES = pd.date_range("2022-03-12 22:00", periods=4, freq="h")
-PLAIN = "time,WS m/s,T degC\n" + "".join(f"{time:%Y-%m-%d %H:%M},{speed},{air}\n" for time, speed, air in zip(TIMES, [7.25, 10.5, "", 3.0], [5.5, -1.25, 4, 4]))
+PLAIN = "time,WS m/s,T degC\n" + "".join(
+    f"{time:%Y-%m-%d %H:%M},{speed},{air}\n"
+    for time, speed, air in zip(TIMES, [7.25, 10.5, "", 3.0], [5.5, -1.25, 4, 4])
+)
 KEYS = {"wind": {10: "WS"}, "columns": {"air_temperature": "T"}, "air_height": 2}
 ROWS = PLAIN.split("\n", 1)[1]
 
@@ -22,13 +25,24 @@ SAME = {
     "semicolons and decimal commas": (PLAIN.replace(",", ";").replace(".", ","), {}),
     "tabs": (PLAIN.replace(",", "\t"), {}),
     "a title, empty rows and a units row": ("Mast 2, export\n\ntime,WS,T\n,[m/s],[°C]\n\n" + ROWS + ",,\n", {}),
-    "Campbell's TOA5": ('"TOA5","mast"\n"TIMESTAMP","WS","T"\n"TS","meters/second","Deg C"\n"","Avg","Avg"\n' + ROWS.replace(",,", ',"NAN",'), {}),
-    "NDBC": ("#YY  MM DD hh mm WS T\n#yr  mo dy hr mn m/s degC\n" + dated("%Y %m %d %H %M").split("\n", 1)[1].replace(",,", ",MM,").replace(",", "  "), {}),
+    "Campbell's TOA5": (
+        '"TOA5","mast"\n"TIMESTAMP","WS","T"\n"TS","meters/second","Deg C"\n"","Avg","Avg"\n'
+        + ROWS.replace(",,", ',"NAN",'),
+        {},
+    ),
+    "NDBC": (
+        "#YY  MM DD hh mm WS T\n#yr  mo dy hr mn m/s degC\n"
+        + dated("%Y %m %d %H %M").split("\n", 1)[1].replace(",,", ",MM,").replace(",", "  "),
+        {},
+    ),
     "a BOM": (PLAIN.encode("utf-8-sig"), {}),
     "UTF-16": (PLAIN.replace("\n", "\r\n").encode("utf-16"), {}),
     "Latin-1": (PLAIN.replace("WS", "Böe").replace("degC", "°C").encode("latin-1"), {"wind": {10: "Böe"}}),
     "Shift-JIS, in JST": (
-        dated("%Y年%m月%d日 %H時%M分", 9, "日時(JST)").replace("WS m/s", "風速(m/s)").replace("degC", "℃").encode("cp932"),
+        dated("%Y年%m月%d日 %H時%M分", 9, "日時(JST)")
+        .replace("WS m/s", "風速(m/s)")
+        .replace("degC", "℃")
+        .encode("cp932"),
         {"wind": {10: "風速"}},
     ),
     "-999": (PLAIN.replace(",,", ",-999,"), {}),

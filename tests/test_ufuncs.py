@@ -34,14 +34,18 @@ def test_they_work_on_lazy_labelled_arrays_and_keep_float32():
     speed = xr.DataArray(np.float32([3, 8]), dims="time").chunk(1)
     number = kernels.bulk_richardson(speed, xr.DataArray(np.float32([285, 290]), dims="x"), 288.0)
     assert number.chunks and number.dtype == np.float32
-    np.testing.assert_allclose(number, oracle.richardson(np.array([[3.0], [8.0]]), np.array([285.0, 290.0]), 288.0, 10), rtol=1e-5)
+    np.testing.assert_allclose(
+        number, oracle.richardson(np.array([[3.0], [8.0]]), np.array([285.0, 290.0]), 288.0, 10), rtol=1e-5
+    )
 
 
 def test_single_precision_keeps_up_with_numpy():
     zeta = np.concatenate([-np.geomspace(1e-6, 2000, 5000), np.geomspace(1e-6, 50, 500)]).astype(np.float32)
     np.testing.assert_allclose(kernels.psi_businger_dyer(zeta), oracle.psi(zeta.astype(float)), rtol=1e-6, atol=1e-6)
     height, exponent = np.geomspace(1e-3, 1e6, 999, dtype=np.float32)[:, None], np.linspace(-2, 2, 41, dtype=np.float32)
-    np.testing.assert_allclose(kernels.power_wind(np.float32(1), exponent, height), (height.astype(float) / 10) ** exponent, rtol=4e-6)
+    np.testing.assert_allclose(
+        kernels.power_wind(np.float32(1), exponent, height), (height.astype(float) / 10) ** exponent, rtol=4e-6
+    )
 
 
 @given(st.floats(-90, 90, width=32), st.floats(-90, 90, width=32))
@@ -58,14 +62,22 @@ def test_air_density_is_the_standard_atmospheres():
 
 
 def test_compiled_code_is_cached_outside_the_install_and_follows_edits(tmp_path):
-    install = shutil.copytree(Path(kernels.__file__).parent, tmp_path / "install/hubwind_kernels", ignore=shutil.ignore_patterns("__pycache__"))
+    install = shutil.copytree(
+        Path(kernels.__file__).parent,
+        tmp_path / "install/hubwind_kernels",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
     (tmp_path / "file").touch()
     unwritable = {"XDG_CACHE_HOME": str(tmp_path / "file/home"), "NUMBA_CACHE_DIR": "", "PYTHONDONTWRITEBYTECODE": "1"}
-    environment = os.environ | unwritable | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(install.parent), "NUMBA_DEBUG_CACHE": "1"}
+    environment = (
+        os.environ | unwritable | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(install.parent), "NUMBA_DEBUG_CACHE": "1"}
+    )
 
     def richardson():
         code = "import hubwind_kernels as k; print(k.bulk_richardson(10.0, 288.0, 288.0))"
-        return subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True).stdout
+        return subprocess.run(
+            [sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True
+        ).stdout
 
     files = sorted(install.iterdir())
     first, second = richardson(), richardson()

@@ -10,7 +10,7 @@ LAT, LON = np.arange(30, 31.3, 0.25), np.arange(150, 151.6, 0.25)  # open Pacifi
 
 
 def fields(times, lat, lon):
-    """u, v, air and sea as (time, *lat.shape). The sea is linear in all three for a month, so interpolation is exact."""
+    """u, v, air and sea as (time, *lat.shape). The sea is linear for a month, so interpolation is exact."""
     days = ((pd.DatetimeIndex(times) - TIMES[0]) / pd.Timedelta(days=1)).to_numpy().reshape(-1, *[1] * np.ndim(lat))
     north, east = lat - 30, (lon - 150 + 180) % 360 - 180
     u = 4 + 6 * np.sin(1.3 * days + north) + np.sin(east)
@@ -22,7 +22,9 @@ def fields(times, lat, lon):
 def era5(times=TIMES, lat=LAT, lon=LON):
     values = fields(times, *np.meshgrid(lat, lon, indexing="ij"))
     units = {"u10": "m s**-1", "v10": "m s**-1", "t2m": "K", "sst": "K"}
-    variables = {name: (("time", "latitude", "longitude"), one, {"units": units[name]}) for name, one in zip(units, values)}
+    variables = {
+        name: (("time", "latitude", "longitude"), one, {"units": units[name]}) for name, one in zip(units, values)
+    }
     return xr.Dataset(variables, {"time": times, "latitude": lat, "longitude": lon})
 
 
@@ -45,7 +47,13 @@ def random_surface(times, shape=(2, 3), seed=0, dtype=np.float32):
 
 
 def save_surface(surface, path, **options):
-    units = {"wind_speed": "m/s", "wind_direction": "degree", "air_temperature": "K", "sea_temperature": "K", "pressure": "Pa"}
+    units = {
+        "wind_speed": "m/s",
+        "wind_direction": "degree",
+        "air_temperature": "K",
+        "sea_temperature": "K",
+        "pressure": "Pa",
+    }
     heights = {"wind_speed": {"height": 10}}
     labelled = {name: one.assign_attrs(units=units[name], **heights.get(name, {})) for name, one in surface.items()}
     path.parent.mkdir(exist_ok=True, parents=True)
@@ -54,5 +62,7 @@ def save_surface(surface, path, **options):
 
 
 def ohsawa_of(surface, height=60.0):
-    speed, air, sea = (surface[name].values.astype(float) for name in ("wind_speed", "air_temperature", "sea_temperature"))
+    speed, air, sea = (
+        surface[name].values.astype(float) for name in ("wind_speed", "air_temperature", "sea_temperature")
+    )
     return oracle.ohsawa(speed, air, sea, height)

@@ -108,7 +108,9 @@ def _inlined(function: Function, single: bool, names: Choices) -> Any:
     rebuilt = _rebuilt(function, single, names, _label(function, single, _spelled(names)))
     # Without reference counting, which would slow every slice, a view can only leave a function by inlining.
     inline = "always" if function.__annotations__.get("return") is Array else "never"
-    return numba.njit(rebuilt, inline=inline, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return numba.njit(
+        rebuilt, inline=inline, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
+    )
 
 
 @cache
@@ -181,7 +183,9 @@ def ufunc(function: Function) -> np.ufunc:
         return _forwarder(function, listed, listed, _inlined(function, single, _names(function, single, ())))
 
     # NaN never enters the equation: comparing it would make NumPy warn of every land cell.
-    known = ", ".join(f"{name} if {name} == {name} else type({name})({index + 1})" for index, name in enumerate(parameters))
+    known = ", ".join(
+        f"{name} if {name} == {name} else type({name})({index + 1})" for index, name in enumerate(parameters)
+    )
     missing = " + ".join(f"({name} if {name} != {name} else type({name})(0))" for name in parameters)
     outer = _forwarder(function, listed, known, either, f" + ({missing})")
     outer.__doc__ = function.__doc__

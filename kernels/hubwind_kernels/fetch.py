@@ -10,7 +10,9 @@ from hubwind_kernels.constants import EARTH_RADIUS
 
 def _cell(raster: Array, lat: float, lon: float) -> int:
     rows, columns = raster.shape
-    return raster[min(int((lat + 90.0) / 180.0 * rows), rows - 1), int((lon + 720.0 + 180.0) / 360.0 * columns) % columns]
+    return raster[
+        min(int((lat + 90.0) / 180.0 * rows), rows - 1), int((lon + 720.0 + 180.0) / 360.0 * columns) % columns
+    ]
 
 
 def _travel(lat: float, lon: float, bearing: float, angle: float) -> tuple[float, float]:

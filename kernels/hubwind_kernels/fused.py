@@ -4,7 +4,6 @@ An invalid record has a hub wind of 0 and a weight of 0, so that the sums need n
 zero are not wanted. The names in capitals at the foot are slots, as in `profiles`.
 """
 
-
 from typing import Any, NamedTuple
 
 from numpy import float64
@@ -146,7 +145,9 @@ def _add_histogram(sums: Sums, level: int, start: int, hub: Array, valid: Array,
     sectors = len(sums.histogram) // BINS - 1
     if sectors == 0:
         for i in range(len(hub)):
-            sums.histogram[unsigned(at_most(hub[i], BINS - 1.0)), unsigned(level), unsigned(start + i)] += valid[i] > 0.0
+            sums.histogram[unsigned(at_most(hub[i], BINS - 1.0)), unsigned(level), unsigned(start + i)] += (
+                valid[i] > 0.0
+            )
         return
     for i in range(len(hub)):
         if valid[i] > 0.0:

@@ -78,7 +78,10 @@ class Model:
             ("SOLVE", p.solve_any if limited else _CLOSED_FORMS.get(self.roughness, p.solve_any)),
             ("LIMITED", limited),
             ("SIMILARITY", method.fit is p.similarity_start),
-            ("ROUGHNESS", taking_record(wave_model_roughness if self.wave_charnock else ROUGHNESS_MODELS[self.roughness])),
+            (
+                "ROUGHNESS",
+                taking_record(wave_model_roughness if self.wave_charnock else ROUGHNESS_MODELS[self.roughness]),
+            ),
             ("TIDE", self.tide),
             ("NEEDS_WAVES", "wave_period" in roughness_needs(self.roughness)),
             ("WAVES_FROM_FETCH", self.waves_from_fetch),

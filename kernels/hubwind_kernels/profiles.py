@@ -162,7 +162,9 @@ def similarity_finish(start: Profile, record: Record, settings: Settings) -> Pro
     root = SOLVE(start, record, settings)
     slope = start.speed / root if root > 0.0 else nan
     top = _layer_top(KARMAN * slope, record) if LIMITED else 0.0
-    return Profile(start.speed, start.richardson, slope, start.bend, PSI(start.bend, 10.0, top) if LIMITED else start.psi, top)
+    return Profile(
+        start.speed, start.richardson, slope, start.bend, PSI(start.bend, 10.0, top) if LIMITED else start.psi, top
+    )
 
 
 def similarity_fit(speed: float, record: Record, settings: Settings) -> Profile:

@@ -3,6 +3,7 @@
 Each model takes the friction velocity u* in m/s, then what else it needs under the names of `Sea`.
 """
 
+from collections.abc import Callable
 from math import exp, sqrt
 from typing import NamedTuple
 
@@ -121,7 +122,7 @@ def holmes_roughness(friction_velocity: float, speed: float) -> float:
     return _from_drag(0.0025 if speed > 25.0 else _iso_drag(speed))
 
 
-ROUGHNESS_MODELS = {
+ROUGHNESS_MODELS: dict[str, Callable[..., float]] = {
     "constant": constant_roughness,
     "charnock": charnock_roughness,
     "wave_age": wave_age_roughness,

@@ -29,7 +29,9 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     corrected = "long_term_method" in attrs and "uncorrected" not in climate[name].attrs.get("long_name", "")
     parts = [attrs.get("method_title", ""), attrs.get("period", "")]
     if corrected:
-        parts.append(f"long-term corrected to {attrs['reference_period']} ({attrs['long_term_method'].replace('_', ' ')})")
+        parts.append(
+            f"long-term corrected to {attrs['reference_period']} ({attrs['long_term_method'].replace('_', ' ')})"
+        )
     else:
         parts.append("no long-term correction")
     parts += [f"speeds scaled by {attrs['speed_scale']}"] if "speed_scale" in attrs else []

@@ -168,7 +168,9 @@ class Grid:
         held = (self.lat >= south) & (self.lat <= north) & (wrapped(self.lon, west) <= east)
         if not held.any():
             return None
-        rows, columns = (np.arange(found[0], found[-1] + 1) for found in map(np.flatnonzero, (held.any(1), held.any(0))))
+        rows, columns = (
+            np.arange(found[0], found[-1] + 1) for found in map(np.flatnonzero, (held.any(1), held.any(0)))
+        )
         return rows, columns, self.take(rows, columns)
 
     def surrounding(self, target: "Grid") -> tuple[np.ndarray, np.ndarray, "Grid"] | None:

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Any
 
+import numpy as np
+
 from hubwind.errors import HubwindWarning
 
 _TALLY: ContextVar[Counter[str] | None] = ContextVar("tally", default=None)
@@ -23,7 +25,7 @@ def warn(attrs: dict[Any, Any], text: str) -> None:
         warnings.warn(text, HubwindWarning, stacklevel=3)
 
 
-def tally(what: str, count: int) -> None:
+def tally(what: str, count: int | np.integer) -> None:
     """Counts something for the pass that runs this task. Outside a pass it is a warning."""
     if not count:
         return

@@ -25,14 +25,17 @@ def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
     """The cell that holds `point`. A neighbour never stands in for it."""
     row, column = grid.locate(*point)
     if np.isnan(row):
-        raise HubwindError(f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()})", "give LAT,LON inside it")
+        raise HubwindError(
+            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()})", "give LAT,LON inside it"
+        )
     cell = int(np.rint(row)), int(np.rint(column))
     if unmapped[cell]:
         rows, columns = np.nonzero(~unmapped)
         nearest = np.argmin((rows - row) ** 2 + (columns - column) ** 2)
         lat, lon = (axis[rows[nearest], columns[nearest]] for axis in grid.mesh())
         raise HubwindError(
-            f"the cell at {point[0]:g},{point[1]:g} is land or has too little data", f"the nearest with data is at {lat:.3f},{lon:.3f}"
+            f"the cell at {point[0]:g},{point[1]:g} is land or has too little data",
+            f"the nearest with data is at {lat:.3f},{lon:.3f}",
         )
     return cell
 
@@ -61,7 +64,11 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
     if name not in known:
         if name.startswith("wind_speed_50yr") and "no_50yr_wind" in climate.attrs:
             raise HubwindError(climate.attrs["no_50yr_wind"], "make the map from a fuller record")
-        how = {"sector": "--statistics sectors", "wind_speed_hourly": "--statistics daily_cycle", "histogram": "--statistics histogram"}
+        how = {
+            "sector": "--statistics sectors",
+            "wind_speed_hourly": "--statistics daily_cycle",
+            "histogram": "--statistics histogram",
+        }
         how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine")
         flags = [flag for start, flag in how.items() if name.startswith(start)]
         raise HubwindError(f"the map has no {name}", f"make it with {flags[0]}" if flags else suggestion(name, known))

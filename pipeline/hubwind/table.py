@@ -20,7 +20,27 @@ from hubwind.text import decoded, read_bytes
 
 MAX_TABLE_BYTES = 10**9
 _HEAD = 200
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---", "—", "–", "///", "×", "missing", "inf", "-inf", "."}
+_MISSING = {
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "mm",
+    "-",
+    "--",
+    "---",
+    "—",
+    "–",
+    "///",
+    "×",
+    "missing",
+    "inf",
+    "-inf",
+    ".",
+}
 _NUMERIC = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 Rows = list[list[str]]
@@ -61,7 +81,9 @@ class Table:
     decimal: str | None
 
     def fault(self, line: int, column: int, problem: str, cure: str) -> HubwindError:
-        return HubwindError(f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}", cure)
+        return HubwindError(
+            f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}", cure
+        )
 
     @cached_property
     def _mark(self) -> str | None:
@@ -77,12 +99,16 @@ class Table:
         text = self.cells[column]
         text = text.mask(text.str.casefold().isin(_MISSING))
         if self._mark is None and (commas := text.str.contains(",", na=False)).any():
-            raise self.fault(commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'set decimal = "," or "."')
+            raise self.fault(
+                commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'set decimal = "," or "."'
+            )
         mark = self._mark or "."
         other = re.escape("," if mark == "." else ".")
         grouped = text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+({re.escape(mark)}\d*)?", na=False)
         text = text.mask(grouped, text.str.replace(rf"[{other}' ]", "", regex=True))
-        values = pd.to_numeric(text.str.replace(mark, ".").mask(text.str.contains(other, na=False)), errors="coerce").astype(float)
+        values = pd.to_numeric(
+            text.str.replace(mark, ".").mask(text.str.contains(other, na=False)), errors="coerce"
+        ).astype(float)
         if (unread := values.isna() & text.notna()).any():
             raise self.fault(unread.idxmax(), column, "is not a number", "mend it, or leave the cell empty")
         return values
@@ -94,9 +120,13 @@ def _sheet_rows(path: Path, data: bytes) -> list[Rows]:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * MAX_TABLE_BYTES:
             raise HubwindError(f"{path} expands to more than {2 * MAX_TABLE_BYTES / 1e9:g} GB", "save it as CSV files")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        return [[["" if cell is None else plain(cell) for cell in row] for row in sheet.values] for sheet in book.worksheets]
+        return [
+            [["" if cell is None else plain(cell) for cell in row] for row in sheet.values] for sheet in book.worksheets
+        ]
     except (zipfile.BadZipFile, KeyError, OSError) as error:
-        raise HubwindError(f"{path} is not a whole .xlsx workbook ({error})", "save it again, as .xlsx or CSV") from None
+        raise HubwindError(
+            f"{path} is not a whole .xlsx workbook ({error})", "save it again, as .xlsx or CSV"
+        ) from None
 
 
 def _split(lines: list[str], delimiter: str) -> Rows:
@@ -118,7 +148,10 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
         texts = [japanese] if japanese and re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|℃", japanese) else []
         texts.append(decoded(data, "cp1252") or decoded(data, "latin-1") or "")
     if not texts or "\0" in texts[0][:2000]:
-        raise HubwindError(f"{path} is not text in {encoding or 'an encoding that hubwind knows'}", "save it as CSV in UTF-8, or as .xlsx")
+        raise HubwindError(
+            f"{path} is not text in {encoding or 'an encoding that hubwind knows'}",
+            "save it as CSV in UTF-8, or as .xlsx",
+        )
     try:
         for text in texts:
             lines = text.split("\n")
@@ -127,12 +160,18 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
                 if any(len(row) > 1 and is_header(row) for row in head):
                     return [_split(lines, delimiter)]
     except csv.Error as error:
-        raise HubwindError(f"{path} cannot be split into cells ({error})", "look for a quote that is not closed") from None
+        raise HubwindError(
+            f"{path} cannot be split into cells ({error})", "look for a quote that is not closed"
+        ) from None
     return [next((head for head in heads.values() if sum(len(row) > 1 for row in head) > sum(map(bool, head)) / 2), [])]
 
 
 def read_table(
-    path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None = None, decimal: str | None = None
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    wanted: str,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Table:
     """The table under the first row that `is_header` accepts. `wanted` says in words what that row has."""
     data = read_bytes(path, MAX_TABLE_BYTES)
@@ -140,13 +179,24 @@ def read_table(
         raise HubwindError(f"{path} is an old .xls workbook", "save it as .xlsx or CSV")
     workbook = data.startswith(b"PK")
     sheets = _sheet_rows(path, data) if workbook else _text_rows(path, data, encoding, is_header)
-    found = [(rows, top) for rows in sheets if (top := next((i for i, row in enumerate(rows[:_HEAD]) if is_header(row)), None)) is not None]
+    found = [
+        (rows, top)
+        for rows in sheets
+        if (top := next((i for i, row in enumerate(rows[:_HEAD]) if is_header(row)), None)) is not None
+    ]
     if len(found) > 1:
         raise HubwindError(f"{path} has {len(found)} sheets with {wanted}", "save each as a file of its own")
     if not found:
         widest = max((row for rows in sheets for row in rows[:20]), key=lambda row: sum(map(bool, row)), default=[])
-        raise HubwindError(f"{path} has no header row with {wanted} (found: {listed(filter(None, widest), 15)})", "check the columns' names")
-    return _table(path, *found[0], "." if workbook and not decimal and not any("," in c for r in found[0][0][-20:] for c in r) else decimal)
+        raise HubwindError(
+            f"{path} has no header row with {wanted} (found: {listed(filter(None, widest), 15)})",
+            "check the columns' names",
+        )
+    return _table(
+        path,
+        *found[0],
+        "." if workbook and not decimal and not any("," in c for r in found[0][0][-20:] for c in r) else decimal,
+    )
 
 
 def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
@@ -158,7 +208,11 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
     for line, row in enumerate(rows[top + 1 :], start=top + 2):
         if not any(row) or row[:width] == headings:
             continue
-        if not body and line < top + 6 and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row):
+        if (
+            not body
+            and line < top + 6
+            and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
+        ):
             units = [unit or cell.strip("[]()#") for unit, cell in zip(units, [*row, *[""] * width])]  # a row of units
         elif not row[0].startswith("#") or row[0].casefold() in _MISSING:
             if any(row[width:]) or len(row) < width:
@@ -169,4 +223,6 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
             body[line] = row[:width]
     if not body:
         raise HubwindError(f"{path} has no rows under its header", "check the file")
-    return Table(path, headings, units, pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str"), decimal)
+    return Table(
+        path, headings, units, pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str"), decimal
+    )

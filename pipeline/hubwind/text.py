@@ -21,7 +21,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise HubwindError(f"cannot read {path}: {error.strerror}", "check the path") from None
     if len(data) > limit:
-        raise HubwindError(f"{path} is larger than the limit of {limit / 1e6:g} MB", "check that it is the right file, or split it")
+        raise HubwindError(
+            f"{path} is larger than the limit of {limit / 1e6:g} MB", "check that it is the right file, or split it"
+        )
     return data
 
 

@@ -181,7 +181,8 @@ class Period:
             hour > 23 or minute > 59
         ):
             raise HubwindError(
-                f"cannot read the period {self.text!r}", "write it as 2003/2005, 2003-06/2003-08 or 2003-06-01/2003-06-15"
+                f"cannot read the period {self.text!r}",
+                "write it as 2003/2005, 2003-06/2003-08 or 2003-06-01/2003-06-15",
             )
         months = 12 * (year - 1970) + month - 1
         if after and len(given) <= 2:

@@ -21,16 +21,21 @@ class Turbine:
         speeds, power = np.array(self.speeds), np.array(self.power)
         if len(speeds) < 3 or not (np.diff(speeds) > 0).all() or not 0 <= speeds[0] < speeds[-1] <= 60:
             raise HubwindError(
-                f"the speeds of the power curve {self.name} do not rise, within 0 to 60 m/s", "give three or more, each once"
+                f"the speeds of the power curve {self.name} do not rise, within 0 to 60 m/s",
+                "give three or more, each once",
             )
         if not (power >= 0).all() or not 1 <= self.rated <= 100_000:
             raise HubwindError(
-                f"the power curve {self.name} has missing or negative values, or an unlikely rating of {self.rated:g} kW",
+                f"the power curve {self.name} has missing or negative values, "
+                f"or an unlikely rating of {self.rated:g} kW",
                 "check its values, and the unit in the power column's name",
             )
         rising = power[: power.argmax() + 1]
         if (rising < 0.5 * np.maximum.accumulate(rising)).any():
-            raise HubwindError(f"the power curve {self.name} falls by half on its way up", "look for a thousands mark, or a missing value")
+            raise HubwindError(
+                f"the power curve {self.name} falls by half on its way up",
+                "look for a thousands mark, or a missing value",
+            )
 
     @lru_cache(maxsize=8)  # noqa: B019 (a few small curves)
     def table(self, steps: float) -> np.ndarray:

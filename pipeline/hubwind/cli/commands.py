@@ -108,4 +108,6 @@ def sample(arguments: Arguments) -> None:
     say(f"wrote SYNTHETIC inputs. Next:\n  hubwind map --config {config}\n  hubwind plot --config {config}")
 
 
-COMMANDS = {"map": make_map} | {one.__name__: one for one in (merge, plot, report, export, inspect, compare, site, fetch, sample)}
+COMMANDS = {"map": make_map} | {
+    one.__name__: one for one in (merge, plot, report, export, inspect, compare, site, fetch, sample)
+}

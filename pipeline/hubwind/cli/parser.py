@@ -40,7 +40,12 @@ _MAPPING: Options = [
     ("--height", "Z", "hub height in m (default: 60)", _MANY),
     *_REFERENCE,
     ("--long-term", "METHOD", "ratio (default), regression, variance_ratio or distribution", {}),
-    ("--statistics", "NAME", "sectors, histogram, percentiles, daily_cycle, surface, stability, extremes or all", _MANY),
+    (
+        "--statistics",
+        "NAME",
+        "sectors, histogram, percentiles, daily_cycle, surface, stability, extremes or all",
+        _MANY,
+    ),
     ("--turbine", "NAME_OR_FILE", "'NREL 5 MW', 'DTU 10 MW', 'IEA 15 MW', or a power curve as .csv or .wtg", {}),
     ("--scale", "NUMBER_OR_FILE", "your own factor on all speeds", {}),
     ("--land-mask", "MASK", "auto (default), builtin or none", {}),
@@ -63,7 +68,12 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
         [
             *_READING,
             ("--method", "NAME", _METHODS, {}),
-            ("--roughness", "NAME", "for log and monin_obukhov: charnock (default), constant, or see docs/methods.md", {}),
+            (
+                "--roughness",
+                "NAME",
+                "for log and monin_obukhov: charnock (default), constant, or see docs/methods.md",
+                {},
+            ),
             ("--stable", "NAME", "for monin_obukhov: linear (default), beljaars_holtslag or gryning", {}),
             *_MAPPING,
             ("--series", "FILE", "also write the time series, as .nc, .zarr, or .csv at the sites", _MANY),
@@ -121,7 +131,12 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
         "COMPARISON.nc",
         [
             *_READING,
-            ("--model", "NAME", "such as tall or log:constant (default: each method that can run)", _MANY | {"dest": "models"}),
+            (
+                "--model",
+                "NAME",
+                "such as tall or log:constant (default: each method that can run)",
+                _MANY | {"dest": "models"},
+            ),
             ("--method", "NAME", "a method to compare", _MANY | {"dest": "methods"}),
             ("--roughness", "NAME", "a roughness model to compare", _MANY | {"dest": "roughnesses"}),
             *_AT,
@@ -132,7 +147,11 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
         "score and fit the methods at a mast or buoy",
         ("files", "TABLE", "*"),
         "FOLDER",
-        [("--config", "FILE", "names the columns and their heights", {"type": Path}), ("--height", "Z", "a height to score at", _MANY), *_REFERENCE],
+        [
+            ("--config", "FILE", "names the columns and their heights", {"type": Path}),
+            ("--height", "Z", "a height to score at", _MANY),
+            *_REFERENCE,
+        ],
     ),
     "fetch": (
         "download the inputs of a config",
@@ -155,7 +174,9 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
     """The command, and the arguments that were given."""
-    parser = _Parser(prog="hubwind", description="Offshore hub-height wind maps from reanalysis fields at the sea surface.")
+    parser = _Parser(
+        prog="hubwind", description="Offshore hub-height wind maps from reanalysis fields at the sea surface."
+    )
     parser.add_argument("--version", action="version", version=f"hubwind {__version__}")
     commands, parsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), {}
     for name, (summary, (positional, shown, count), output, options) in _COMMANDS.items():
@@ -165,12 +186,18 @@ def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
         if output:
             command.add_argument("-o", "--output", metavar=output, help="what to write", required=name == "export")
         for flag, value, text, more in options:
-            command.add_argument(flag, help=text, **({"metavar": value} if value else {}), **more)
+            shown_as: dict[str, Any] = {"metavar": value} if value else {}
+            command.add_argument(flag, help=text, **shown_as, **more)
     if not arguments or arguments[0] not in parsers:
         parser.parse_args(arguments)
     found, rest = parsers[arguments[0]].parse_known_intermixed_args(arguments[1:])
     if rest:
         flags = [flag for flag, *_ in _COMMANDS[arguments[0]][3]]
-        raise HubwindError(f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"see hubwind {arguments[0]} --help")
+        raise HubwindError(
+            f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"see hubwind {arguments[0]} --help"
+        )
     given = {key: value for key, value in vars(found).items() if value != []}
-    return arguments[0], {key: dict(value) if isinstance(value, list) and isinstance(value[0], tuple) else value for key, value in given.items()}
+    return arguments[0], {
+        key: dict(value) if isinstance(value, list) and isinstance(value[0], tuple) else value
+        for key, value in given.items()
+    }

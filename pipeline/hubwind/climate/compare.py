@@ -25,7 +25,7 @@ from hubwind_kernels.roughness import ROUGHNESS_MODELS
 
 def model_options(name: str, base: ProfileOptions) -> ProfileOptions:
     """`name` is a method, a roughness and a stable profile, any of them, joined by colons."""
-    kinds = {"method": METHODS, "roughness": ROUGHNESS_MODELS, "stable": STABLE_PROFILES}
+    kinds: dict[str, Any] = {"method": METHODS, "roughness": ROUGHNESS_MODELS, "stable": STABLE_PROFILES}
     chosen: dict[str, Any] = {}
     for word in name.split(":"):
         check_choice("model", word, [known for table in kinds.values() for known in table])
@@ -64,13 +64,21 @@ def compare(
     progress: Progress | None = None,
 ) -> xr.Dataset:
     if len(set(models)) < max(len(models), 2):
-        raise HubwindError("a comparison needs two models or more, each once", "name them, as in --model ohsawa --model tall")
-    work = plan_pass(surface, [replace(recipe, profile=model_options(name, recipe.profile)) for name in models], scale, reference)
+        raise HubwindError(
+            "a comparison needs two models or more, each once", "name them, as in --model ohsawa --model tall"
+        )
+    work = plan_pass(
+        surface, [replace(recipe, profile=model_options(name, recipe.profile)) for name in models], scale, reference
+    )
     work.tap = cell_at(work.grid, point, work.parts[0].land) if point else None
     climates = [finish(part) for part in work.run(progress)]
     if reference is not None:
         climates = [correct_in_place(climate, reference, None, reference_period) for climate in climates]
-    shared = [name for name, one in climates[0].data_vars.items() if "height" in one.dims and all(name in other for other in climates)]
+    shared = [
+        name
+        for name, one in climates[0].data_vars.items()
+        if "height" in one.dims and all(name in other for other in climates)
+    ]
     result = climates[0].drop_vars([name for name, one in climates[0].data_vars.items() if "height" in one.dims])
     result.coords["model"] = "model", np.array(models, object), {"long_name": "method, roughness and stable profile"}
     for name in shared:
@@ -87,7 +95,9 @@ def compare(
     if (counts != counts[0]).any():
         notes["the models do not all have the same valid records, which is part of their difference"] = None
     del result.attrs["recipe"]
-    return result.assign_attrs(method=", ".join(models), method_title=f"{len(models)} models", warnings="\n".join(notes))
+    return result.assign_attrs(
+        method=", ".join(models), method_title=f"{len(models)} models", warnings="\n".join(notes)
+    )
 
 
 def _point_series(work: Pass, surface: xr.Dataset) -> xr.DataArray:
@@ -101,7 +111,8 @@ def _point_series(work: Pass, surface: xr.Dataset) -> xr.DataArray:
         values = np.concatenate([np.broadcast_to(block[name], len(one)) for one, block in blocks])
         fields[name] = "time", values, surface[name].attrs if name in surface else {}
     series = [
-        extrapolate(fields[[*member.fields]], member.recipe.heights, **vars(member.recipe.profile)) * fields.get("speed_scale", 1)
+        extrapolate(fields[[*member.fields]], member.recipe.heights, **vars(member.recipe.profile))
+        * fields.get("speed_scale", 1)
         for member in work.members
     ]
     about = {"long_name": "wind speed at one point, uncorrected", "units": "m s-1", "latitude": lat, "longitude": lon}

@@ -48,14 +48,19 @@ def check_coverage(part: Part, times: Timeline, attrs: dict[str, Any]) -> np.nda
     total = int(count[mapped].sum())
     if lacking := len(times) * np.count_nonzero(mapped) - total:
         thinnest = count[mapped].min() / len(times)
-        warn(attrs, f"{lacking:,} records in mapped cells are missing; the thinnest cell has {thinnest:.1%} of its times")
+        warn(
+            attrs, f"{lacking:,} records in mapped cells are missing; the thinnest cell has {thinnest:.1%} of its times"
+        )
     capped, freezing = (int(events[0][mapped].sum()) for events in sums.arrays["events"][:2])
     if unsolved := int(sums.arrays["events"][2, 0][sea].sum()):
         warn(attrs, f"{unsolved:,} records were left out because their profile has no solution")
     if recipe.profile.method == _SIMILARITY:
         attrs["richardson_capped_share"] = capped / total
         if capped:
-            warn(attrs, f"Ri was capped at {recipe.profile.max_richardson:g} in {100 * capped / total:.2g} % of the records")
+            warn(
+                attrs,
+                f"Ri was capped at {recipe.profile.max_richardson:g} in {100 * capped / total:.2g} % of the records",
+            )
     if freezing and "sea_ice" not in recipe.fields:
         what = f"{100 * freezing / total:.2g} % of the records have a sea below {FREEZING_SEA} K, which is probably ice"
         warn(attrs, f"{what}; they count as open sea, unless you add a sea ice field")

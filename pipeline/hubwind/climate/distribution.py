@@ -71,7 +71,7 @@ def _add_sectors(climate: xr.Dataset, shares: np.ndarray, moments: np.ndarray, c
 def stretch(climate: xr.Dataset, factor: np.ndarray) -> None:
     """Makes the histograms those of the speeds times `factor`, in place."""
     for name in {"histogram", "sector_histogram"} & set(climate.data_vars):
-        values = np.require(climate[name].values, np.float32, "CW")
+        values = np.require(climate[name].values, np.float32, ["C", "W"])
         for histogram in values.reshape(-1, BINS, factor.size):
             distributions.stretch(histogram, factor.astype(float).ravel(), np.empty(BINS + 1))
         climate[name].values = values

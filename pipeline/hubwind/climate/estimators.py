@@ -58,7 +58,10 @@ def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline, inside: np
     concurrent = total[:12].sum(axis=0) / weight[:12].sum(axis=0)
     # Cells that lack some months, as under ice, are compared with the reference in the months that they have.
     relative = source.on_map((means[:12] / concurrent).astype(np.float32))[:, None]
-    counts, usual = climate["count_monthly"].values[:, :1], np.bincount(times.months % 12, minlength=12)[:, None, None, None]
+    counts, usual = (
+        climate["count_monthly"].values[:, :1],
+        np.bincount(times.months % 12, minlength=12)[:, None, None, None],
+    )
     own, everywhere = (np.nansum(n * relative, axis=0) / (n * ~np.isnan(relative)).sum(axis=0) for n in (counts, usual))
     spread = source.on_map(means[13:].std(axis=0, ddof=1) / means[12]) if len(years) >= LEAST_YEARS_FOR_SPREAD else None
     factor = source.on_map(means[12] / concurrent) * everywhere / own
@@ -72,14 +75,18 @@ def _line(method: str, sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return y - slope * x, slope
 
 
-def _predicted_block(method: str, positions: tuple[np.ndarray, np.ndarray], lines: np.ndarray, groups: np.ndarray, *winds: np.ndarray) -> np.ndarray:
+def _predicted_block(
+    method: str, positions: tuple[np.ndarray, np.ndarray], lines: np.ndarray, groups: np.ndarray, *winds: np.ndarray
+) -> np.ndarray:
     speed, kind = classified(positions, method, *winds).reshape(2, len(groups), -1)
     sums = np.zeros((13, lines.shape[2] + 1, lines.shape[3]))
     sum_predictions(speed, kind, np.array(groups), np.array(lines[0]), np.array(lines[1]), sums)
     return sums[None]
 
 
-def by_classes(climate: xr.Dataset, source: Reference, times: Timeline, inside: np.ndarray, method: str, ratio: Estimate) -> Estimate:
+def by_classes(
+    climate: xr.Dataset, source: Reference, times: Timeline, inside: np.ndarray, method: str, ratio: Estimate
+) -> Estimate:
     """A line from the reference to the hub wind in each class of the reference, applied to all its times.
 
     For `distribution` the classes are bins of speed and the line is the mean in the bin, so the mean that

@@ -12,19 +12,43 @@ from hubwind.climate.profile import Profile, check_instants, note_heights, prepa
 from hubwind.notes import tally
 from hubwind_kernels import compiler, series
 
-HEIGHT_ATTRS = {"standard_name": "height", "long_name": "height above the sea", "units": "m", "positive": "up", "axis": "Z"}
-_SURFACE_LAYER = {"wind_speed_10m": "m s-1", "richardson": "1", "friction_velocity": "m s-1", "roughness_length": "m", "zeta": "1"}
+HEIGHT_ATTRS = {
+    "standard_name": "height",
+    "long_name": "height above the sea",
+    "units": "m",
+    "positive": "up",
+    "axis": "Z",
+}
+_SURFACE_LAYER = {
+    "wind_speed_10m": "m s-1",
+    "richardson": "1",
+    "friction_velocity": "m s-1",
+    "roughness_length": "m",
+    "zeta": "1",
+}
 
 
-def _block(loop: Any, profile: Profile, names: list[str], heights: Sequence[float], rows: int, *values: Any) -> np.ndarray:
+def _block(
+    loop: Any, profile: Profile, names: list[str], heights: Sequence[float], rows: int, *values: Any
+) -> np.ndarray:
     values = np.broadcast_arrays(*values)
-    fields = {name: screened(name, np.array(one, profile.dtype, order="C").reshape(1, -1)) for name, one in zip(names, values)}
+    fields = {
+        name: screened(name, np.array(one, profile.dtype, order="C").reshape(1, -1)) for name, one in zip(names, values)
+    }
     out = np.empty((rows, values[0].size), profile.dtype)
-    arguments = profile.record(fields), np.array(heights, profile.dtype), profile.settings, series.new_scratch(profile.dtype)
+    arguments = (
+        profile.record(fields),
+        np.array(heights, profile.dtype),
+        profile.settings,
+        series.new_scratch(profile.dtype),
+    )
     compiler.run(loop, profile.dtype, *arguments, out, choices=profile.model.choices())
     complete = ~np.any([np.isnan(fields[name][0]) for name in profile.needed], axis=0)
     out[:, ~complete] = np.nan
-    tally("records have no solution for their profile, and are missing", np.count_nonzero(complete & np.isnan(out).any(axis=0)))
+    tally(
+        "records have no solution for their profile, and are missing",
+        np.count_nonzero(complete & np.isnan(out).any(axis=0)),
+    )
     return np.moveaxis(out.reshape(rows, *values[0].shape), 0, -1)
 
 
@@ -41,7 +65,11 @@ def _apply(loop: Any, profile: Profile, fields: dict[str, xr.DataArray], heights
 
 
 def extrapolate(
-    surface: xr.Dataset, height: float | Sequence[float] = 60, method: str = "ohsawa", roughness: str | None = None, **options: Any
+    surface: xr.Dataset,
+    height: float | Sequence[float] = 60,
+    method: str = "ohsawa",
+    roughness: str | None = None,
+    **options: Any,
 ) -> xr.DataArray:
     """The wind speed at `height` in m for each record of `surface`, which may have any shape, lazy or not.
 
@@ -68,4 +96,6 @@ def surface_layer(surface: xr.Dataset, method: str = "monin_obukhov", **options:
     """The 10 m wind, Ri, u*, z0 and ζ of each record."""
     profile, fields = prepare(surface, ProfileOptions.of(method=method, **options), {}, surface_layer=True)
     rows = _apply(series.surface_series, profile, fields, [10.0], len(_SURFACE_LAYER))
-    return xr.Dataset({name: rows.isel(_row=i).assign_attrs(units=unit) for i, (name, unit) in enumerate(_SURFACE_LAYER.items())})
+    return xr.Dataset(
+        {name: rows.isel(_row=i).assign_attrs(units=unit) for i, (name, unit) in enumerate(_SURFACE_LAYER.items())}
+    )

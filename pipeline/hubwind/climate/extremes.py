@@ -15,9 +15,14 @@ _COARSEST_STEP = DAY // 4
 
 def _objection(times: Timeline) -> str:
     if (years := len(times.whole_years())) < LEAST_YEARS:
-        return f"the 50-year wind needs at least {LEAST_YEARS} whole years, and the record ({times.label()}) has {years}"
+        return (
+            f"the 50-year wind needs at least {LEAST_YEARS} whole years, and the record ({times.label()}) has {years}"
+        )
     if times.step > _COARSEST_STEP:
-        return f"the 50-year wind needs a record every {duration(_COARSEST_STEP)}, and this one has one every {duration(times.step)}"
+        return (
+            f"the 50-year wind needs a record every {duration(_COARSEST_STEP)}, "
+            f"and this one has one every {duration(times.step)}"
+        )
     return ""
 
 

@@ -72,18 +72,33 @@ def _note(attrs: dict[str, Any], source: Reference, times: Timeline, inside: np.
     for text in notes_of(source.attrs):
         warn(attrs, f"reference: {text}")
     if source.attrs.get("speed_from_mean_components"):
-        warn(attrs, "the reference's speed comes from averaged components, a poor guide to the mean speed: give speeds or instants")
+        warn(
+            attrs,
+            "the reference's speed comes from averaged components, "
+            "a poor guide to the mean speed: give speeds or instants",
+        )
     if unmatched := np.count_nonzero(source.matches(times)[0] < 0):
         warn(attrs, f"the reference lacks {unmatched:,} of the map's {len(times):,} times")
     if np.ptp(long.seconds) < 1.5 * np.ptp(times.seconds):
         warn(attrs, f"the reference period ({long.label()}) is hardly longer than the map's, so it corrects little")
     if not long.is_annual():
-        warn(attrs, f"the reference period ({long.label()}) does not weigh all seasons alike: the result is not an annual mean")
+        warn(
+            attrs,
+            f"the reference period ({long.label()}) does not weigh all seasons alike: the result is not an annual mean",
+        )
     elif not times.is_annual():
-        warn(attrs, "the correction carries part of a year to all seasons; its stated error leaves out those that the map lacks")
+        warn(
+            attrs,
+            "the correction carries part of a year to all seasons; "
+            "its stated error leaves out those that the map lacks",
+        )
     if method in ("regression", "variance_ratio") and "wind_direction" not in source.winds:
         warn(attrs, "the reference has no direction, so one line serves all sectors")
-    attrs |= {"long_term_method": method, "reference_period": long.label(), "reference_inputs": source.attrs.get("inputs", "")}
+    attrs |= {
+        "long_term_method": method,
+        "reference_period": long.label(),
+        "reference_inputs": source.attrs.get("inputs", ""),
+    }
     attrs["annual_mean"] = int(long.is_annual() and times.is_annual())
     attrs |= {"synthetic": "true"} if "synthetic" in source.attrs else {}
 
@@ -95,14 +110,22 @@ def _apply(climate: xr.Dataset, recipe: Recipe, estimate: Estimate, times: Timel
         if np.isnan(factor).all():
             raise HubwindError("the reference has no valid wind over the map", "check it with hubwind inspect")
         warn(climate.attrs, f"{lost:,} cells are missing because the reference has no wind there")
-    error = _standard_error(climate["wind_speed_monthly"].values - estimate.monthly, climate["count_monthly"].values, times)
+    error = _standard_error(
+        climate["wind_speed_monthly"].values - estimate.monthly, climate["count_monthly"].values, times
+    )
     if np.isnan(error).all():
         warn(climate.attrs, "the error of the long-term correction needs records in three months or more")
     if recipe.turbine:
-        put(climate, "capacity_factor", climate["capacity_factor"].values * energy.response(climate, recipe.turbine, factor))
+        put(
+            climate,
+            "capacity_factor",
+            climate["capacity_factor"].values * energy.response(climate, recipe.turbine, factor),
+        )
     for name, variable in VARIABLES.items():
         if name in climate and variable.power:
-            climate[name].values = (climate[name].values * factor.astype(np.float32) ** variable.power).astype(np.float32)
+            climate[name].values = (climate[name].values * factor.astype(np.float32) ** variable.power).astype(
+                np.float32
+            )
     distribution.stretch(climate, factor)
     put(climate, "wind_speed_period", speed)
     put(climate, "long_term_factor", factor)

@@ -8,8 +8,10 @@ import numpy as np
 
 from hubwind.errors import HubwindError, check_choice
 from hubwind_kernels.methods import METHODS, STABLE_PROFILES
-from hubwind_kernels.roughness import ROUGHNESS_MODELS, WAVE_AGE
+from hubwind_kernels.profiles import Settings
+from hubwind_kernels.roughness import ROUGHNESS_MODELS
 
+_USUAL = Settings()
 _RANGES = {
     "roughness_length": (1e-7, 1.0, "m"),
     "charnock": (1e-4, 0.5, ""),
@@ -32,7 +34,9 @@ _TITLES = {
 
 def check_range(name: str, value: Any, low: float, high: float, unit: str = "") -> None:
     if not low <= value <= high:
-        raise HubwindError(f"{name} = {value:g} is out of range", f"give a value from {low:g} to {high:g} {unit}".strip())
+        raise HubwindError(
+            f"{name} = {value:g} is out of range", f"give a value from {low:g} to {high:g} {unit}".strip()
+        )
 
 
 def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
@@ -51,12 +55,12 @@ class ProfileOptions:
     method: str = "ohsawa"
     roughness: str = "charnock"
     stable: str = "linear"
-    roughness_length: float = 0.0002
-    charnock: float = 0.0185
-    exponent: float = 0.14
-    max_richardson: float = 0.1
-    age_scale: float = WAVE_AGE[0]
-    age_exponent: float = WAVE_AGE[1]
+    roughness_length: float = _USUAL.roughness_length
+    charnock: float = _USUAL.charnock
+    exponent: float = _USUAL.exponent
+    max_richardson: float = _USUAL.max_richardson
+    age_scale: float = _USUAL.age_scale
+    age_exponent: float = _USUAL.age_exponent
     max_fetch: float = 300_000.0
     wave_growth: str = "composite"
     coefficients: Sequence[float] | None = None
@@ -84,7 +88,9 @@ class ProfileOptions:
             raise HubwindError(f"the method {self.method} has no coefficients", "leave them out, or use ohsawa or tall")
         possible = len(given) == 4 and all(0 <= value < 1e5 for value in given)
         if not possible or (self.method != "tall" and not 0.5 <= given[2] <= given[0] <= 3):
-            order = "background, mixing, stable, critical" if self.method == "tall" else "α, β, γ, Ric, with γ at most α"
+            order = (
+                "background, mixing, stable, critical" if self.method == "tall" else "α, β, γ, Ric, with γ at most α"
+            )
             raise HubwindError(
                 f"{list(given)} cannot be the coefficients of {self.method}", f"give {order}, such as {list(usual)}"
             )

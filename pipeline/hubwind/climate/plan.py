@@ -25,11 +25,15 @@ Scale = float | xr.DataArray | None
 _CARRIED = ("inputs", "warnings", "synthetic")
 
 
-def plan_pass(surface: xr.Dataset, recipes: Sequence[Recipe], scale: Scale = None, reference: xr.Dataset | None = None) -> Pass:
+def plan_pass(
+    surface: xr.Dataset, recipes: Sequence[Recipe], scale: Scale = None, reference: xr.Dataset | None = None
+) -> Pass:
     """Each recipe gives a map, from one read of the inputs."""
     if "time" not in surface.dims or not surface.sizes["time"]:
         raise HubwindError("the dataset has no times", "give it a time dimension; for single records, use extrapolate")
-    surface = surface.expand_dims([name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim])
+    surface = surface.expand_dims(
+        [name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim]
+    )
     grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
     if len(np.unique(times.seconds)) < len(times):
         raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
@@ -91,15 +95,17 @@ def _on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArr
     strange = [dim for dim in field.dims if dim not in ("time", *grid.dims)]
     if any(field.sizes[dim] > 1 for dim in strange):
         raise HubwindError(f"{field.name} has the extra dimension {strange[0]}", "select one value of it first")
-    field = field.squeeze(strange, drop=True).expand_dims({dim: surface.sizes[dim] for dim in grid.dims if dim not in field.dims})
+    field = field.squeeze(strange, drop=True).expand_dims(
+        {dim: surface.sizes[dim] for dim in grid.dims if dim not in field.dims}
+    )
     return field.transpose(..., *grid.dims)
 
 
 def _land(surface: xr.Dataset, grid: Grid) -> np.ndarray:
     if "land" not in surface:
         return np.zeros(grid.shape, bool)
-    land = _on_grid(surface["land"], surface, grid)
-    land = (land[0] if land.ndim == 3 else land).values >= 0.5
+    fraction = _on_grid(surface["land"], surface, grid)
+    land = (fraction[0] if fraction.ndim == 3 else fraction).values >= 0.5
     if land.all():
         raise HubwindError(
             f"the map is all land or lake ({grid.describe()})",
@@ -114,12 +120,15 @@ def scale_on(grid: Grid, scale: float | xr.DataArray) -> xr.DataArray:
         values = np.full(grid.shape, float(scale))
     else:
         own = Grid.of(scale)
-        values = scale.squeeze([dim for dim in scale.dims if dim not in own.dims]).transpose(*own.dims).values.astype(float)
+        values = (
+            scale.squeeze([dim for dim in scale.dims if dim not in own.dims]).transpose(*own.dims).values.astype(float)
+        )
         if not own.matches(grid):
             positions = own.locate(*grid.mesh())
             if np.isnan(positions[0]).any():
                 raise HubwindError(
-                    f"the scale ({own.describe()}) does not cover the map ({grid.describe()})", "widen it, or narrow the box"
+                    f"the scale ({own.describe()}) does not cover the map ({grid.describe()})",
+                    "widen it, or narrow the box",
                 )
             values = interpolated(values, *positions, reach=1.5)
     for extreme in (np.fmin, np.fmax):

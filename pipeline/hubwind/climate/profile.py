@@ -34,7 +34,9 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
         field = surface[name]
         units = str(field.attrs.get("units", ""))
         if units and conversion(units, FIELDS[name].unit) != (1, 0):
-            raise HubwindError(f"{name} is in {units!r}", f"convert it to {FIELDS[name].unit}, or open the files with open_surface")
+            raise HubwindError(
+                f"{name} is in {units!r}", f"convert it to {FIELDS[name].unit}, or open the files with open_surface"
+            )
         return field
     problems = json.loads(surface.attrs.get("problems", "{}"))
     if name in problems:
@@ -71,12 +73,12 @@ class Profile:
     model: Model
     numbers: Settings
     needed: tuple[str, ...]
-    dtype: type[np.floating]
+    dtype: Any  # np.float32 or np.float64
 
     @property
     def settings(self) -> Settings:
         *plain, coefficients = self.numbers
-        return Settings(*map(self.dtype, plain), tuple(map(self.dtype, coefficients)))  # type: ignore[arg-type,call-arg]
+        return Settings(*map(self.dtype, plain), tuple(map(self.dtype, coefficients)))  # type: ignore[call-arg]
 
     def record(self, fields: dict[str, np.ndarray]) -> Record:
         """From (time, cell) arrays."""
@@ -84,7 +86,11 @@ class Profile:
 
 
 def prepare(
-    surface: xr.Dataset, options: ProfileOptions, attrs: dict[str, Any], surface_layer: bool = False, stability: bool = False
+    surface: xr.Dataset,
+    options: ProfileOptions,
+    attrs: dict[str, Any],
+    surface_layer: bool = False,
+    stability: bool = False,
 ) -> tuple[Profile, dict[str, xr.DataArray]]:
     """`surface_layer` asks for u* and z0, and `stability` for Ri, whatever the method. Warnings go to `attrs`."""
     method, user = METHODS[options.method], f"the method {options.method}"
@@ -129,10 +135,14 @@ def _numbers(surface: xr.Dataset, options: ProfileOptions) -> Settings:
         heights.append(float(given if given is not None else FIELDS[name].height or 0))
         check_range(f"the height of {name}", heights[-1], 0.5, 1000, "m")
     if options.method == "two_level" and heights[2] <= heights[0]:
-        raise HubwindError("the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z")
+        raise HubwindError(
+            "the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z"
+        )
     coefficients: Any = options.coefficients or METHODS[options.method].coefficients or Settings().coefficients
     shared = {name: getattr(options, name) for name in Settings._fields[3:-1]}
-    return Settings(wind_height=heights[0], air_height=heights[1], upper_height=heights[2], coefficients=coefficients, **shared)
+    return Settings(
+        wind_height=heights[0], air_height=heights[1], upper_height=heights[2], coefficients=coefficients, **shared
+    )
 
 
 def _note_idle(options: ProfileOptions, similarity: bool, attrs: dict[str, Any]) -> None:
@@ -169,9 +179,13 @@ def _optional(surface: xr.Dataset, waves: bool, gryning: bool) -> dict[str, xr.D
     wanted = {"depth": waves, "boundary_layer_height": gryning}
     fields = {name: field_of(surface, name, "") for name in wanted if wanted[name] and name in surface}
     if gryning and "lat" in surface.variables:
-        fields["coriolis"] = 2 * EARTH_ROTATION * xr.DataArray(np.sin(np.radians(surface["lat"].variable.to_base_variable())))
+        fields["coriolis"] = (
+            2 * EARTH_ROTATION * xr.DataArray(np.sin(np.radians(surface["lat"].variable.to_base_variable())))
+        )
     elif gryning and "boundary_layer_height" not in fields:
-        raise HubwindError("the gryning profile needs a latitude or a boundary layer height", "add lat or boundary_layer_height")
+        raise HubwindError(
+            "the gryning profile needs a latitude or a boundary layer height", "add lat or boundary_layer_height"
+        )
     return fields
 
 

@@ -83,7 +83,10 @@ class Recipe:
         }
 
     def zeros(self, years: int, shape: tuple[int, ...]) -> dict[str, np.ndarray]:
-        return {name: np.zeros((groups, levels, *shape), kind) for name, (groups, levels, kind) in self.layout(years).items()}
+        return {
+            name: np.zeros((groups, levels, *shape), kind)
+            for name, (groups, levels, kind) in self.layout(years).items()
+        }
 
     def bytes_per_cell(self, years: int) -> int:
         return sum(array.nbytes for array in self.zeros(years, (1,)).values())

@@ -7,6 +7,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from hubwind.chunks import BLOCK_VALUES
 from hubwind.climate.profile import field_of
 from hubwind.climate.recipe import LONG_TERM_CLASSES
 from hubwind.errors import HubwindError
@@ -15,13 +16,14 @@ from hubwind.timeline import DAY, Timeline
 
 _LEAST_COVERED = 0.95
 _REACH = 1.5
-_BLOCK_VALUES = 2**21
 
 
 class Reference:
     def __init__(self, reference: xr.Dataset, grid: Grid) -> None:
         field_of(reference, "wind_speed", "long-term correction")
-        reference = reference.expand_dims([name for name in ("lat", "lon") if name in reference.coords and not reference[name].ndim])
+        reference = reference.expand_dims(
+            [name for name in ("lat", "lon") if name in reference.coords and not reference[name].ndim]
+        )
         own = Grid.of(reference)
         window = own.surrounding(grid)
         positions = window[2].locate(*grid.mesh()) if window else None
@@ -85,7 +87,7 @@ class Reference:
     def arrays(self, method: str, indices: np.ndarray) -> list[Any]:
         """The arguments of `classified` at some times, in blocks that stay small on the map's grid."""
         names = list(self.winds.data_vars)[: 1 if method == "distribution" else 2]
-        steps = max(_BLOCK_VALUES // max(self.positions[0].size, self.winds["wind_speed"][0].size), 1)
+        steps = max(BLOCK_VALUES // max(self.positions[0].size, self.winds["wind_speed"][0].size), 1)
         return [self.winds[name].data[_as_slice(indices)].rechunk({0: steps}) for name in names]
 
     def paired(self, times: Timeline, method: str) -> dict[str, xr.DataArray]:
@@ -101,14 +103,17 @@ class Reference:
             meta=np.empty((0,) * 4, np.float32),
         )
         dims = ("time", *self.grid.dims)
-        return {"reference_speed": xr.DataArray(both[0], dims=dims), "reference_class": xr.DataArray(both[1], dims=dims)}
+        return {
+            "reference_speed": xr.DataArray(both[0], dims=dims),
+            "reference_class": xr.DataArray(both[1], dims=dims),
+        }
 
 
 def classified(positions: Any, method: str, speed: np.ndarray, direction: np.ndarray | None = None) -> np.ndarray:
     """A block of the reference in the map's cells: its speed, and its class, a bin of speed or a sector."""
 
     def on_map(values: np.ndarray) -> np.ndarray:
-        return interpolated(values.astype(np.float32), *positions, reach=_REACH)
+        return interpolated(values.astype(np.float32), positions[0], positions[1], _REACH)
 
     classes, here = LONG_TERM_CLASSES[method], on_map(speed)
     if method == "distribution":

@@ -44,7 +44,13 @@ class Run:
     """`tap` is a cell of the tile whose fields are kept. `tick` hears of each block, and may raise to stop."""
 
     def __init__(
-        self, members: list[Member], graph: Any, blocks: list[Block], land: np.ndarray, tap: int | None, tick: Callable[[int], None] | None
+        self,
+        members: list[Member],
+        graph: Any,
+        blocks: list[Block],
+        land: np.ndarray,
+        tap: int | None,
+        tick: Callable[[int], None] | None,
     ) -> None:
         self.members, self.blocks, self.land, self.tap, self.tick = members, blocks, land, tap, tick
         self.graph = cull(graph, [key for block in blocks for key in block.keys.values()])[0]
@@ -52,7 +58,9 @@ class Run:
     def __call__(self) -> Result:
         years = np.unique(np.concatenate([block.times.years for block in self.blocks]))
         seconds = np.concatenate([block.times.seconds for block in self.blocks])
-        totals = [Sums(one.recipe.zeros(len(years), self.land.shape), years, seconds, 0 * seconds) for one in self.members]
+        totals = [
+            Sums(one.recipe.zeros(len(years), self.land.shape), years, seconds, 0 * seconds) for one in self.members
+        ]
         tapped, start, left_out = [], 0, Counter[str]()
         for block in self.blocks:
             with tallying(left_out):
@@ -73,7 +81,7 @@ class Run:
         keys, lead = list(block.keys.values()), self.members[0]
         values = dask.get(cull(self.graph, keys)[0], keys)
         fields = {
-            name: screened(name, np.require(one, lead.profile.dtype, "CW").reshape(-1, self.land.size))
+            name: screened(name, np.require(one, lead.profile.dtype, ["C", "W"]).reshape(-1, self.land.size))
             for name, one in zip(block.keys, map(_fetched, values))
         }
         if "sea_ice" in fields:
@@ -89,13 +97,19 @@ def _fetched(block: Any) -> Any:
     return block.result() if hasattr(block, "result") else block
 
 
-def _accumulate(member: Member, block: dict[str, np.ndarray], times: Timeline, total: Sums, valid_cells: np.ndarray) -> None:
+def _accumulate(
+    member: Member, block: dict[str, np.ndarray], times: Timeline, total: Sums, valid_cells: np.ndarray
+) -> None:
     recipe, profile, names = member
     dtype, fields = profile.dtype, {name: block[name] for name in names}
     absent = {"speed_scale": 1.0}
-    context = fused.Context(*(fields.get(name, constant_tile(absent.get(name, np.nan), dtype)) for name in fused.Context._fields))
+    context = fused.Context(
+        *(fields.get(name, constant_tile(absent.get(name, np.nan), dtype)) for name in fused.Context._fields)
+    )
     clock = np.column_stack([times.months % 12, np.searchsorted(total.years, times.years), times.seconds // HOUR % 24])
-    flat = {name: array.reshape(*array.shape[:2], array.shape[2] * array.shape[3]) for name, array in total.arrays.items()}
+    flat = {
+        name: array.reshape(*array.shape[:2], array.shape[2] * array.shape[3]) for name, array in total.arrays.items()
+    }
     with_surface = "surface" in recipe.statistics
     turbulence = getattr(empirical, f"{recipe.turbulence}_turbulence")
     compiler.run(

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import pairwise, product
 from typing import Any
 from uuid import uuid4
@@ -16,6 +16,7 @@ from dask.base import get_scheduler
 from dask.system import CPU_COUNT
 from dask.task_spec import Task, TaskRef
 
+from hubwind.chunks import BLOCK_VALUES, slices
 from hubwind.climate.runs import Block, Member, Result, Run
 from hubwind.climate.sums import Part, Sums, merged
 from hubwind.grids import Grid
@@ -23,16 +24,11 @@ from hubwind.timeline import Timeline
 
 Progress = Callable[[float], None]
 
-_BLOCK_VALUES = 2**21
 # The sums of one run stay below this, even if a chunk must then be inflated for each band of rows.
-_RUN_BYTES = 300 * 2**20
+_RUN_BYTES = 256 * 2**20
 # Sums that each worker may have waiting to be merged.
 _WAITING_BYTES = 48 * 2**20
 _FAN_IN = 4
-
-
-def _slices(lengths: tuple[int, ...]) -> list[slice]:
-    return [slice(int(start), int(stop)) for start, stop in pairwise(np.cumsum([0, *lengths]))]
 
 
 def _merge_results(*results: Result) -> Result:
@@ -43,7 +39,7 @@ def _merge_results(*results: Result) -> Result:
 def block_shape(speed: xr.DataArray, bytes_per_cell: int) -> tuple[tuple[int, ...], ...]:
     """The wind's own chunks, in narrower bands of rows where the sums would be too large."""
     steps, height, width = speed.shape
-    deep = max(_BLOCK_VALUES // (height * width), 1)
+    deep = max(BLOCK_VALUES // (height * width), 1)
     times, rows, columns = speed.chunks or da.core.normalize_chunks((deep, -1, -1), (steps, height, width))
     most = max(_RUN_BYTES // (bytes_per_cell * max(columns)), 1)
     return times, tuple(len(band) for n in rows for band in np.array_split(range(n), -(-n // most))), columns
@@ -52,7 +48,9 @@ def block_shape(speed: xr.DataArray, bytes_per_cell: int) -> tuple[tuple[int, ..
 class Pass:
     """Adds the records of `fields`, which are (time, y, x) or (y, x), to the sums of `parts`."""
 
-    def __init__(self, members: list[Member], fields: dict[str, xr.DataArray], parts: list[Part], times: Timeline) -> None:
+    def __init__(
+        self, members: list[Member], fields: dict[str, xr.DataArray], parts: list[Part], times: Timeline
+    ) -> None:
         self.members, self.fields, self.parts, self.times = members, fields, parts, times
         self.tap: tuple[int, int] | None = None
         self.tapped: list[tuple[Timeline, dict[str, np.ndarray]]] = []
@@ -75,15 +73,19 @@ class Pass:
             pass
         return self.parts
 
-    def rounds(self, wanted: np.ndarray | None = None, seconds: float = 60.0, progress: Progress | None = None) -> Iterator[None]:
+    def rounds(
+        self, wanted: np.ndarray | None = None, seconds: float = 60.0, progress: Progress | None = None
+    ) -> Generator[None, None, None]:
         """Adds the `wanted` times that the sums lack, and pauses about every `seconds` with the sums whole."""
         wanted = np.ones(len(self.times), bool) if wanted is None else wanted
         todo = wanted & ~np.isin(self.times.seconds, self.parts[0].sums.seconds)
         graph, blocks = self._graph(todo)
-        meter = _Meter(int(wanted.sum()) * self.parts[0].land.size, int((wanted & ~todo).sum()) * self.parts[0].land.size, progress)
+        meter = _Meter(
+            int(wanted.sum()) * self.parts[0].land.size, int((wanted & ~todo).sum()) * self.parts[0].land.size, progress
+        )
         for part in self.parts:
             part.sums.widen(np.unique(self.times.years[wanted]))
-        tiles = list(product(enumerate(_slices(self._chunks[1])), enumerate(_slices(self._chunks[2]))))
+        tiles = list(product(enumerate(slices(self._chunks[1])), enumerate(slices(self._chunks[2]))))
         depth = 1  # blocks for each worker in a round
         try:
             while blocks:
@@ -92,7 +94,9 @@ class Pass:
                 now, blocks, started = blocks[:size], blocks[size:], time.monotonic()
                 for batch, splits in self._batches(tiles, workers, len(now)):
                     tasks: dict[Any, Any] = {}
-                    roots = [self._tree(tasks, graph, now, tile, splits, meter.tick if local else None) for tile in batch]
+                    roots = [
+                        self._tree(tasks, graph, now, tile, splits, meter.tick if local else None) for tile in batch
+                    ]
                     self._collect(batch, get(tasks, roots))
                 if not local:
                     meter.tick(sum(len(times) for times, _ in now) * self.parts[0].land.size)
@@ -104,7 +108,7 @@ class Pass:
 
     def _graph(self, todo: np.ndarray) -> tuple[dict[Any, Any], list[tuple[Timeline, dict[str, tuple[Any, ...]]]]]:
         """The fields' graph, and for each block in time its times and the start of each field's key."""
-        lengths = tuple(int(todo[part].sum()) for part in _slices(self._chunks[0]) if todo[part].any())
+        lengths = tuple(int(todo[part].sum()) for part in slices(self._chunks[0]) if todo[part].any())
         graph: dict[Any, Any] = {}
         arrays = {}
         kept = np.flatnonzero(todo)
@@ -119,7 +123,7 @@ class Pass:
         times = self.times[todo]
         return graph, [
             (times[part], {name: (array.name, index)[: array.ndim - 1] for name, array in arrays.items()})
-            for index, part in enumerate(_slices(lengths))
+            for index, part in enumerate(slices(lengths))
         ]
 
     def _batches(self, tiles: list[Any], workers: int, blocks: int) -> Iterator[tuple[list[Any], int]]:
@@ -135,7 +139,9 @@ class Pass:
         land, tap = self.parts[0].land[rows, columns], None
         if self.tap and rows.start <= self.tap[0] < rows.stop and columns.start <= self.tap[1] < columns.stop:
             tap = (self.tap[0] - rows.start) * land.shape[1] + self.tap[1] - columns.start
-        blocks = [Block(times, {name: (*start, row, column) for name, start in starts.items()}) for times, starts in now]
+        blocks = [
+            Block(times, {name: (*start, row, column) for name, start in starts.items()}) for times, starts in now
+        ]
         level = []
         for start, stop in pairwise(np.linspace(0, len(blocks), splits + 1).round().astype(int)):
             level.append(key := f"accumulate-{uuid4().hex}")

@@ -23,7 +23,10 @@ LEAST_YEARS_FOR_SPREAD = 3
 
 
 def recipe_of(
-    height: float | Sequence[float], statistics: Sequence[str] | str = (), turbine: Turbine | None = None, **options: Any
+    height: float | Sequence[float],
+    statistics: Sequence[str] | str = (),
+    turbine: Turbine | None = None,
+    **options: Any,
 ) -> Recipe:
     own = {key: options.pop(key) for key in _RECIPE_KEYS if key in options}
     wanted = (statistics,) if isinstance(statistics, str) else tuple(statistics)
@@ -57,7 +60,11 @@ def finish(part: Part) -> xr.Dataset:
     recipe, sums = part.recipe, part.sums.arrays
     times = Timeline(part.sums.seconds[part.sums.valid_cells > 0], part.calendar)
     climate = xr.Dataset(coords={"height": ("height", list(recipe.heights), HEIGHT_ATTRS), **part.grid.coords()})
-    climate.attrs = part.attrs | {"method": recipe.profile.method, "method_title": recipe.profile.title(), "recipe": recipe.to_json()}
+    climate.attrs = part.attrs | {
+        "method": recipe.profile.method,
+        "method_title": recipe.profile.title(),
+        "recipe": recipe.to_json(),
+    }
     mapped = check_coverage(part, times, climate.attrs)
     climate.coords["record_time"] = record_coordinate(times)
     records = sums["month_count"].sum(axis=0)
@@ -86,7 +93,11 @@ def finish(part: Part) -> xr.Dataset:
 
 
 def _flags(long_name: str, meanings: str) -> dict[str, Any]:
-    return {"long_name": long_name, "flag_values": np.arange(len(meanings.split()), dtype=np.int8), "flag_meanings": meanings}
+    return {
+        "long_name": long_name,
+        "flag_values": np.arange(len(meanings.split()), dtype=np.int8),
+        "flag_meanings": meanings,
+    }
 
 
 def _means(total: np.ndarray, count: np.ndarray, mask: np.ndarray) -> np.ndarray:
@@ -125,7 +136,9 @@ def _moments(climate: xr.Dataset, sums: dict[str, np.ndarray], mean: np.ndarray,
     climate["power_density"].attrs["comment"] = f"with {density}"
 
 
-def _surface_layer(climate: xr.Dataset, sums: dict[str, np.ndarray], mean: np.ndarray, count: np.ndarray, mask: np.ndarray) -> None:
+def _surface_layer(
+    climate: xr.Dataset, sums: dict[str, np.ndarray], mean: np.ndarray, count: np.ndarray, mask: np.ndarray
+) -> None:
     speed, friction, roughness, drag, moving, windy = sums["surface"] * mask
     put(climate, "friction_velocity", friction / count)
     put(climate, "roughness_length", roughness / moving)
@@ -136,6 +149,10 @@ def _surface_layer(climate: xr.Dataset, sums: dict[str, np.ndarray], mean: np.nd
 
 
 def _stability(climate: xr.Dataset, sums: dict[str, np.ndarray], count: np.ndarray, mask: np.ndarray) -> None:
-    climate.coords["stability"] = "stability", np.arange(3, dtype=np.int8), _flags("stability class", "unstable neutral stable")
+    climate.coords["stability"] = (
+        "stability",
+        np.arange(3, dtype=np.int8),
+        _flags("stability class", "unstable neutral stable"),
+    )
     put(climate, "stability_share", sums["stability_count"] / count)
     put(climate, "stability_wind_speed", _means(sums["stability_sum"], sums["stability_count"], mask))

@@ -70,7 +70,9 @@ class Part:
     def to_dataset(self) -> xr.Dataset:
         sums, dims = self.sums, self.grid.dims
         variables: dict[str, Any] = {
-            name: ((f"{name}_group", f"{name}_level", *dims), array) for name, array in sums.arrays.items() if array.size
+            name: ((f"{name}_group", f"{name}_level", *dims), array)
+            for name, array in sums.arrays.items()
+            if array.size
         }
         variables |= {"land": (dims, self.land.astype(np.int8)), "years": ("sum_year", sums.years)}
         variables |= {"seconds": ("record", sums.seconds), "valid_cells": ("record", sums.valid_cells)}
@@ -81,7 +83,10 @@ class Part:
     def from_dataset(cls, stored: xr.Dataset) -> "Part":
         attrs, grid, years = dict(stored.attrs), Grid.of(stored), stored["years"].values
         recipe = Recipe.from_json(attrs.pop("recipe"))
-        arrays = {name: stored[name].values if zeros.size else zeros for name, zeros in recipe.zeros(len(years), grid.shape).items()}
+        arrays = {
+            name: stored[name].values if zeros.size else zeros
+            for name, zeros in recipe.zeros(len(years), grid.shape).items()
+        }
         left_out = Counter(json.loads(attrs.pop("left_out")))
         sums = Sums(arrays, years, stored["seconds"].values, stored["valid_cells"].values, left_out)
         return cls(recipe, grid, stored["land"].values > 0, attrs.pop("calendar"), sums, attrs)
@@ -90,9 +95,13 @@ class Part:
         """Adds a part that has other times and is otherwise alike."""
         both, cure = f"{label} and {other_label}", "make all parts with one config, apart from inputs and period"
         ours, theirs = (_flat(json.loads(part.recipe.to_json())) for part in (self, other))
-        differences = [f"{key}: {ours.get(key)} and {theirs.get(key)}" for key in ours | theirs if ours.get(key) != theirs.get(key)]
+        differences = [
+            f"{key}: {ours.get(key)} and {theirs.get(key)}" for key in ours | theirs if ours.get(key) != theirs.get(key)
+        ]
         if differences or self.calendar != other.calendar:
-            raise HubwindError(f"{both} were made with different settings ({listed(differences, 3)[:300] or 'calendar'})", cure)
+            raise HubwindError(
+                f"{both} were made with different settings ({listed(differences, 3)[:300] or 'calendar'})", cure
+            )
         if not self.grid.matches(other.grid):
             raise HubwindError(f"{both} are on different grids ({self.grid.describe()}; {other.grid.describe()})", cure)
         twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)

@@ -79,7 +79,11 @@ def draw_graticule(axes: Any, frame: Frame, size: float, labelled: tuple[bool, b
     margin = min(1, (360 - east + west) / 2)
     across = np.linspace(west - margin, east + margin, 400)
     lines = [(_degrees(lon, "EW"), True, along, np.clip(lon, west, east)) for lon in lons]
-    lines += [(_degrees(lat, "NS"), False, lat, across) for lat in lats if south - 1e-3 <= lat <= north + 1e-3 and abs(lat) < 90]
+    lines += [
+        (_degrees(lat, "NS"), False, lat, across)
+        for lat in lats
+        if south - 1e-3 <= lat <= north + 1e-3 and abs(lat) < 90
+    ]
     placed: list[np.ndarray] = []
     for text, meridian, lat, lon in lines:
         points = np.column_stack(frame.project(lat, lon))
@@ -92,7 +96,9 @@ def draw_graticule(axes: Any, frame: Frame, size: float, labelled: tuple[bool, b
         if not on_rim:  # a whole circle about the pole
             spot = np.ravel(frame.project(lat, (west + east) / 2 + 15)) if not meridian else spot
             if not meridian and area.contains(shapely.Point(spot)):
-                axes.text(*spot, text, fontsize=size - 1, ha="center", va="center", color=INK, path_effects=HALO, zorder=5)
+                axes.text(
+                    *spot, text, fontsize=size - 1, ha="center", va="center", color=INK, path_effects=HALO, zorder=5
+                )
             continue
         normal = _outward(area, spot, reach) if frame.kind != "world" else outward
         if normal @ outward < 0.5:  # a line that grazes the frame has no room for a label
@@ -106,7 +112,15 @@ def draw_graticule(axes: Any, frame: Frame, size: float, labelled: tuple[bool, b
         horizontal = "left" if normal[0] > 0.35 else "right" if normal[0] < -0.35 else "center"
         vertical = "bottom" if normal[1] > 0.35 else "top" if normal[1] < -0.35 else "center"
         axes.annotate(
-            text, spot, 4 * normal, textcoords="offset points", ha=horizontal, va=vertical, fontsize=size, color=INK, annotation_clip=False
+            text,
+            spot,
+            4 * normal,
+            textcoords="offset points",
+            ha=horizontal,
+            va=vertical,
+            fontsize=size,
+            color=INK,
+            annotation_clip=False,
         )
 
 
@@ -117,7 +131,17 @@ def _outward(area: Any, spot: np.ndarray, reach: float) -> np.ndarray:
 
 def draw_sites(axes: Any, frame: Frame, sites: Mapping[str, Point], size: float) -> None:
     for name, (lat, lon) in sites.items():
-        spot = np.ravel(frame.project(lat, lon))
+        x, y = frame.project(lat, lon)
+        spot = float(x), float(y)
         if Path(frame.outline).contains_point(spot, radius=1):
             axes.plot(*spot, marker="^", markersize=size - 2, color="#d55e00", markeredgecolor="white", zorder=6)
-            axes.annotate(name, spot, (6, 4), textcoords="offset points", fontsize=size, path_effects=HALO, zorder=6, parse_math=False)
+            axes.annotate(
+                name,
+                spot,
+                (6, 4),
+                textcoords="offset points",
+                fontsize=size,
+                path_effects=HALO,
+                zorder=6,
+                parse_math=False,
+            )

@@ -30,15 +30,27 @@ def _fonts() -> list[str]:
 def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool) -> Figure:
     """A figure whose heading is in place, and whose layout leaves room for it. Text is never read as TeX."""
     if not (len(size) == 2 and all(3 <= side <= 60 for side in size)):
-        raise HubwindError(f"cannot make a figure of size {list(size)}", "give width,height in inches, each from 3 to 60")
+        raise HubwindError(
+            f"cannot make a figure of size {list(size)}", "give width,height in inches, each from 3 to 60"
+        )
     width, height = size
     figure = Figure(figsize=(width, height), layout="constrained")
-    lines = [(line, 13, "bold", "#1a1a1a") for line in textwrap.wrap(title, int(width * 8.6))]
+    lines = [(line, 13.0, "bold", "#1a1a1a") for line in textwrap.wrap(title, int(width * 8.6))]
     lines += [(line, 9.5, "normal", "#444444") for line in textwrap.wrap(subtitle, int(width * 13.5))]
     lines += [(SYNTHETIC, 9.5, "bold", "#b3261e")] * synthetic
     used = 0.12
     for text, points, weight, colour in lines:
-        figure.text(0.5, 1 - used / height, text, size=points, weight=weight, color=colour, ha="center", va="top", parse_math=False)
+        figure.text(
+            0.5,
+            1 - used / height,
+            text,
+            size=points,
+            weight=weight,
+            color=colour,
+            ha="center",
+            va="top",
+            parse_math=False,
+        )
         used += 1.5 * points / 72
     engine: Any = figure.get_layout_engine()
     engine.set(rect=(0.01, 0.01, 0.98, 0.99 - used / height))
@@ -61,7 +73,9 @@ def tidy(axes: Any, across: str, up: str) -> Any:
 
 def check_format(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
-        raise HubwindError(f"cannot tell a figure's format from {path.name}", f"end the name in one of {', '.join(FORMATS)}")
+        raise HubwindError(
+            f"cannot tell a figure's format from {path.name}", f"end the name in one of {', '.join(FORMATS)}"
+        )
 
 
 def render(figure: Figure, target: Any, kind: str, dpi: int = 200) -> None:
@@ -71,7 +85,9 @@ def render(figure: Figure, target: Any, kind: str, dpi: int = 200) -> None:
         warnings.simplefilter("always")
         figure.savefig(target, format=kind, dpi=dpi, facecolor="white")
     if any("Glyph" in str(warning.message) for warning in caught):
-        warnings.warn("no installed font has all the figure's characters: install Noto Sans CJK", HubwindWarning, stacklevel=2)
+        warnings.warn(
+            "no installed font has all the figure's characters: install Noto Sans CJK", HubwindWarning, stacklevel=2
+        )
 
 
 def save_figure(figure: Figure, path: Path) -> None:

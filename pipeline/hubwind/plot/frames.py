@@ -62,9 +62,11 @@ def _native(crs: dict[str, Any]) -> Any:
     if name == "lambert_conformal_conic":
         parallels = tuple(np.atleast_1d(crs["standard_parallel"]))
         centre = float(wrapped(crs["longitude_of_central_meridian"]))
-        return ccrs.LambertConformal(centre, parallels[0], standard_parallels=parallels, cutoff=-30 * np.sign(parallels[0]))
+        return ccrs.LambertConformal(
+            centre, parallels[0], standard_parallels=parallels, cutoff=-30 * np.sign(parallels[0])
+        )
     if name == "polar_stereographic":
-        pole = np.copysign(90, crs.get("standard_parallel", crs.get("latitude_of_projection_origin")))
+        pole = np.copysign(90, crs.get("standard_parallel", crs.get("latitude_of_projection_origin", 90)))
         return ccrs.Stereographic(pole, float(wrapped(crs["straight_vertical_longitude_from_pole"])))
     if name == "transverse_mercator":
         return ccrs.TransverseMercator(crs["longitude_of_central_meridian"], approx=False)
@@ -90,4 +92,9 @@ def frame_of_grid(grid: Grid) -> Frame:
     projection, kind = _suited(box)
     native = _native(grid.crs or {})
     projection = native or projection
-    return Frame(projection, box, np.column_stack(_project(projection, _rim(grid.lat), _rim(grid.lon))), "cone" if native or kind == "polar" else kind)
+    return Frame(
+        projection,
+        box,
+        np.column_stack(_project(projection, _rim(grid.lat), _rim(grid.lon))),
+        "cone" if native or kind == "polar" else kind,
+    )

@@ -73,23 +73,35 @@ def plot_map(
     return _draw(climate, fields, frame, (title or heading, subtitle, synthetic), label, scale, size, sites or {})
 
 
-def _scale(fields: list[np.ndarray], levels: Sequence[float] | None, colours: str | None, signed: bool) -> ScalarMappable:
+def _scale(
+    fields: list[np.ndarray], levels: Sequence[float] | None, colours: str | None, signed: bool
+) -> ScalarMappable:
     values = np.concatenate([field[np.isfinite(field)] for field in fields])
     if not values.size:
-        raise HubwindError("the variable is missing in all that the figure would show", "choose another; the map's warnings may say why")
+        raise HubwindError(
+            "the variable is missing in all that the figure would show",
+            "choose another; the map's warnings may say why",
+        )
+    edges: Any
     if levels is None:
         low, high = np.percentile(values, [0.5, 99.5] if values.size > 200 else [0, 100])
         low, high = (-max(-low, high), max(-low, high)) if signed else (low, high)
         least = max(0.004 * abs(high), 1e-9 if high else 0.1)
-        edges = MaxNLocator(13, steps=[1, 2, 5, 10], symmetric=signed).tick_values(*((low, high) if high - low > least else (low - least, high + least)))
+        edges = MaxNLocator(13, steps=[1, 2, 5, 10], symmetric=signed).tick_values(
+            *((low, high) if high - low > least else (low - least, high + least))
+        )
     else:
         edges = np.asarray(levels, float)
         if not 2 <= len(edges) <= 100 or not (np.diff(edges) > 0).all():
-            raise HubwindError(f"the levels {list(levels)} do not rise", "give 2 to 100 edges of bands, such as 6,7,8,9")
+            raise HubwindError(
+                f"the levels {list(levels)} do not rise", "give 2 to 100 edges of bands, such as 6,7,8,9"
+            )
     extend = ["neither", "min", "max", "both"][int(values.min() < edges[0]) + 2 * int(values.max() > edges[-1])]
-    palette = matplotlib.colormaps[check_choice("colour map", colours or ("RdBu_r" if signed else "viridis"), matplotlib.colormaps)]
+    palette = matplotlib.colormaps[
+        check_choice("colour map", colours or ("RdBu_r" if signed else "viridis"), matplotlib.colormaps)
+    ]
     bands = len(edges) + 1
-    palette = palette if palette.N >= bands else palette.resampled(bands)
+    palette = palette if bands <= palette.N else palette.resampled(bands)
     return ScalarMappable(BoundaryNorm(edges, palette.N, extend="both" if signed else extend), palette)  # type: ignore[arg-type]
 
 
@@ -97,7 +109,9 @@ def _frame(grid: Grid, extent: Any) -> Frame:
     if extent is not None:
         box = Box.of(extent)
         if box.east == box.west or box.north == box.south or grid.window(box.padded(grid.spacing)) is None:
-            raise HubwindError(f"the extent {extent} shows nothing of the map ({grid.describe()})", "give west,south,east,north")
+            raise HubwindError(
+                f"the extent {extent} shows nothing of the map ({grid.describe()})", "give west,south,east,north"
+            )
         return frame_of_box(box)
     if min(grid.shape) < _FEW_CELLS:
         west, south, east, north = grid.box
@@ -118,7 +132,17 @@ def _draw(
     sites: Mapping[str, Any],
 ) -> Figure:
     grid, single = Grid.of(climate), len(fields) == 1
-    columns = len(fields) if len(fields) < 4 else 2 if len(fields) == 4 else 3 if frame.aspect < 0.6 else 4 if len(fields) <= 16 else 6
+    columns = (
+        len(fields)
+        if len(fields) < 4
+        else 2
+        if len(fields) == 4
+        else 3
+        if frame.aspect < 0.6
+        else 4
+        if len(fields) <= 16
+        else 6
+    )
     rows = -(-len(fields) // columns)
     wide = frame.aspect * rows / columns < 0.62
     width = 9.5 if wide or not single else 8.0
@@ -145,7 +169,14 @@ def _draw(
         every.append(axes)
     edges = scale.norm.boundaries  # type: ignore[attr-defined]
     bar = figure.colorbar(
-        scale, ax=every, location="bottom" if wide else "right", shrink=0.7, aspect=32, pad=0.03, ticks=edges[:: -(-len(edges) // 16)], format="%g"
+        scale,
+        ax=every,
+        location="bottom" if wide else "right",
+        shrink=0.7,
+        aspect=32,
+        pad=0.03,
+        ticks=edges[:: -(-len(edges) // 16)],
+        format="%g",
     )
     bar.set_label(label[0].upper() + label[1:], size=10, parse_math=False)
     bar.ax.tick_params(labelsize=9)
@@ -164,7 +195,9 @@ def _visible(frame: Frame, grid: Grid) -> tuple[Any, Grid]:
     return np.ix_(rows, columns), seen
 
 
-def _draw_bands(axes: Any, frame: Frame, grid: Grid, field: np.ndarray, land: np.ndarray, scale: ScalarMappable, labelled: bool) -> None:
+def _draw_bands(
+    axes: Any, frame: Frame, grid: Grid, field: np.ndarray, land: np.ndarray, scale: ScalarMappable, labelled: bool
+) -> None:
     index, seen = _visible(frame, grid)
     field, land = field[index], land[index]
     if np.isnan(field).all():
@@ -176,7 +209,9 @@ def _draw_bands(axes: Any, frame: Frame, grid: Grid, field: np.ndarray, land: np
     # Water that the input takes for land, such as a narrow strait far inland, is drawn as land.
     if land.any():
         beyond = np.where(ndimage.binary_dilation(land & np.isnan(filled), np.ones((3, 3))), 0.5, np.nan)
-        matplotlib.axes.Axes.contourf(axes, x, y, beyond, [0, 1], colors=["#e6e6e4"], zorder=0.5, transform=axes.transData)
+        matplotlib.axes.Axes.contourf(
+            axes, x, y, beyond, [0, 1], colors=["#e6e6e4"], zorder=0.5, transform=axes.transData
+        )
     # Plain Matplotlib, since the points are projected already.
     bands = matplotlib.axes.Axes.contourf(
         axes, x, y, filled, norm.boundaries, norm=norm, cmap=scale.cmap, extend=norm.extend, transform=axes.transData
@@ -185,7 +220,16 @@ def _draw_bands(axes: Any, frame: Frame, grid: Grid, field: np.ndarray, land: np
     bands.set_linewidth(0.1)
     if labelled and np.nanmin(field) < np.nanmax(field):
         lines = matplotlib.axes.Axes.contour(
-            axes, x, y, field, norm.boundaries, colors=INK, linewidths=0.35, alpha=0.7, negative_linestyles="solid", transform=axes.transData
+            axes,
+            x,
+            y,
+            field,
+            norm.boundaries,
+            colors=INK,
+            linewidths=0.35,
+            alpha=0.7,
+            negative_linestyles="solid",
+            transform=axes.transData,
         )
         _label_contours(axes, frame, lines, np.column_stack([x[np.isnan(field)], y[np.isnan(field)]]))
 
@@ -204,18 +248,40 @@ def _label_contours(axes: Any, frame: Frame, lines: Any, blank: np.ndarray) -> N
             spot = line[int(share * len(line))]
             clear = np.linalg.norm(avoided - spot, axis=1).min() > 0.02 * reach and inside.contains_point(spot)
             if left and clear and (np.linalg.norm(placed - spot, axis=1) > 0.06 * reach).all():
-                axes.text(*spot, f"{round(level, 10):g}", fontsize=7.5, ha="center", va="center", color=INK, path_effects=HALO, zorder=3.5)
+                axes.text(
+                    *spot,
+                    f"{round(level, 10):g}",
+                    fontsize=7.5,
+                    ha="center",
+                    va="center",
+                    color=INK,
+                    path_effects=HALO,
+                    zorder=3.5,
+                )
                 placed, left = np.vstack([placed, spot]), left - 1
 
 
 def _draw_cells(axes: Any, frame: Frame, grid: Grid, field: np.ndarray, scale: ScalarMappable, size: float) -> None:
     lats, lons = grid.mesh()
-    steps = [np.ptp(axis) / (len(axis) - 1) if grid.regular and len(axis) > 1 else grid.spacing or 0.25 for axis in (grid.lat, grid.lon)]
+    steps = [
+        np.ptp(axis) / (len(axis) - 1) if grid.regular and len(axis) > 1 else grid.spacing or 0.25
+        for axis in (grid.lat, grid.lon)
+    ]
     for lat, lon, value in zip(lats.flat, wrapped(lons, frame.box.west).flat, field.flat):
         if not np.isnan(value):
             wide = steps[1] if grid.regular else steps[1] / np.cos(np.radians(lat))
-            corners = frame.project(lat + np.array([-1, -1, 1, 1]) * steps[0] / 2, lon + np.array([-1, 1, 1, -1]) * wide / 2)
+            corners = frame.project(
+                lat + np.array([-1, -1, 1, 1]) * steps[0] / 2, lon + np.array([-1, 1, 1, -1]) * wide / 2
+            )
             axes.fill(*corners, facecolor=scale.to_rgba(np.array(value)), edgecolor="white", linewidth=0.6)
             if field.size <= 30 and size > 8:
                 text = f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-                axes.text(*np.ravel(frame.project(lat, lon)), text, fontsize=size, ha="center", va="center", path_effects=HALO, zorder=5)
+                axes.text(
+                    *np.ravel(frame.project(lat, lon)),
+                    text,
+                    fontsize=size,
+                    ha="center",
+                    va="center",
+                    path_effects=HALO,
+                    zorder=5,
+                )

@@ -35,26 +35,43 @@ def _label(climate: xr.Dataset, dim: str, value: Any) -> str:
     if dim == "year":
         share = float(climate["year_coverage"].sel(year=value))
         return f"{value}" + f" ({share:.0%} of it)" * (share < 0.9)
-    formats = {"height": "{:g} m", "hour": "{:02}:00 UTC", "sector": "from {:g}°", "percentile": "{}th percentile", "speed_bin": "{:g} m/s"}
+    formats = {
+        "height": "{:g} m",
+        "hour": "{:02}:00 UTC",
+        "sector": "from {:g}°",
+        "percentile": "{}th percentile",
+        "speed_bin": "{:g} m/s",
+    }
     return formats.get(dim, "{}").format(value)
 
 
-def panels(climate: xr.Dataset, name: str, height: float | None, by: str | None, select: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def panels(
+    climate: xr.Dataset, name: str, height: float | None, by: str | None, select: Mapping[str, Any]
+) -> dict[str, np.ndarray]:
     """(y, x) fields by their captions. A dimension that is neither selected nor a height makes panels."""
     variable_of(climate, name)
     data, dims = climate if by == "height" else at_height(climate, height), Grid.of(climate).dims
     for dim, value in select.items():
         check_choice(f"dimension of {name}", dim, [str(one) for one in data[name].dims])
-        found = [one for one in data[dim].values if str(value) in (str(one), _label(climate, dim, one), str(one).removesuffix(".0"))]
+        found = [
+            one
+            for one in data[dim].values
+            if str(value) in (str(one), _label(climate, dim, one), str(one).removesuffix(".0"))
+        ]
         if not found:
             raise HubwindError(f"the map has no {dim} {value}", f"choose from: {listed(data[dim].values)}")
         data = data.sel({dim: found[:1]})
     field = data[name]
     if by == "season" and name == "wind_speed_monthly":
-        seasons = [field.sel(month=months).weighted(data["count_monthly"].sel(month=months)).mean("month") for months in _SEASONS.values()]
+        seasons = [
+            field.sel(month=months).weighted(data["count_monthly"].sel(month=months)).mean("month")
+            for months in _SEASONS.values()
+        ]
         field = xr.concat(seasons, "season").assign_coords(season=list(_SEASONS))
     if by and by not in field.dims:
-        raise HubwindError(f"{name} cannot be split by {by}", f"split wind_speed by one of: height, {listed(_SPLIT_SPEED)}")
+        raise HubwindError(
+            f"{name} cannot be split by {by}", f"split wind_speed by one of: height, {listed(_SPLIT_SPEED)}"
+        )
     others = [str(dim) for dim in field.dims if dim not in dims]
     sizes = [field.sizes[dim] for dim in others]
     if np.prod(sizes) > _MOST_PANELS:
@@ -66,12 +83,17 @@ def panels(climate: xr.Dataset, name: str, height: float | None, by: str | None,
     }
 
 
-def difference(first: xr.Dataset, second: xr.Dataset, ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def difference(
+    first: xr.Dataset, second: xr.Dataset, ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
     grids = Grid.of(first), Grid.of(second)
     if not grids[0].matches(grids[1]):
         raise HubwindError(
-            f"the maps are on different grids ({grids[0].describe()}; {grids[1].describe()})", "make both from the same inputs and box"
+            f"the maps are on different grids ({grids[0].describe()}; {grids[1].describe()})",
+            "make both from the same inputs and box",
         )
     if ours.keys() != theirs.keys():
-        raise HubwindError(f"the maps hold different panels ({listed(ours)}; {listed(theirs)})", "choose one with --select")
+        raise HubwindError(
+            f"the maps hold different panels ({listed(ours)}; {listed(theirs)})", "choose one with --select"
+        )
     return {caption: ours[caption] - theirs[caption] for caption in ours}

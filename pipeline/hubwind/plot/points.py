@@ -28,7 +28,17 @@ def _rose(figure: Figure, point: xr.Dataset) -> None:
         share = histogram.sel(speed_bin=slice(low, high)).sum("speed_bin").values
         colour = matplotlib.colormaps["viridis"](index / (len(_ROSE_EDGES) - 2))
         label = f"{low}–{high}" if high < 99 else f"{low} and more"
-        axes.bar(angles, share, 1.8 * np.pi / len(angles), inner, color=colour, edgecolor="white", linewidth=0.4, label=label, zorder=2)
+        axes.bar(
+            angles,
+            share,
+            1.8 * np.pi / len(angles),
+            inner,
+            color=colour,
+            edgecolor="white",
+            linewidth=0.4,
+            label=label,
+            zorder=2,
+        )
         inner = inner + share
     axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=float(point["sector"][np.argmin(inner)]))
     axes.set_thetagrids(range(0, 360, 45), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
@@ -59,7 +69,9 @@ def _profile(figure: Figure, point: xr.Dataset) -> None:
         axes.annotate(f"{speed:.2f}", (speed, height), (7, -9), textcoords="offset points", fontsize=9)
     if "stability" in point.dims:
         for index, name in enumerate(point["stability"].attrs["flag_meanings"].split()):
-            axes.plot(point["stability_wind_speed"][index], heights, ".--", color=COLOURS[index + 1], linewidth=1, label=name)
+            axes.plot(
+                point["stability_wind_speed"][index], heights, ".--", color=COLOURS[index + 1], linewidth=1, label=name
+            )
     axes.margins(x=0.15)
     tidy(axes, "Mean wind speed (m/s)", "Height (m)").set_ylim(0, 1.12 * heights.max())
 
@@ -71,7 +83,9 @@ def _years(figure: Figure, point: xr.Dataset) -> None:
         axes.plot(years, np.where(whole, speeds, np.nan), "o-", color=COLOURS[0], label="year")
     if not whole.all():
         axes.plot(years[~whole], speeds[~whole], "o", color=COLOURS[0], markerfacecolor="white", label="part of a year")
-    axes.axhline(float(point.get("wind_speed_period", point["wind_speed"])), color="grey", linestyle="--", label="period")
+    axes.axhline(
+        float(point.get("wind_speed_period", point["wind_speed"])), color="grey", linestyle="--", label="period"
+    )
     if "wind_speed_period" in point:
         axes.axhline(float(point["wind_speed"]), color=COLOURS[1], label="long term")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -125,14 +139,20 @@ def plot_model_series(comparison: xr.Dataset, height: float | None = None) -> Fi
     series = at_height(comparison, height)["point_wind_speed"].transpose("model", "time")
     place = place_name(series.attrs["latitude"], series.attrs["longitude"])
     heading = f"Wind speed at {float(series['height']):g} m by each model, {place}"
-    figure = new_figure((9.5, 6.2), heading, f"{comparison.attrs['period']} · no long-term correction", is_synthetic(comparison))
+    figure = new_figure(
+        (9.5, 6.2), heading, f"{comparison.attrs['period']} · no long-term correction", is_synthetic(comparison)
+    )
     upper, lower = figure.subplots(2)
     times, names = series["time"].values, series["model"].values
     if times.dtype.kind != "M":  # a model's calendar
         times = np.array([(time - times[0]).total_seconds() / 86400 for time in times])
     shown, group = slice(240), max(len(times) // 120, 1)
     for index, (name, values) in enumerate(zip(names, series.values)):
-        style: Any = {"color": COLOURS[index % len(COLOURS)], "linestyle": ["-", "--"][index // len(COLOURS) % 2], "linewidth": 1}
+        style: Any = {
+            "color": COLOURS[index % len(COLOURS)],
+            "linestyle": ["-", "--"][index // len(COLOURS) % 2],
+            "linewidth": 1,
+        }
         upper.plot(times[shown], values[shown], label=name, marker="." if len(times) < 30 else "", **style)
         gaps = xr.DataArray(values - series.values[0], dims="time").coarsen(time=group, boundary="trim").mean()  # type: ignore[attr-defined]
         lower.plot(times[group // 2 :: group][: len(gaps)], gaps, **style)

@@ -24,9 +24,18 @@ from hubwind.timeline import Timeline
 
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr")
 _METHOD_NOTES = {
-    "ohsawa": "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, fitted at Horns Rev (Ohsawa et al. 2007).",
-    "tall": "hubwind's own profile in the bulk Richardson number, fitted to four buoy-months of floating lidars in the North Sea (Energinet).",
-    "monin_obukhov": "Monin-Obukhov similarity, with stability from the bulk Richardson number. It overshoots in light wind over a cold sea.",
+    "ohsawa": (
+        "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, "
+        "fitted at Horns Rev (Ohsawa et al. 2007)."
+    ),
+    "tall": (
+        "hubwind's own profile in the bulk Richardson number, "
+        "fitted to four buoy-months of floating lidars in the North Sea (Energinet)."
+    ),
+    "monin_obukhov": (
+        "Monin-Obukhov similarity, with stability from the bulk Richardson number. "
+        "It overshoots in light wind over a cold sea."
+    ),
     "log": "The neutral logarithmic profile, which knows nothing of stability.",
     "power": "A power law with a fixed exponent, which knows nothing of stability.",
     "two_level": "The power law through the input's two wind levels, record by record.",
@@ -43,7 +52,15 @@ def _number(value: Any) -> str:
     value = float(value)
     if np.isnan(value):
         return "–"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1.5 else f"{value:.3f}" if abs(value) >= 0.01 else f"{value:.2g}"
+    return (
+        f"{value:,.0f}"
+        if abs(value) >= 100
+        else f"{value:.2f}"
+        if abs(value) >= 1.5
+        else f"{value:.3f}"
+        if abs(value) >= 0.01
+        else f"{value:.2g}"
+    )
 
 
 def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
@@ -59,14 +76,21 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
     point = at_point(climate, point_of(place)).load()
     kinds = ["rose"] * ("sector" in point.dims) + ["histogram"] * ("histogram" in point) + ["cycles", "years"]
     level = at_height(point, height)
-    by_sector = [one for one in ("sector_frequency", "sector_wind_speed", "sector_weibull_A", "sector_weibull_k") if one in point]
+    by_sector = [
+        one for one in ("sector_frequency", "sector_wind_speed", "sector_weibull_A", "sector_weibull_k") if one in point
+    ]
     return {
         "name": name,
         "cell": place_name(float(point["lat"]), float(point["lon"])),
-        "rows": [(_heading(point, one), list(map(_number, point[one].values))) for one in _plain_variables(point, {"height"})],
+        "rows": [
+            (_heading(point, one), list(map(_number, point[one].values))) for one in _plain_variables(point, {"height"})
+        ],
         "sectors": [f"{sector:g}°" for sector in point["sector"].values] if by_sector else [],
         "sector_rows": [(_heading(point, one), list(map(_number, level[one].values))) for one in by_sector],
-        "pictures": [_picture(plot_point(climate, place, kind, height), f"{kind} at {name}") for kind in kinds + ["profile"] * (point.sizes["height"] > 1)],
+        "pictures": [
+            _picture(plot_point(climate, place, kind, height), f"{kind} at {name}")
+            for kind in kinds + ["profile"] * (point.sizes["height"] > 1)
+        ],
     }
 
 
@@ -81,19 +105,25 @@ def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     return rows
 
 
-def report_html(climate: xr.Dataset, sites: Mapping[str, Sequence[float]], title: str | None, height: float | None) -> str:
+def report_html(
+    climate: xr.Dataset, sites: Mapping[str, Sequence[float]], title: str | None, height: float | None
+) -> str:
     """Maps other than the mean speed's, and the sites' figures, are at `height`: the highest by default."""
     heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
     times = Timeline.of(climate["record_time"].values)
     mapped = int(at_height(climate, height)["wind_speed"].notnull().sum())
-    maps = [_picture(plot_map(climate, height=level, sites=sites), f"mean wind speed at {level:g} m") for level in heights]
+    maps = [
+        _picture(plot_map(climate, height=level, sites=sites), f"mean wind speed at {level:g} m") for level in heights
+    ]
     shown = [name for name in _MAPPED if name in climate and climate[name].notnull().any()]
     maps += [_picture(plot_map(climate, name, height, sites=sites), quantity(climate, name)) for name in shown]
     if attrs.get("annual_mean"):
         maps.append(_picture(plot_map(climate, height=height, by="season"), "mean wind speed by season"))
     if not sites:
-        warnings.warn("the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2)
+        warnings.warn(
+            "the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2
+        )
     pages = jinja2.Environment(loader=jinja2.PackageLoader("hubwind.plot", "."), autoescape=True, trim_blocks=True)
     return pages.get_template("report.html").render(
         title=title or "Offshore wind climate",
@@ -107,10 +137,18 @@ def report_html(climate: xr.Dataset, sites: Mapping[str, Sequence[float]], title
         maps=maps,
         sites=[_site(climate, name, place, height) for name, place in sites.items()],
         grid=grid.describe(),
-        cells={"mapped": mapped, "land": int(climate["land"].sum()), "sparse": int((climate["land"] == 0).sum()) - mapped},
+        cells={
+            "mapped": mapped,
+            "land": int(climate["land"].sum()),
+            "sparse": int((climate["land"] == 0).sum()) - mapped,
+        },
         records=len(times),
         months=MONTHS,
         coverage=list(enumerate(np.minimum(times.month_coverage(), 1).tolist(), start=int(times.years.min()))),
         method=_METHOD_NOTES[attrs["method"].removesuffix("_lidar")],
-        comments=[(quantity(climate, str(name)), one.attrs["comment"]) for name, one in climate.data_vars.items() if "comment" in one.attrs],
+        comments=[
+            (quantity(climate, str(name)), one.attrs["comment"])
+            for name, one in climate.data_vars.items()
+            if "comment" in one.attrs
+        ],
     )

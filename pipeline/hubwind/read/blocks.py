@@ -1,7 +1,6 @@
 """Dask blocks that follow the files' own chunks, so that each chunk is read and inflated once."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -9,10 +8,9 @@ import dask.array as da
 import numpy as np
 from dask.task_spec import Task
 
+from hubwind.chunks import BLOCK_VALUES, slices
 from hubwind.read.series import Series
 
-# Values in a block: large enough that a task's overhead is lost, small enough to stay near the cache.
-BLOCK_VALUES = 2**21
 _TILE_CELLS = 2**17
 _MOST_FILES = 64
 
@@ -27,16 +25,13 @@ def _lengths(labels: np.ndarray) -> tuple[int, ...]:
     return tuple(map(int, np.diff([0, *(np.flatnonzero(np.diff(labels)) + 1), len(labels)])))
 
 
-def slices(lengths: tuple[int, ...]) -> list[slice]:
-    return [slice(int(start), int(stop)) for start, stop in pairwise(np.cumsum([0, *lengths]))]
-
-
 def plan_blocks(series: Series, records: np.ndarray) -> Blocks:
     layer = series.layers[series.which[records.max()]]
     ys, xs = series.indices[layer.place]
     deep, tall, wide = (layer.chunks.get(dim, 1) for dim in (layer.time_dim, *layer.place.dims))
     cells = max(min(_TILE_CELLS, BLOCK_VALUES // min(deep, len(records))), 1)
-    rows, columns = (len(ys),), (len(xs),)
+    rows: tuple[int, ...] = (len(ys),)
+    columns: tuple[int, ...] = (len(xs),)
     if len(ys) * len(xs) > cells:
         rows = _lengths(ys // (tall * max(cells // (tall * len(xs)), 1)))
         if max(rows) * len(xs) > cells and layer.chunks:

@@ -52,7 +52,9 @@ class Hints:
 class Catalog:
     files: list[Path]
     layers: list[Layer] = field(default_factory=list)
-    variables: dict[str, None] = field(default_factory=dict)  # the name of each variable with a grid's worth of dimensions
+    variables: dict[str, None] = field(
+        default_factory=dict
+    )  # the name of each variable with a grid's worth of dimensions
     unused: list[str] = field(default_factory=list)
     synthetic: bool = False
 
@@ -73,11 +75,14 @@ def scan(paths: Paths, hints: Hints) -> Catalog:
         if len(catalog.layers) == before:
             catalog.unused.append(str(path))
     if not catalog.files:
-        raise HubwindError("the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot")
+        raise HubwindError(
+            "the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot"
+        )
     for name, variable in hints.variables.items():
         if not any(layer.variable == variable for layer in catalog.layers):
             raise HubwindError(
-                f"no gridded variable {variable!r} for {name} in {catalog.label}", suggestion(variable, catalog.variables)
+                f"no gridded variable {variable!r} for {name} in {catalog.label}",
+                suggestion(variable, catalog.variables),
             )
     _select(catalog, hints)
     return catalog
@@ -174,7 +179,9 @@ class _File:
                     packing=_packing(variable),
                     dims=variable.dims,
                     chunks=dict(zip(variable.dims, variable.chunks or ())),
-                    fixed=tuple(fixed | {"expver": i} for i in range(lengths["expver"])) if "expver" in others else (fixed,),
+                    fixed=tuple(fixed | {"expver": i} for i in range(lengths["expver"]))
+                    if "expver" in others
+                    else (fixed,),
                     place=place,
                     time_dim=time_dim,
                     first=first,
@@ -220,7 +227,11 @@ class _File:
         member = {key: self.header.attrs[key] for key in _MEMBER_ATTRS if key in self.header.attrs}
         variables = self.header.variables
         member |= {name: self._value(name) for name in _MEMBERS if name in variables and not variables[name].dims}
-        told = [dim for dim in fixed if dim in _MEMBERS or (lengths[dim] > 1 and not (self._is_height(dim) or self._is_depth(dim)))]
+        told = [
+            dim
+            for dim in fixed
+            if dim in _MEMBERS or (lengths[dim] > 1 and not (self._is_height(dim) or self._is_depth(dim)))
+        ]
         return member | {dim: self._value(dim, fixed[dim]) for dim in told}
 
     def _refined(self, meaning: Name, variable: Variable, fixed: dict[str, int]) -> Name:
@@ -241,7 +252,9 @@ class _File:
         ]
         standard = variable.text("standard_name")
         along_grid = meaning.along_grid and standard not in ("eastward_wind", "northward_wind")
-        along_grid = bool(variable.attrs.get("GRIB_uvRelativeToGrid", along_grid)) or standard.startswith(("x_", "y_", "grid_"))
+        along_grid = bool(variable.attrs.get("GRIB_uvRelativeToGrid", along_grid)) or standard.startswith(
+            ("x_", "y_", "grid_")
+        )
         return meaning._replace(height=next((float(z) for z in heights if z), None), along_grid=along_grid)
 
     def _averaging(self, variable: Variable) -> str:
@@ -253,11 +266,16 @@ class _File:
         if "monthly" in described or frequency == "mon" or kind in ("avgua", "avgad", "avgid", "avgas", "avgfc"):
             return "monthly"
         daily = "daily" in described and "xdaily" not in described  # NCEP's "4xDaily" are instants
-        return "mean" if daily or kind == "avg" or re.search(r"time: (\w+: )*mean", variable.text("cell_methods")) else ""
+        return (
+            "mean" if daily or kind == "avg" or re.search(r"time: (\w+: )*mean", variable.text("cell_methods")) else ""
+        )
 
 
 def _packing(variable: Variable) -> Packing:
     declared = [np.ravel(variable.attrs[key]) for key in ("_FillValue", "missing_value") if key in variable.attrs]
     fills = {float(fill) for values in declared if values.dtype.kind in "iuf" for fill in values if fill == fill}
-    scale, offset = (float(np.ravel(variable.attrs.get(key, default))[0]) for key, default in (("scale_factor", 1), ("add_offset", 0)))
+    scale, offset = (
+        float(np.ravel(variable.attrs.get(key, default))[0])
+        for key, default in (("scale_factor", 1), ("add_offset", 0))
+    )
     return Packing(scale, offset, tuple(sorted(fills)), variable.text("_Unsigned").lower() == "true")

@@ -46,7 +46,10 @@ def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
     if not whole:
         return {}
     lead = min(whole, key=lambda layer: (layer.meaning.rank, abs(np.log(_height(layer) / ideal))))
-    level = {name: _best([one for one in whole if (one.meaning.field, _height(one)) == (name, _height(lead))]) for name in _WIND}
+    level = {
+        name: _best([one for one in whole if (one.meaning.field, _height(one)) == (name, _height(lead))])
+        for name in _WIND
+    }
     if lead.meaning.rank < 0 and lead.meaning.field != DIRECTION:  # what the user named sets the speed
         level.pop(SPEED if lead.meaning.field != SPEED else "", None)
     if not (level[U] and level[V]):
@@ -65,5 +68,7 @@ def choose(layers: list[Layer]) -> dict[str, list[Layer]]:
         lower = _height(next(iter(chosen.values()))[0])
         for name, upper in _level([layer for layer in winds if _height(layer) > lower], 100).items():
             if name != DIRECTION:
-                offered[f"upper_{name}"] = [replace(one, meaning=one.meaning._replace(field=f"upper_{name}")) for one in upper]
+                offered[f"upper_{name}"] = [
+                    replace(one, meaning=one.meaning._replace(field=f"upper_{name}")) for one in upper
+                ]
     return chosen | {name: _best(found, 10 if name == AIR else None) for name, found in offered.items()}

@@ -24,7 +24,9 @@ def _sustained_steps(times: Timeline, wind: list[Series]) -> set[int]:
 def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timeline:
     own = [series.times for series in wind if series.times is not None]
     if len(own) < len(wind):
-        raise HubwindError(f"{wind[0].first} has no time coordinate", "give it one, with units such as 'hours since 2000-01-01'")
+        raise HubwindError(
+            f"{wind[0].first} has no time coordinate", "give it one, with units such as 'hours since 2000-01-01'"
+        )
     times = Timeline(np.unique(np.concatenate([one.seconds for one in own])), own[0].calendar)
     if period:
         inside = times[period.holds(times)]
@@ -47,13 +49,15 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
 
 
 def no_data(period: Period, label: str, times: Timeline) -> HubwindError:
-    return HubwindError(f"no data in the period {period.text}: {label} runs from {times.span()}", "choose a period inside that")
+    return HubwindError(
+        f"no data in the period {period.text}: {label} runs from {times.span()}", "choose a period inside that"
+    )
 
 
 def _check_alike(wind: list[Series]) -> None:
     layers = [layer for series in wind for layer in series.layers]
     monthly = [layer.averaging == "monthly" or Timeline(np.asarray(layer.seconds)).monthly for layer in layers]
-    instants = [layer for layer, mean in zip(layers, monthly) if not mean and np.size(layer.seconds) > 1]
+    instants = [layer for layer, mean in zip(layers, monthly) if not mean and np.asarray(layer.seconds).size > 1]
     if any(monthly) and instants:
         raise HubwindError(
             f"{layers[monthly.index(True)]} holds monthly means, and {instants[0]} does not",
@@ -67,11 +71,15 @@ def _thinned(times: Timeline, steps: set[int], wind: Series, note: Note) -> Time
         return times
     coarse, spelled = max(steps), " and ".join(map(duration, sorted(steps)))
     if coarse > DAY or any(coarse % step for step in steps):
-        raise HubwindError(f"the time step of {wind.first} changes between {spelled}", "map each part with its own --period")
+        raise HubwindError(
+            f"the time step of {wind.first} changes between {spelled}", "map each part with its own --period"
+        )
     phase = times.seconds[np.flatnonzero(np.diff(times.seconds) == coarse)[0]]
     kept = times[(times.seconds - phase) % coarse == 0]
     if np.setdiff1d(times.seconds // DAY, kept.seconds // DAY).size > 2:
-        raise HubwindError(f"the time step of {wind.first} changes between {spelled}, out of phase", "map each part apart")
+        raise HubwindError(
+            f"the time step of {wind.first} changes between {spelled}, out of phase", "map each part apart"
+        )
     note(
         f"the time step changes between {spelled}: {len(times) - len(kept):,} times were left out, "
         f"so that all of the record weighs the same"

@@ -82,7 +82,8 @@ def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.
         return np.zeros(len(times), int), np.zeros(len(times), int), np.zeros(len(times), np.float32)
     if own.calendar != times.calendar:
         raise HubwindError(
-            f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one", "use one model's fields"
+            f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one",
+            "use one model's fields",
         )
     hold = FIELDS[series.name].hold * HOUR
     step = own.step or DAY

@@ -59,13 +59,23 @@ class Layer:
         return rejected
 
     def _read(
-        self, fixed: dict[str, int], times: np.ndarray, rows: np.ndarray, columns: np.ndarray, out: np.ndarray, rejected: np.ndarray
+        self,
+        fixed: dict[str, int],
+        times: np.ndarray,
+        rows: np.ndarray,
+        columns: np.ndarray,
+        out: np.ndarray,
+        rejected: np.ndarray,
     ) -> None:
         start, stop = int(times[:, 0].min()), int(times[:, 0].max()) + 1
         pairs, top = times - [start, 0], int(rows.min())
         left = 0
         for run in _runs(columns):
-            spans = [(self.first + start, self.first + stop), (top, int(rows.max()) + 1), (int(run.min()), int(run.max()) + 1)]
+            spans = [
+                (self.first + start, self.first + stop),
+                (top, int(rows.max()) + 1),
+                (int(run.min()), int(run.max()) + 1),
+            ]
             raw = self._slab(fixed, spans, backwards=run[0] > run[-1])
             self._unpack(raw, pairs, rows - top, out, left, rejected)
             left += len(run)
@@ -77,9 +87,11 @@ class Layer:
         order = [self.dims.index(dim) for dim in (*fixed, *axes) if dim in self.dims]
         raw = raw.transpose(order).reshape([stop - start for start, stop in spans])
         kind = raw.dtype.str[1:]
-        return np.require(raw[..., ::-1] if backwards else raw, kind if kind != "f2" else "f4", "CW")
+        return np.require(raw[..., ::-1] if backwards else raw, kind if kind != "f2" else "f4", ["C", "W"])
 
-    def _unpack(self, raw: np.ndarray, pairs: np.ndarray, rows: np.ndarray, out: np.ndarray, left: int, rejected: np.ndarray) -> None:
+    def _unpack(
+        self, raw: np.ndarray, pairs: np.ndarray, rows: np.ndarray, out: np.ndarray, left: int, rejected: np.ndarray
+    ) -> None:
         field = FIELDS[self.meaning.field]
         with np.errstate(all="ignore"):
             fills = np.array([fill for fill in self.packing.fills if raw.dtype.kind == "f" or abs(fill) < 2**63])
@@ -98,7 +110,9 @@ class Layer:
             numbers = [self.packing.scale * scale, self.packing.offset * scale + offset, *[*fills, np.nan, np.nan][:2]]
             rejected[:, columns] = 0
             arrays.unpack(raw, pairs, rows, np.array([*numbers, field.low, field.high], precision), out, left, rejected)
-            return not rejected[:, columns].any() or any(not np.isnan(out[time, :, columns]).all() for time in pairs[:, 1])
+            return not rejected[:, columns].any() or any(
+                not np.isnan(out[time, :, columns]).all() for time in pairs[:, 1]
+            )
 
         if attempt(self.units) or field.unit not in TELLING_UNITS or not np.nan_to_num(raw).any():
             return

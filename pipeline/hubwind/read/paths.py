@@ -85,7 +85,10 @@ def find_files(paths: Paths) -> list[Path]:
 def is_output(path: Path) -> bool:
     """Whether hubwind wrote it. Our files are HDF5 or Zarr."""
     if path.is_dir():
-        return any((path / name).is_file() and "hubwind_format" in (path / name).read_text() for name in (".zattrs", "zarr.json"))
+        return any(
+            (path / name).is_file() and "hubwind_format" in (path / name).read_text()
+            for name in (".zattrs", "zarr.json")
+        )
     if not _start(path).startswith(b"\x89HDF"):
         return False
     import h5py

@@ -32,7 +32,9 @@ class FileGrid:
 def check_size(label: str, shape: tuple[int, ...], cure: str) -> None:
     if max(shape, default=0) > MAX_AXIS or np.prod(shape[-2:], dtype=float) > MAX_CELLS:
         size = " × ".join(f"{length:,}" for length in shape[-2:])
-        raise HubwindError(f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side", cure)
+        raise HubwindError(
+            f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side", cure
+        )
 
 
 def _coordinate(header: Header, variable: Variable, kind: str) -> str | None:
@@ -134,13 +136,17 @@ class GridReader:
     def _metres(header: Header, name: str) -> np.ndarray:
         return _decimal(header.values(name)) * (1000 if header.variables[name].text("units") == "km" else 1)
 
-    def _grid(self, label: str, dims: tuple[str, str], lat: Any, lon: Any, axes: Any, projection: dict[str, Any]) -> FileGrid:
+    def _grid(
+        self, label: str, dims: tuple[str, str], lat: Any, lon: Any, axes: Any, projection: dict[str, Any]
+    ) -> FileGrid:
         digest = hashlib.sha256(repr((dims, np.shape(lat), projection)).encode())
         for values in axes if lat is None else (lat, lon):
             digest.update(values.tobytes())
         key = digest.digest()
         if key not in self._known:
-            if lat is not None and not (lat.size and lon.size and (np.abs(lat) <= 90.001).all() and (np.abs(lon) <= 720).all()):
+            if lat is not None and not (
+                lat.size and lon.size and (np.abs(lat) <= 90.001).all() and (np.abs(lon) <= 720).all()
+            ):
                 raise HubwindError(f"{label} has missing or impossible latitudes or longitudes", "mend its coordinates")
             self._known[key] = _ordered(label, dims, lat, lon, axes, projection)
         return self._known[key]
@@ -156,13 +162,22 @@ def _ordered(label: str, dims: tuple[str, str], lat: Any, lon: Any, axes: Any, p
         rows = np.argsort(lat, kind="stable")
         columns, ordered = eastward_order(lon)
         return FileGrid(Grid(lat[rows], ordered), dims, rows, columns)
-    grid = _projected(label, lat, lon, axes, projection) if projection else Grid(lat.astype(float), wrapped(lon.astype(float)))
+    grid = (
+        _projected(label, lat, lon, axes, projection)
+        if projection
+        else Grid(lat.astype(float), wrapped(lon.astype(float)))
+    )
     rows, columns = np.arange(grid.shape[0]), np.arange(grid.shape[1])
     if grid.y is not None and grid.x is not None:
         rows, columns = np.argsort(grid.y), np.argsort(grid.x)
     elif grid.lat[0].mean() > grid.lat[-1].mean():
         rows = rows[::-1]
     return FileGrid(grid.take(rows, columns), dims, rows, columns)
+
+
+def _evened(axis: np.ndarray) -> np.ndarray:
+    steps = np.arange(len(axis))
+    return np.polyval(np.polyfit(steps, axis, 1), steps) if len(axis) > 1 else axis
 
 
 def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, Any]) -> Grid:
@@ -174,14 +189,17 @@ def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, 
         raise HubwindError(f"cannot read the projection of {label} ({error})", "mend its CF grid mapping") from None
     forward = pyproj.Transformer.from_crs(crs.source_crs or crs.geodetic_crs, crs, always_xy=True)
     # CF wants the names of the datum's parts all or none, and crs_wkt has them anyway.
-    attrs = {key: value for key, value in crs.to_cf().items() if key == "grid_mapping_name" or not key.endswith("_name")}
+    attrs = {
+        key: value for key, value in crs.to_cf().items() if key == "grid_mapping_name" or not key.endswith("_name")
+    }
     if lat is None:
-        lon, lat = forward.transform(*np.meshgrid(axes[1], axes[0]), direction="INVERSE")
+        x, y = np.meshgrid(axes[1], axes[0])
+        lon, lat = forward.transform(x, y, direction="INVERSE")
         return Grid(lat, wrapped(lon), axes[0], axes[1], attrs)
     lat, lon = lat.astype(float), wrapped(lon.astype(float))
     x, y = forward.transform(lon, lat)
     # The coordinates are the truth: a projection that does not straighten them is not this grid's.
-    ys, xs = (np.polyval(np.polyfit(n, v, 1), n) if len(v) > 1 else v for v in (y.mean(1), x.mean(0)) for n in [np.arange(len(v))])
+    ys, xs = _evened(y.mean(axis=1)), _evened(x.mean(axis=0))
     tolerance = 0.2 * max(np.ptp(xs) / len(xs), np.ptp(ys) / len(ys))
     if not (np.abs(x - xs).max() <= tolerance and np.abs(y - ys[:, None]).max() <= tolerance):
         return Grid(lat, lon)

@@ -63,7 +63,9 @@ class Series:
 
     def cut(self, window: Window) -> "Series":
         rows, columns, grid = window
-        return replace(self, grid=grid, indices={place: (y[rows], x[columns]) for place, (y, x) in self.indices.items()})
+        return replace(
+            self, grid=grid, indices={place: (y[rows], x[columns]) for place, (y, x) in self.indices.items()}
+        )
 
     def read(self, records: np.ndarray, rows: slice = slice(None), columns: slice = slice(None)) -> np.ndarray:
         """(record, y, x) in float32; missing throughout where a record's number is negative."""
@@ -119,7 +121,9 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
     which = np.repeat(np.arange(len(layers)), [len(_seconds(layer)) for layer in layers])
     where = np.concatenate([np.arange(len(_seconds(layer))) for layer in layers])
     seconds, kept, record = np.unique(stamps, return_index=True, return_inverse=True)
-    series = Series(layers, Timeline(seconds, layers[0].calendar), which[kept], where[kept], *_common_grid(layers, note))
+    series = Series(
+        layers, Timeline(seconds, layers[0].calendar), which[kept], where[kept], *_common_grid(layers, note)
+    )
     copies = np.flatnonzero(kept[record] != np.arange(len(stamps)))
     if len(copies):
         pairs = np.column_stack([which[kept[record[copies]]], which[copies]])
@@ -159,9 +163,16 @@ def _with_units(layer: Layer, note: Note) -> Layer:
     if unit in ("1", "degree") and not layer.units:
         return replace(layer, units=unit)
     if unit in TELLING_UNITS and not layer.units:
-        note(f"{layer.variable} has no units: it is read as {' or '.join(TELLING_UNITS[unit])}, whichever its values allow")
+        note(
+            f"{layer.variable} has no units: it is read as {' or '.join(TELLING_UNITS[unit])}, "
+            "whichever its values allow"
+        )
         return replace(layer, units=unit)
-    problem = f"has the unit {layer.units!r}, which hubwind does not know for a {spoken(name)}" if layer.units else "has no units"
+    problem = (
+        f"has the unit {layer.units!r}, which hubwind does not know for a {spoken(name)}"
+        if layer.units
+        else "has no units"
+    )
     said = "wind_speed" if name in ("eastward_wind", "northward_wind") else name
     raise HubwindError(f"{layer} {problem}", f"say what they are, as in --units {said}={unit.replace(' s-1', '/s')}")
 
@@ -193,6 +204,9 @@ def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, 
                 "give the files of one product and region; a long-term reference goes under --reference",
             )
         if place.grid.shape != smallest.grid.shape:
-            note(f"{places[smallest]} covers less than other files do, and only that area is used ({smallest.grid.describe()})")
+            note(
+                f"{places[smallest]} covers less than other files do, "
+                f"and only that area is used ({smallest.grid.describe()})"
+            )
         indices[place] = place.rows[window[0]], place.columns[window[1]]
     return smallest.grid, indices

@@ -29,7 +29,9 @@ class Source(NamedTuple):
 
 
 SKIN = Name(SEA, rank=5, caveat="is the skin temperature, which stands in for the sea's over open water")
-_MEAN_PERIOD = Name("wave_period", rank=5, caveat="is a mean period, and is shorter than the peak period that it replaces")
+_MEAN_PERIOD = Name(
+    "wave_period", rank=5, caveat="is a mean period, and is shorter than the peak period that it replaces"
+)
 _SURFACE_PRESSURE = Name("pressure", rank=1)
 
 

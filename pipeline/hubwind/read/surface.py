@@ -57,12 +57,17 @@ def open_surface(
 def assemble(
     catalog: Catalog, hints: Hints, period: Period | None, box: Box | None, land_mask: str = "auto", lakes: bool = False
 ) -> xr.Dataset:
-    attrs: dict[str, Any] = {"inputs": "\n".join(map(str, catalog.files)), "input_variables": listed(catalog.variables, 30)}
+    attrs: dict[str, Any] = {
+        "inputs": "\n".join(map(str, catalog.files)),
+        "input_variables": listed(catalog.variables, 30),
+    }
     note = partial(warn, attrs)
     if catalog.unused:
         note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
     chosen = choose(catalog.layers)
-    wind = {name: merge(_within(chosen.pop(name), period), hints.overlap, note) for name in (SPEED, U, V) if name in chosen}
+    wind = {
+        name: merge(_within(chosen.pop(name), period), hints.overlap, note) for name in (SPEED, U, V) if name in chosen
+    }
     if not wind:
         raise _no_wind(catalog)
     lead = next(iter(wind.values()))
@@ -87,7 +92,11 @@ def assemble(
     surface["land"] = grid.dims, _land(fields, grid, land_mask, lakes), {"long_name": "not open sea"}
     _note_levels(lead, times, note)
     from_means = bool(lead.averaging) and SPEED not in wind
-    attrs |= {"averaging": lead.averaging, "speed_from_mean_components": int(from_means), "problems": json.dumps(problems)}
+    attrs |= {
+        "averaging": lead.averaging,
+        "speed_from_mean_components": int(from_means),
+        "problems": json.dumps(problems),
+    }
     return surface.assign_attrs(attrs | ({"synthetic": "true"} if catalog.synthetic else {}))
 
 
@@ -179,7 +188,11 @@ def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, 
 
 
 def _described(name: str, series: Series) -> dict[str, Any]:
-    attrs: dict[str, Any] = {"units": FIELDS[name].unit, "long_name": spoken(name), "source_variable": series.first.variable}
+    attrs: dict[str, Any] = {
+        "units": FIELDS[name].unit,
+        "long_name": spoken(name),
+        "source_variable": series.first.variable,
+    }
     if series.height:
         attrs["height"] = series.height
     if series.first.meaning.caveat:
@@ -193,7 +206,12 @@ def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) ->
     mask, sea = (fields.get(name) if land_mask == "auto" else None for name in ("land", SEA))
     read_mask = partial(mask.read_static, slice(None), slice(None)) if mask else None
     telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
-    return lazy_array("land", partial(_whole, partial(find_land, grid, read_mask, telling, lakes)), tuple((n,) for n in grid.shape), bool)
+    return lazy_array(
+        "land",
+        partial(_whole, partial(find_land, grid, read_mask, telling, lakes)),
+        tuple((n,) for n in grid.shape),
+        bool,
+    )
 
 
 def _whole(read: Any, rows: slice, columns: slice) -> np.ndarray:
@@ -202,8 +220,14 @@ def _whole(read: Any, rows: slice, columns: slice) -> np.ndarray:
 
 def _note_levels(wind: Series, times: Timeline, note: Note) -> None:
     if wind.first.meaning.height is None:
-        note(f"{wind.first.variable} gives no height, and is taken to be at 10 m; if not, use --input-height wind_speed=Z")
+        note(
+            f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
+            "if not, use --input-height wind_speed=Z"
+        )
     elif wind.height != 10:
         note(f"the wind is at {wind.height:g} m, and is brought to 10 m along the profile first")
     if times.step == DAY and not wind.averaging:
-        note(f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, taken to be an instant: the daily cycle is not sampled")
+        note(
+            f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
+            "taken to be an instant: the daily cycle is not sampled"
+        )

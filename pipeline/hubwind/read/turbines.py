@@ -38,7 +38,9 @@ def read_turbine(name: str | os.PathLike[str]) -> Turbine:
     path = Path(name)
     if not path.is_file():
         known = listed(repr(title) for title, _, _ in TURBINES.values())
-        raise HubwindError(f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}")
+        raise HubwindError(
+            f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}"
+        )
     return _from_wtg(path) if path.suffix.lower() == ".wtg" else _from_table(path)
 
 
@@ -59,15 +61,23 @@ def _columns(headings: list[str]) -> tuple[list[int], list[int]]:
 
 
 def _from_table(path: Path) -> Turbine:
-    table = read_table(path, lambda row: all(_columns(row)), "a wind speed and a power, such as 'speed [m/s]' and 'power [kW]'")
+    table = read_table(
+        path, lambda row: all(_columns(row)), "a wind speed and a power, such as 'speed [m/s]' and 'power [kW]'"
+    )
     speeds, powers = _columns(table.headings)
     if len(speeds) > 1 or len(powers) > 1:
-        raise HubwindError(f"{path} has several curves ({listed(table.headings)})", "keep one column of speed and one of power")
+        raise HubwindError(
+            f"{path} has several curves ({listed(table.headings)})", "keep one column of speed and one of power"
+        )
     unit = re.search(r"\b[km]?w\b", f"{table.headings[powers[0]]} {table.units[powers[0]]}".lower().replace("_", " "))
     if not unit:
         raise HubwindError(f"{path} does not say whether the power is in W, kW or MW", "name the column 'power [kW]'")
     scale = (conversion(table.units[speeds[0]], "m s-1") or (1, 0))[0]
-    return _turbine(path.stem, table.numbers(speeds[0]).to_numpy() * scale, table.numbers(powers[0]).to_numpy() * _KILOWATTS[unit[0]])
+    return _turbine(
+        path.stem,
+        table.numbers(speeds[0]).to_numpy() * scale,
+        table.numbers(powers[0]).to_numpy() * _KILOWATTS[unit[0]],
+    )
 
 
 def _turbine(name: str, speeds: np.ndarray, power: np.ndarray) -> Turbine:
@@ -79,15 +89,26 @@ def _from_wtg(path: Path) -> Turbine:
     """The first table for standard air; failing that the nearest, moved there by IEC 61400-12-1."""
     try:
         root = ElementTree.fromstring(read_bytes(path, 10**7))
-        table = min(root.iter("PerformanceTable"), key=lambda one: abs(float(one.attrib["AirDensity"]) - STANDARD_DENSITY))
-        points = np.array(sorted((float(one.attrib["WindSpeed"]), float(one.attrib["PowerOutput"])) for one in table.iter("DataPoint")))
+        table = min(
+            root.iter("PerformanceTable"), key=lambda one: abs(float(one.attrib["AirDensity"]) - STANDARD_DENSITY)
+        )
+        points = np.array(
+            sorted(
+                (float(one.attrib["WindSpeed"]), float(one.attrib["PowerOutput"])) for one in table.iter("DataPoint")
+            )
+        )
         strategy = next((one.attrib for one in table.iter("StartStopStrategy")), {})
-        start, stop = float(strategy.get("LowSpeedCutIn", points[0, 0])), float(strategy.get("HighSpeedCutOut", points[-1, 0]))
+        start, stop = (
+            float(strategy.get("LowSpeedCutIn", points[0, 0])),
+            float(strategy.get("HighSpeedCutOut", points[-1, 0])),
+        )
         shift = (float(table.attrib["AirDensity"]) / STANDARD_DENSITY) ** (1 / 3)
     except HubwindError:
         raise
     except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise HubwindError(f"{path} is not a whole WAsP turbine file ({error!r})", "export it again, or give the curve as CSV") from None
+        raise HubwindError(
+            f"{path} is not a whole WAsP turbine file ({error!r})", "export it again, or give the curve as CSV"
+        ) from None
     given = points[:, 0] * shift
     start = max(start, given[0])
     speeds = np.array([start, *given[(given > start) & (given < stop)], stop])

@@ -27,7 +27,9 @@ def batch_cluster(settings: ClusterSettings) -> Any:
     options = {"processes": 1, "local_directory": "${TMPDIR:-/tmp}", "job_name": "hubwind"}
     options |= settings.model_dump(include={"cores", "memory", "walltime", "queue", "account"}) | settings.options
     options["job_script_prologue"] = [*_NO_SPILL, *settings.options.get("job_script_prologue", [])]
-    options["scheduler_options"] = {"dashboard_address": None, "dashboard": False} | settings.options.get("scheduler_options", {})
+    options["scheduler_options"] = {"dashboard_address": None, "dashboard": False} | settings.options.get(
+        "scheduler_options", {}
+    )
     try:
         return make(**options)
     except (TypeError, ValueError) as error:
@@ -39,20 +41,33 @@ def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
 
     is_file = isinstance(target, str) and Path(target).is_absolute()
     if is_file and not Path(target).is_file():
-        raise HubwindError(f"no scheduler file {target}", "start `dask scheduler --scheduler-file` first, or give tcp://HOST:PORT")
+        raise HubwindError(
+            f"no scheduler file {target}", "start `dask scheduler --scheduler-file` first, or give tcp://HOST:PORT"
+        )
     try:
         where = {"scheduler_file" if is_file else "address": target}
-        client = stack.enter_context(Client(**where, timeout=dask.config.get("hubwind.connect_seconds", _CONNECT_SECONDS)))
+        client = stack.enter_context(
+            Client(**where, timeout=dask.config.get("hubwind.connect_seconds", _CONNECT_SECONDS))
+        )
     except (OSError, ValueError, KeyError) as error:
-        raise HubwindError(f"cannot reach the Dask scheduler {target} ({error})", "check that it runs, and its address") from None
+        raise HubwindError(
+            f"cannot reach the Dask scheduler {target} ({error})", "check that it runs, and its address"
+        ) from None
     try:
         client.wait_for_workers(1, timeout=wait)
     except TimeoutError:
-        raise HubwindError(f"no Dask worker joined within {wait:g} s", "start workers, or look at the batch queue and its logs") from None
+        raise HubwindError(
+            f"no Dask worker joined within {wait:g} s", "start workers, or look at the batch queue and its logs"
+        ) from None
     # Asked for by name, so that a worker without hubwind can still answer.
     found = client.run(eval, "__import__('hubwind').__version__", on_error="return")
-    if odd := [worker for worker, version in found.items() if version != __version__ and not isinstance(version, OSError)]:
-        raise HubwindError(f"the worker {odd[0]} does not have hubwind {__version__} ({found[odd[0]]})", "start workers from this environment")
+    if odd := [
+        worker for worker, version in found.items() if version != __version__ and not isinstance(version, OSError)
+    ]:
+        raise HubwindError(
+            f"the worker {odd[0]} does not have hubwind {__version__} ({found[odd[0]]})",
+            "start workers from this environment",
+        )
 
 
 @contextlib.contextmanager
@@ -72,7 +87,10 @@ def scheduled(config: Config) -> Iterator[None]:
             _joined(config.scheduler, _WORKER_SECONDS, stack)
         elif config.cluster:
             if not shutil.which(command := _KINDS[config.cluster.kind][1]):
-                raise HubwindError(f"there is no {command} here to start the [cluster] with", "run on a login node, or remove the table")
+                raise HubwindError(
+                    f"there is no {command} here to start the [cluster] with",
+                    "run on a login node, or remove the table",
+                )
             cluster = stack.enter_context(batch_cluster(config.cluster))
             cluster.scale(jobs=config.cluster.jobs)
             _joined(cluster, config.cluster.wait, stack)
@@ -80,5 +98,6 @@ def scheduled(config: Config) -> Iterator[None]:
             yield
         except KilledWorker as error:
             raise HubwindError(
-                f"workers keep dying ({error.last_worker.address} last)", "give them more memory, and run the same command again"
+                f"workers keep dying ({error.last_worker.address} last)",
+                "give them more memory, and run the same command again",
             ) from None

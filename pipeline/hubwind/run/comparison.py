@@ -24,7 +24,9 @@ _USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level")
 def model_names(methods: list[str], roughnesses: list[str]) -> list[str]:
     """Each method, with each roughness where it has one."""
     rough = [f"{method}:{kind}" for method in methods if method in ("log", "monin_obukhov") for kind in roughnesses]
-    return [method for method in methods if not any(name.startswith(f"{method}:") for name in rough)] + (rough or roughnesses)
+    return [method for method in methods if not any(name.startswith(f"{method}:") for name in rough)] + (
+        rough or roughnesses
+    )
 
 
 def _middle_of_sea(grid: Grid, land: np.ndarray) -> Point:
@@ -47,11 +49,16 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
     reference = checked_reference(config, surface)
     with scheduled(config):
         point = point_of(place) if place else _middle_of_sea(Grid.of(surface), surface["land"].values)
-        result = compare(surface, models, recipe, point, reference, config.reference_period, read_scale(config), listener.progress)
+        result = compare(
+            surface, models, recipe, point, reference, config.reference_period, read_scale(config), listener.progress
+        )
     write_map(result.assign_attrs(config=config.to_toml()), output)
     listener.say(f"wrote {output}")
     lines = [f"{'mean over the mapped cells, m/s':34}" + "".join(f"{height:7g} m" for height in recipe.heights)]
-    for label, field in [*((name, result["wind_speed"].sel(model=name)) for name in models), ("spread", result["model_spread"])]:
+    for label, field in [
+        *((name, result["wind_speed"].sel(model=name)) for name in models),
+        ("spread", result["model_spread"]),
+    ]:
         lines.append(f"{label:34}" + "".join(f"{value:9.3f}" for value in field.mean(Grid.of(result).dims).values))
     for height in recipe.heights:
         figures = {

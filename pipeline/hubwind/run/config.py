@@ -102,10 +102,10 @@ class Config(ProfileSettings):
     series: Places = Field(default_factory=list)
     models: Words = Field(default_factory=list)
     report: Place | None = None
-    workers: int | None = Field(None, ge=1, le=4096)
+    workers: int | None = Field(default=None, ge=1, le=4096)
     scheduler: str | None = None
     part: str | None = None
-    checkpoint: Number = Field(60.0, ge=0)
+    checkpoint: Number = Field(default=60.0, ge=0)
     update: bool = False
     sites: dict[str, Point] = Field(default_factory=dict)
     figure: Annotated[list[FigureSettings], BeforeValidator(as_list)] = Field(default_factory=list)
@@ -134,7 +134,9 @@ class Config(ProfileSettings):
 
     def recipe(self, **changes: Any) -> Recipe:
         keys = {*ProfileSettings.model_fields, "height", "statistics", "sectors", "turbulence", "long_term"}
-        return recipe_of(**self.model_dump(include=keys | {"max_sea_ice", "min_coverage", "model_uncertainty"}) | changes)
+        return recipe_of(
+            **self.model_dump(include=keys | {"max_sea_ice", "min_coverage", "model_uncertainty"}) | changes
+        )
 
     def hints(self) -> Hints:
         return Hints(self.var, self.units, self.input_height, self.select, self.overlap)

@@ -45,7 +45,9 @@ def _days(period: str | None, key: str) -> pd.DatetimeIndex:
     start, stop = Period(period).bounds() if period else (-np.inf, np.inf)
     if not np.isfinite([start, stop]).all():
         raise HubwindError(f"fetching needs a `{key}` with both ends", f'set {key} = "2003/2005" in the config')
-    return pd.DatetimeIndex(np.arange(int(start) // DAY, (int(stop) - 1) // DAY + 1).astype("datetime64[D]").astype("datetime64[s]"))
+    return pd.DatetimeIndex(
+        np.arange(int(start) // DAY, (int(stop) - 1) // DAY + 1).astype("datetime64[D]").astype("datetime64[s]")
+    )
 
 
 def _need(config: Config, wanted: FetchSettings) -> Need:
@@ -63,13 +65,18 @@ def _size(count: float) -> str:
 def fetch(config: Config, dry_run: bool, say: Callable[[str], None]) -> None:
     """Says the size first. Files that are here already are not asked for again."""
     if not config.fetch:
-        raise HubwindError("the config has no [[fetch]] table", "add one with a source and a folder; see docs/inputs.md")
+        raise HubwindError(
+            "the config has no [[fetch]] table", "add one with a source and a folder; see docs/inputs.md"
+        )
     queue: list[Download] = []
     for wanted in config.fetch:
         downloads = SERVICES[check_choice("source", wanted.source, SERVICES)](_need(config, wanted))
         lacking = [one for one in downloads if not one.path.exists()]
         size, traffic = sum(one.size for one in lacking), sum(one.traffic for one in lacking)
-        say(f"{wanted.source}: {len(lacking):,} of {len(downloads):,} files to get, about {_size(traffic)} to download and {_size(size)} in {wanted.folder}")
+        say(
+            f"{wanted.source}: {len(lacking):,} of {len(downloads):,} files to get, "
+            f"about {_size(traffic)} to download and {_size(size)} in {wanted.folder}"
+        )
         queue += lacking
     say(f"in all: about {_size(sum(one.traffic for one in queue))} to download")
     if dry_run or not queue:

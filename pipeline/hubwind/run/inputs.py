@@ -57,9 +57,12 @@ def read_scale(config: Config) -> float | xr.DataArray | None:
         stored = xr.load_dataset(config.scale, engine="netcdf4", decode_coords="all")
     except (OSError, ValueError) as error:
         raise HubwindError(
-            f"cannot read the scale {config.scale}: {getattr(error, 'strerror', error)}", "give a number, or a NetCDF file"
+            f"cannot read the scale {config.scale}: {getattr(error, 'strerror', error)}",
+            "give a number, or a NetCDF file",
         ) from None
-    stored = stored.rename({old: new for old, new in (("latitude", "lat"), ("longitude", "lon")) if old in stored.variables})
+    stored = stored.rename(
+        {old: new for old, new in (("latitude", "lat"), ("longitude", "lon")) if old in stored.variables}
+    )
     grids = [name for name, variable in stored.data_vars.items() if {"lat", "lon"} <= set(variable.coords)]
     grids = ["scale"] if "scale" in grids else grids
     if len(grids) != 1 or stored[grids[0]].squeeze().ndim > 2:
@@ -72,7 +75,9 @@ def read_scale(config: Config) -> float | xr.DataArray | None:
 
 def files_of(config: Config) -> list[Path]:
     """Every file that the map is made from. Our own outputs may lie among the inputs, and are not."""
-    extras = [Path(one) for one in (config.turbine, config.scale) if isinstance(one, str | Path) and Path(one).is_file()]
+    extras = [
+        Path(one) for one in (config.turbine, config.scale) if isinstance(one, str | Path) and Path(one).is_file()
+    ]
     files = [*find_files(config.inputs), *(find_files(config.reference) if config.reference else [])]
     return [*(file for file in files if not is_output(file)), *extras]
 

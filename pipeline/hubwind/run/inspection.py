@@ -19,7 +19,16 @@ from hubwind.timeline import Period
 from hubwind_kernels.methods import METHODS, roughness_needs
 from hubwind_kernels.roughness import ROUGHNESS_MODELS
 
-_MAIN = ("wind_speed", "wind_direction", "air_temperature", "sea_temperature", "upper_wind_speed", "wave_height", "wave_period", "pressure")
+_MAIN = (
+    "wind_speed",
+    "wind_direction",
+    "air_temperature",
+    "sea_temperature",
+    "upper_wind_speed",
+    "wave_height",
+    "wave_period",
+    "pressure",
+)
 
 
 def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
@@ -58,6 +67,9 @@ def inspection(config: Config) -> Iterator[str]:
         yield f"  {name} needs {' and '.join(lacking) or 'instants, not means'}"
     models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
-    yield f"roughness models that can run: {listed(name + ' (from the coastline)' * (name in coastal) for name in models) or 'none'}"
+    yield (
+        "roughness models that can run: "
+        f"{listed(name + ' (from the coastline)' * (name in coastal) for name in models) or 'none'}"
+    )
     for text in notes_of(surface.attrs):
         yield f"warning: {text}"

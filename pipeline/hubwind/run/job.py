@@ -12,7 +12,6 @@ from hubwind.climate.reference import Reference
 from hubwind.climate.schedule import Progress
 from hubwind.climate.statistics import finish
 from hubwind.climate.sums import Part
-from hubwind.errors import HubwindError
 from hubwind.files import check_writable
 from hubwind.grids import Grid
 from hubwind.read.turbines import read_turbine
@@ -41,7 +40,11 @@ def make_map(config: Config, listener: Listener) -> None:
     if config.part:
         check_replaceable(output, config.part)
     mark = fingerprint(config, files)
-    if config.update and stored_attrs(output).get("fingerprint") == mark and all(path.exists() for path in config.series):
+    if (
+        config.update
+        and stored_attrs(output).get("fingerprint") == mark
+        and all(path.exists() for path in config.series)
+    ):
         listener.say(f"{output} is up to date")
         return
     surface = open_inputs(config)
@@ -65,7 +68,11 @@ def make_map(config: Config, listener: Listener) -> None:
 
 def finished(part: Part, config: Config, reference: xr.Dataset | None) -> xr.Dataset:
     climate = finish(part)
-    return climate if reference is None else correct_in_place(climate, reference, config.long_term, config.reference_period)
+    return (
+        climate
+        if reference is None
+        else correct_in_place(climate, reference, config.long_term, config.reference_period)
+    )
 
 
 def checked_reference(config: Config, surface: xr.Dataset) -> xr.Dataset | None:

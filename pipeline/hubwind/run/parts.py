@@ -24,7 +24,12 @@ def part_path(output: Path, number: int, of: int) -> Path:
 
 def part_attrs(config: Config, times: Timeline, files: list[Path]) -> dict[str, Any]:
     digest = hashlib.sha256(times.seconds.tobytes()).hexdigest()[:32]
-    return {"part": "{}/{}".format(*config.part_numbers() or ()), "set": digest, "set_span": times.span(), "set_inputs": digest_of(files)}
+    return {
+        "part": "{}/{}".format(*config.part_numbers() or ()),
+        "set": digest,
+        "set_span": times.span(),
+        "set_inputs": digest_of(files),
+    }
 
 
 def check_replaceable(output: Path, part: str) -> None:
@@ -33,7 +38,9 @@ def check_replaceable(output: Path, part: str) -> None:
     held = attrs.get("part")
     if attrs and (held is None or int(held.split("/")[0]) != int(part.split("/")[0])):
         what = f"part {held}" if held else f"a {attrs['hubwind_kind']}"
-        raise HubwindError(f"{output} holds {what}, which part {part} would replace", "give each part a name of its own")
+        raise HubwindError(
+            f"{output} holds {what}, which part {part} would replace", "give each part a name of its own"
+        )
 
 
 def _check_sets(headers: dict[Path, dict[str, Any]]) -> None:
@@ -44,12 +51,17 @@ def _check_sets(headers: dict[Path, dict[str, Any]]) -> None:
         if number in found:
             raise HubwindError(f"part {number}/{of} is doubled: {found[number]} and {path}", "give each part once")
         if found and headers[first := next(iter(found.values()))]["set_inputs"] != attrs["set_inputs"]:
-            raise HubwindError(f"{first} and {path} were made from different input files", "make both from the same, unchanged files")
+            raise HubwindError(
+                f"{first} and {path} were made from different input files", "make both from the same, unchanged files"
+            )
         found[number] = path
     for (_, of), found in sets.items():
         if missing := sorted(set(range(1, of + 1)) - set(found)):
             span = headers[next(iter(found.values()))]["set_span"]
-            raise HubwindError(f"of the {of} parts for {span}, these are missing: {listed(missing)}", f"make each, as with --part {missing[0]}/{of}")
+            raise HubwindError(
+                f"of the {of} parts for {span}, these are missing: {listed(missing)}",
+                f"make each, as with --part {missing[0]}/{of}",
+            )
 
 
 def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
@@ -67,15 +79,25 @@ def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
         for key in _SHARED:
             if key not in flags and config.get(key) != first.get(key):
                 raise HubwindError(
-                    f"{paths[0]} and {path} were made with different settings ({key}: {first.get(key)} and {config.get(key)})",
-                    f"give merge its own --{key.replace('_', '-')}" if key in _SHARED[:2] else "make all parts with one config",
+                    f"{paths[0]} and {path} were made with different settings ({key}: "
+                    f"{first.get(key)} and {config.get(key)})",
+                    f"give merge its own --{key.replace('_', '-')}"
+                    if key in _SHARED[:2]
+                    else "make all parts with one config",
                 )
     total = _load(paths[0])
     for path in paths[1:]:
         total.absorb(_load(path), str(paths[0]), str(path))
     times = Timeline(total.sums.seconds, total.calendar)
-    whole = {"inputs": list(dict.fromkeys(one for config in configs.values() for one in config["inputs"])), "part": None}
-    whole["period"] = f"{times.stamp(0)}/{times.stamp(-1)}" if len({str(one.get("period")) for one in configs.values()}) > 1 else first.get("period")
+    whole: dict[str, Any] = {
+        "inputs": list(dict.fromkeys(one for config in configs.values() for one in config["inputs"])),
+        "part": None,
+    }
+    whole["period"] = (
+        f"{times.stamp(0)}/{times.stamp(-1)}"
+        if len({str(one.get("period")) for one in configs.values()}) > 1
+        else first.get("period")
+    )
     for key in ("part", "set", "set_span", "set_inputs", "fingerprint"):
         total.attrs.pop(key, None)
     return total, Config.parse(first | whole | flags, str(paths[0]))
@@ -90,5 +112,7 @@ def parts_beside(output: Path) -> list[Path]:
     """The files that `part_path` names."""
     found = sorted(output.parent.glob(f"{glob.escape(output.stem)}.part-*-of-*{output.suffix}"))
     if not found:
-        raise HubwindError(f"no parts were given, and none lie beside {output}", "name them, or make them with hubwind map --part I/N")
+        raise HubwindError(
+            f"no parts were given, and none lie beside {output}", "name them, or make them with hubwind map --part I/N"
+        )
     return found

@@ -15,7 +15,9 @@ Say = Callable[[str], None]
 
 
 def _is_current(output: Path, *sources: Path | None) -> bool:
-    return output.exists() and all(path.exists() and path.stat().st_mtime_ns <= output.stat().st_mtime_ns for path in sources if path)
+    return output.exists() and all(
+        path.exists() and path.stat().st_mtime_ns <= output.stat().st_mtime_ns for path in sources if path
+    )
 
 
 def draw(source: Path, figure: FigureSettings, sites: dict[str, Any], say: Say) -> None:

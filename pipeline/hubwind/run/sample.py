@@ -56,9 +56,15 @@ class _Weather:
 
     def wind(self, steps: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         phase = np.tensordot(self._numbers.T, np.stack([lat, lon]), 1)
-        east, north = np.tensordot(self._storms[:, steps], np.concatenate([np.cos(phase), np.sin(phase)]).astype(np.float32), 1)
+        east, north = np.tensordot(
+            self._storms[:, steps], np.concatenate([np.cos(phase), np.sin(phase)]).astype(np.float32), 1
+        )
         winter = _winter(_TIMES[steps])
-        track = 1 + 0.22 * np.exp(-(((lat - 41) / 8) ** 2) - ((lon - 152) / 14) ** 2) - 0.14 * np.exp(-(((lon - 122) / 8) ** 2))
+        track = (
+            1
+            + 0.22 * np.exp(-(((lat - 41) / 8) ** 2) - ((lon - 152) / 14) ** 2)
+            - 0.14 * np.exp(-(((lon - 122) / 8) ** 2))
+        )
         strength = (self._years[_TIMES.year[steps] - 1976][:, None, None] * track).astype(np.float32)
         gusty = 4.3 + 0.7 * winter
         return strength * (1.5 + 2.5 * winter + gusty * east), strength * (-1.0 - 3.5 * winter + gusty * north)
@@ -70,7 +76,9 @@ def _winter(times: pd.DatetimeIndex, lag: int = 15) -> np.ndarray:
 
 def _background(times: pd.DatetimeIndex, lat: np.ndarray) -> np.ndarray:
     """The sea in °C, without its warm current."""
-    return (26 - 0.68 * (lat - 22)).astype(np.float32) - (2.5 + 0.13 * (lat - 22)).astype(np.float32) * _winter(times, 50)
+    return (26 - 0.68 * (lat - 22)).astype(np.float32) - (2.5 + 0.13 * (lat - 22)).astype(np.float32) * _winter(
+        times, 50
+    )
 
 
 def _current(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -80,14 +88,23 @@ def _current(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 
 def _write(path: Path, times: Any, grid: Grid, fields: dict[str, tuple[np.ndarray, str, float]]) -> None:
     mapping = {"grid_mapping": "crs"} if grid.crs else {}
-    variables = {name: (("time", *grid.dims), values, {"units": units} | mapping) for name, (values, units, _) in fields.items()}
+    variables = {
+        name: (("time", *grid.dims), values, {"units": units} | mapping) for name, (values, units, _) in fields.items()
+    }
     attrs = {"title": "SYNTHETIC fields from hubwind sample", "synthetic": "true"}
     packing = {
-        name: {"dtype": "int16", "scale_factor": np.float32(0.01), "add_offset": np.float32(offset), "_FillValue": -32767}
+        name: {
+            "dtype": "int16",
+            "scale_factor": np.float32(0.01),
+            "add_offset": np.float32(offset),
+            "_FillValue": -32767,
+        }
         for name, (_, _, offset) in fields.items()
     }
     with replacing(path) as draft:
-        xr.Dataset(variables, {"time": times, **grid.coords()}, attrs).to_netcdf(draft, encoding=packing, engine="netcdf4")
+        xr.Dataset(variables, {"time": times, **grid.coords()}, attrs).to_netcdf(
+            draft, encoding=packing, engine="netcdf4"
+        )
 
 
 def _atmosphere(folder: Path, weather: _Weather) -> None:
@@ -101,7 +118,10 @@ def _atmosphere(folder: Path, weather: _Weather) -> None:
         steps = np.flatnonzero((_TIMES.year == month.year) & (_TIMES.month == month.month))
         east, north = weather.wind(steps, lat, lon)
         air = 273.15 + _background(_TIMES[steps], lat) - 0.4 - 1.2 * _winter(_TIMES[steps]) + 0.22 * north
-        u, v = shelter * (east * np.cos(turn) - north * np.sin(turn)), shelter * (east * np.sin(turn) + north * np.cos(turn))
+        u, v = (
+            shelter * (east * np.cos(turn) - north * np.sin(turn)),
+            shelter * (east * np.sin(turn) + north * np.cos(turn)),
+        )
         fields = {"u": (u, "m/s", 0.0), "v": (v, "m/s", 0.0), "temp": (air, "K", 280.0)}
         _write(folder / f"synthetic-{month}.nc", _TIMES[steps], grid, fields)
 

@@ -33,14 +33,22 @@ def check_series(config: Config, surface: xr.Dataset) -> None:
 
 
 def _hub_series(config: Config, surface: xr.Dataset) -> xr.Dataset:
-    wind = extrapolate(surface, sorted(set(config.height)), **config.model_dump(include=set(ProfileSettings.model_fields)))
+    wind = extrapolate(
+        surface, sorted(set(config.height)), **config.model_dump(include=set(ProfileSettings.model_fields))
+    )
     attrs = {key: wind.attrs.pop(key) for key in ("synthetic", "warnings", "method") if key in wind.attrs}
     values = wind * surface["scale"].astype(np.float32) if "scale" in surface else wind
     if "sea_ice" in surface:
         values = values.where(~(surface["sea_ice"] > config.max_sea_ice))
-    series = xr.Dataset({"wind_speed": values.assign_attrs(wind.attrs)}, attrs=attrs | {"comment": "not long-term corrected"})
+    series = xr.Dataset(
+        {"wind_speed": values.assign_attrs(wind.attrs)}, attrs=attrs | {"comment": "not long-term corrected"}
+    )
     if "wind_direction" in surface:
-        about = {"standard_name": "wind_from_direction", "long_name": "direction of the surface wind", "units": "degree"}
+        about = {
+            "standard_name": "wind_from_direction",
+            "long_name": "direction of the surface wind",
+            "units": "degree",
+        }
         series["wind_direction"] = surface["wind_direction"].drop_attrs(deep=False).assign_attrs(about)
     return series.assign_attrs(config=config.to_toml(), inputs=surface.attrs["inputs"])
 
@@ -51,7 +59,9 @@ def write_series(config: Config, surface: xr.Dataset, scale: Scale, say: Callabl
     for path in config.series:
         if path.suffix.lower() == ".csv":
             cells = _cells(config, surface)
-            indices = {dim: xr.DataArray(list(along), dims="site") for dim, along in zip(grid.dims, zip(*cells.values()))}
+            indices = {
+                dim: xr.DataArray(list(along), dims="site") for dim, along in zip(grid.dims, zip(*cells.values()))
+            }
             write_site_series(_hub_series(config, surface.isel(indices)).assign_coords(site=list(cells)), path)
         else:
             write_gridded_series(_hub_series(config, surface), path)

@@ -39,7 +39,9 @@ def _period_text(value: Any) -> Any:
 Place = Annotated[Path, AfterValidator(_anchored)]
 Places = Annotated[list[Place], BeforeValidator(as_list)]
 Number = Annotated[float, BeforeValidator(_number), pydantic.AllowInfNan(False)]
-Numbers = Annotated[list[Number], BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else as_list(value))]
+Numbers = Annotated[
+    list[Number], BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else as_list(value))
+]
 Words = Annotated[list[str], BeforeValidator(as_list)]
 PeriodText = Annotated[str, BeforeValidator(_period_text)]
 
@@ -72,7 +74,11 @@ def _read_toml(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
-        cure = "put a path with backslashes in 'single quotes'" if "\\" in line else 'write key = value, with text in straight "quotes"'
+        cure = (
+            "put a path with backslashes in 'single quotes'"
+            if "\\" in line
+            else 'write key = value, with text in straight "quotes"'
+        )
         raise HubwindError(f"{path} is not valid TOML: {error}{f': {line}' if line else ''}", cure) from None
 
 

@@ -59,7 +59,10 @@ def _steady(site: xr.Dataset) -> np.ndarray:
 def _tests(site: xr.Dataset, filters: Filters) -> Iterator[tuple[str, np.ndarray]]:
     """What each filter keeps. A record that cannot be tested is dropped."""
     if filters.sector:
-        yield "outside the sector {:g}° to {:g}°".format(*filters.sector), _inside(_field(site, "wind_direction", "sector"), filters.sector)
+        yield (
+            "outside the sector {:g}° to {:g}°".format(*filters.sector),
+            _inside(_field(site, "wind_direction", "sector"), filters.sector),
+        )
     for sector in filters.shadow:
         direction = _field(site, "wind_direction", "shadow")
         yield "in the mast's shadow, {:g}° to {:g}°".format(*sector), ~_inside(direction, sector) & ~np.isnan(direction)
@@ -71,7 +74,10 @@ def _tests(site: xr.Dataset, filters: Filters) -> Iterator[tuple[str, np.ndarray
         length = _field(site, "obukhov_length", "extreme_stability")
         yield "−20 m < L < 50 m", (length <= -20) | (length >= 50)
     if filters.max_bandwidth is not None:
-        yield f"wave bandwidth above {filters.max_bandwidth:g}", _field(site, "wave_bandwidth", "max_bandwidth") <= filters.max_bandwidth
+        yield (
+            f"wave bandwidth above {filters.max_bandwidth:g}",
+            _field(site, "wave_bandwidth", "max_bandwidth") <= filters.max_bandwidth,
+        )
     if filters.stationary:
         yield "not stationary", _steady(site)
 
@@ -85,5 +91,8 @@ def apply_filters(site: xr.Dataset, complete: np.ndarray, filters: Filters) -> t
     table = pd.DataFrame(rows, columns=["filter", "dropped", "dropped_alone", "left"])
     if not kept.any():
         worst = table.loc[table["dropped"].idxmax()]
-        raise HubwindError(f"no record is left: {worst['dropped']:,} of {len(kept):,} are {worst['filter']}", "check the columns, or loosen the filters")
+        raise HubwindError(
+            f"no record is left: {worst['dropped']:,} of {len(kept):,} are {worst['filter']}",
+            "check the columns, or loosen the filters",
+        )
     return kept, table

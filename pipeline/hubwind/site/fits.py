@@ -31,7 +31,9 @@ class Form(NamedTuple):
 
 
 def _ohsawa(speed: Any, richardson: Any, height: Any, alpha: float, beta: float, gamma: float, critical: float) -> Any:
-    return kernels.ohsawa_wind(speed, kernels.ohsawa_ratio(richardson, alpha, beta, min(gamma, alpha), critical), height)
+    return kernels.ohsawa_wind(
+        speed, kernels.ohsawa_ratio(richardson, alpha, beta, min(gamma, alpha), critical), height
+    )
 
 
 FORMS = {
@@ -97,7 +99,10 @@ def _solve(form: Form, sample: Sample, free: np.ndarray) -> tuple[np.ndarray, An
     # The kink at the critical Ri makes local minima.
     starts = [np.where(np.array(form.names) == "critical", times * usual, usual) for times in (1, 0.3, 2.5)]
     bounds = np.array(form.bounds, float)[:, free]
-    results = [least_squares(residuals, start, bounds=bounds, x_scale=usual[free]) for start in np.unique(np.array(starts)[:, free], axis=0)]
+    results = [
+        least_squares(residuals, start, bounds=bounds, x_scale=usual[free])
+        for start in np.unique(np.array(starts)[:, free], axis=0)
+    ]
     best = min(results, key=lambda result: result.cost)
     return filled(best.x), best
 
@@ -139,7 +144,10 @@ def folds(times: np.ndarray, blocks: int | Sequence[Any]) -> Iterator[tuple[np.n
         edges = np.sort(np.array([pd.Timestamp(edge).to_datetime64() for edge in blocks]))
     labels = np.searchsorted(edges, times, side="right")
     if len(np.unique(labels)) < 2:
-        raise HubwindError("the record falls in one block of time, so no fit can be scored", "set `blocks` to dates inside it, or to a number")
+        raise HubwindError(
+            "the record falls in one block of time, so no fit can be scored",
+            "set `blocks` to dates inside it, or to a number",
+        )
     embargo = min(_EMBARGO.astype("m8[s]"), np.ptp(times).astype("m8[s]") // 50)
     for label in np.unique(labels):
         scored = labels == label

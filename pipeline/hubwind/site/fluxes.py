@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,12 @@ def _model_lengths(known: dict[str, Any]) -> dict[str, np.ndarray]:
 def _by_wave_age(inverse_age: np.ndarray, charnock: np.ndarray, groups: dict[str, np.ndarray]) -> list[pd.DataFrame]:
     """Geometric means, since z0 scatters over decades."""
     edges = np.geomspace(0.002, 1, 46)
-    tables = [binned(inverse_age[chosen], np.log(charnock[chosen]), edges, ("inverse_wave_age", "charnock")).assign(records=name) for name, chosen in groups.items()]
+    tables = [
+        binned(inverse_age[chosen], np.log(charnock[chosen]), edges, ("inverse_wave_age", "charnock")).assign(
+            records=name
+        )
+        for name, chosen in groups.items()
+    ]
     return [table.assign(charnock=np.exp(table["charnock"])).rename(columns={"std": "log_std"}) for table in tables]
 
 
@@ -65,7 +71,9 @@ def analyse_fluxes(site: xr.Dataset, height: float, blocks: int | Sequence[Any])
     zeta = level / site["obukhov_length"].values if "obukhov_length" in site else 0 * friction
     roughness, neutral = measured_roughness(site["surface_wind"].values, friction, level, zeta)
     charnock = GRAVITY * roughness / friction**2
-    known = Settings()._asdict() | {str(name): values.values for name, values in site.data_vars.items() if name != "charnock"}
+    known = Settings()._asdict() | {
+        str(name): values.values for name, values in site.data_vars.items() if name != "charnock"
+    }
     lengths = _model_lengths(known | {"speed": neutral, "friction_velocity": friction})
     aged = "phase_speed" in site
     inverse_age = friction / site["phase_speed"].values if aged else np.full(len(friction), np.nan)
@@ -82,10 +90,20 @@ def analyse_fluxes(site: xr.Dataset, height: float, blocks: int | Sequence[Any])
     if aged:
         shuffled = friction / np.random.default_rng(_SHUFFLE_SEED).permutation(site["phase_speed"].values)
         groups = {"all": np.ones(len(friction), bool)}
-        groups |= {f"{low}–{high} m/s".replace("–100", "+"): (neutral >= low) & (neutral < high) for low, high in zip(_SPEED_CLASSES, _SPEED_CLASSES[1:])}  # noqa: RUF007
-        fits += [("wave_age", name, *power_law(inverse_age[chosen], charnock[chosen])) for name, chosen in groups.items()]
+        groups |= {
+            f"{low}–{high} m/s".replace("–100", "+"): (neutral >= low) & (neutral < high)
+            for low, high in pairwise(_SPEED_CLASSES)
+        }
+        fits += [
+            ("wave_age", name, *power_law(inverse_age[chosen], charnock[chosen])) for name, chosen in groups.items()
+        ]
         fits.append(("wave_age", "shuffled", *power_law(shuffled, charnock)))
-        tables["wave_age"] = pd.concat([*_by_wave_age(inverse_age, charnock, groups), *_by_wave_age(shuffled, charnock, {"shuffled": groups["all"]})])
+        tables["wave_age"] = pd.concat(
+            [
+                *_by_wave_age(inverse_age, charnock, groups),
+                *_by_wave_age(shuffled, charnock, {"shuffled": groups["all"]}),
+            ]
+        )
         configs["wave_age"] = {"roughness": "wave_age", "age_scale": fits[1][2], "age_exponent": fits[1][3]}
     table = pd.DataFrame(fits, columns=["model", "records", "A", "B", "B_standard_error"])
     tables["roughness_fits"] = table.assign(determined=table["A"].notna() & ~(table["B_standard_error"] > 0.5))

@@ -15,7 +15,9 @@ def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:
     if height in heights:
         return np.array([height])
     if len(heights) < 2:
-        raise HubwindError(f"the wind at {height:g} m cannot be had from one level at {heights[0]:g} m", "name a second level")
+        raise HubwindError(
+            f"the wind at {height:g} m cannot be had from one level at {heights[0]:g} m", "name a second level"
+        )
     upper = int(np.clip(np.searchsorted(heights, height), 1, len(heights) - 1))
     return heights[upper - 1 : upper + 1]
 
@@ -26,7 +28,9 @@ def wind_at(measured: xr.DataArray, height: float) -> np.ndarray:
     speeds = measured.sel(level=levels).transpose("level", ...).values
     if len(levels) == 1:
         return speeds[0]
-    return np.maximum(speeds[0] + (speeds[1] - speeds[0]) * np.log(height / levels[0]) / np.log(levels[1] / levels[0]), 0)
+    return np.maximum(
+        speeds[0] + (speeds[1] - speeds[0]) * np.log(height / levels[0]) / np.log(levels[1] / levels[0]), 0
+    )
 
 
 def two_level_fit(lower: Any, upper: Any, lower_height: float, upper_height: float) -> tuple[Any, Any, Any]:
@@ -37,7 +41,9 @@ def two_level_fit(lower: Any, upper: Any, lower_height: float, upper_height: flo
     return roughness, friction, GRAVITY * roughness / friction**2
 
 
-def roughness_table(lower: np.ndarray, upper: np.ndarray, heights: tuple[float, float], classes: dict[str, np.ndarray]) -> pd.DataFrame:
+def roughness_table(
+    lower: np.ndarray, upper: np.ndarray, heights: tuple[float, float], classes: dict[str, np.ndarray]
+) -> pd.DataFrame:
     """From the mean speeds of each class of records. Only in neutral air is it the sea's own roughness."""
     rows = []
     for name, chosen in classes.items():

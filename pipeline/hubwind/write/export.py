@@ -50,11 +50,15 @@ def export_map(
     chosen = FORMATS[suffix]
     if chosen.point is not None and chosen.point != (at is not None):
         raise HubwindError(
-            f"a {suffix} is {'for one point' if chosen.point else 'a grid'}", "add --at LAT,LON" if chosen.point else "leave out --at"
+            f"a {suffix} is {'for one point' if chosen.point else 'a grid'}",
+            "add --at LAT,LON" if chosen.point else "leave out --at",
         )
     variable_of(climate, "sector_histogram" if chosen.wasp else variable or "wind_speed")
     if chosen.wasp and height is None and climate["height"].size > 1:
-        raise HubwindError(f"a {suffix} is for one height, and the map has {listed(climate['height'].values)} m", "choose with --height")
+        raise HubwindError(
+            f"a {suffix} is for one height, and the map has {listed(climate['height'].values)} m",
+            "choose with --height",
+        )
     data = at_height(climate, height) if chosen.wasp or height is not None else climate
     data = data if bbox is None else _cut(data, bbox)
     chosen.write(data if at is None else at_point(data, point_of(at)), Path(path), variable, crs)
@@ -64,5 +68,7 @@ def _cut(climate: xr.Dataset, bbox: Any) -> xr.Dataset:
     grid = Grid.of(climate)
     window = grid.window(Box.of(bbox))
     if window is None:
-        raise HubwindError(f"the box {bbox} holds no cell of the map ({grid.describe()})", "give west,south,east,north inside it")
+        raise HubwindError(
+            f"the box {bbox} holds no cell of the map ({grid.describe()})", "give west,south,east,north inside it"
+        )
     return climate.isel(dict(zip(grid.dims, window[:2]))).assign_coords(window[2].coords())

@@ -24,16 +24,27 @@ def write_geotiff(climate: xr.Dataset, name: str, path: Path, crs: str | None = 
     if len(bands) > 2000:
         raise HubwindError(f"{name} would make {len(bands):,} bands", "choose one height with --height")
     dx, dy = raster.steps
-    layout = {"width": len(raster.x), "height": len(raster.y), "count": len(bands), "dtype": "float32", "nodata": NODATA}
+    layout = {
+        "width": len(raster.x),
+        "height": len(raster.y),
+        "count": len(bands),
+        "dtype": "float32",
+        "nodata": NODATA,
+    }
     transform = rasterio.Affine(dx, 0, raster.x[0] - dx / 2, 0, -dy, raster.y[-1] + dy / 2)
     with rasterio.MemoryFile() as memory:  # GDAL only logs a full disk
-        with memory.open(driver="GTiff", crs=raster.crs.to_wkt(), transform=transform, compress="deflate", **layout) as file:
+        with memory.open(
+            driver="GTiff", crs=raster.crs.to_wkt(), transform=transform, compress="deflate", **layout
+        ) as file:
             for number, index in enumerate(bands, start=1):
                 band = values[index]
                 file.write(np.nan_to_num(raster.sample(band.values)[::-1], nan=NODATA).astype(np.float32), number)
                 labels = [f"{dim}={band[dim].item()}" for dim in {*others, "height"} if dim in band.coords]
                 file.set_band_description(number, " ".join([name, *sorted(labels)]))
                 file.set_band_unit(number, field.attrs.get("units", ""))
-            file.update_tags(TIFFTAG_IMAGEDESCRIPTION=f"{SYNTHETIC}. " * is_synthetic(climate) + basis(climate, name), resampling=raster.how)
+            file.update_tags(
+                TIFFTAG_IMAGEDESCRIPTION=f"{SYNTHETIC}. " * is_synthetic(climate) + basis(climate, name),
+                resampling=raster.how,
+            )
         with replacing(path) as draft:
             draft.write_bytes(memory.read())

@@ -27,7 +27,9 @@ _TITLES = {
 def stamped(dataset: xr.Dataset, kind: str) -> xr.Dataset:
     """With provenance, and with CF's encoding in place of any that came from the inputs."""
     stored = dataset.drop_encoding()
-    stored.attrs = {key: value for key, value in dataset.attrs.items() if not (isinstance(value, str) and not value)} | {
+    stored.attrs = {
+        key: value for key, value in dataset.attrs.items() if not (isinstance(value, str) and not value)
+    } | {
         "Conventions": "CF-1.10",
         "title": f"{SYNTHETIC}. " * is_synthetic(dataset) + _TITLES[kind],
         "source": f"hubwind {__version__}",
@@ -71,15 +73,22 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
     try:
         stored = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
     except (OSError, ValueError) as error:
-        raise HubwindError(f"cannot open {path} as NetCDF ({getattr(error, 'strerror', error)})", "make it again") from None
+        raise HubwindError(
+            f"cannot open {path} as NetCDF ({getattr(error, 'strerror', error)})", "make it again"
+        ) from None
     kind = stored.attrs.get("hubwind_kind")
     if kind not in kinds:
         stored.close()
         cure = "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind map"
-        raise HubwindError(f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}", cure + " --part" * (kinds[0] == "part"))
+        raise HubwindError(
+            f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}",
+            cure + " --part" * (kinds[0] == "part"),
+        )
     if stored.attrs["hubwind_format"] > FORMAT:
         stored.close()
-        raise HubwindError(f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind", "upgrade hubwind")
+        raise HubwindError(
+            f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind", "upgrade hubwind"
+        )
     opened = stored.set_coords("crs") if "crs" in stored else stored
     if opened is not stored:
         opened.set_close(stored.close)

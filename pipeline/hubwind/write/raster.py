@@ -60,7 +60,9 @@ def _target(grid: Grid, crs: str | None, square: bool) -> Any:
     if not square:
         return pyproj.CRS.from_epsg(4326)
     if east - west > _UTM_WIDTH:
-        raise HubwindError(f"the map is {east - west:.0f}° wide, too wide for one UTM zone", "export a part with --bbox, or give --crs")
+        raise HubwindError(
+            f"the map is {east - west:.0f}° wide, too wide for one UTM zone", "export a part with --bbox, or give --crs"
+        )
     return pyproj.CRS.from_epsg((32601 if south + north >= 0 else 32701) + int((wrapped((west + east) / 2) + 180) // 6))
 
 
@@ -77,9 +79,15 @@ def raster_of(climate: xr.Dataset, crs: str | None, square: bool) -> Raster:
     lat, lon = grid.mesh()
     xs, ys = (wrapped(lon, grid.box.west - 1), lat) if target.is_geographic else forward.transform(lon, lat)
     # Half the shorter side of a cell, so that none is passed over.
-    step = side / 2 if target.is_geographic else float(f"{side * _METRES_PER_DEGREE * np.cos(np.radians(min(np.abs(lat).mean(), 75))) / 2:.2g}")
+    step = (
+        side / 2
+        if target.is_geographic
+        else float(f"{side * _METRES_PER_DEGREE * np.cos(np.radians(min(np.abs(lat).mean(), 75))) / 2:.2g}")
+    )
     if not np.isfinite(xs + ys).all() or np.ptp(xs) * np.ptp(ys) / step**2 > _MOST_CELLS:
-        raise HubwindError(f"the map does not fit on a raster in {target.name}", "export a part with --bbox, or give another --crs")
+        raise HubwindError(
+            f"the map does not fit on a raster in {target.name}", "export a part with --bbox, or give another --crs"
+        )
     x, y = (step * np.arange(np.floor(axis.min() / step), np.ceil(axis.max() / step) + 1) for axis in (xs, ys))
     lon, lat = np.meshgrid(x, y) if target.is_geographic else forward.transform(*np.meshgrid(x, y), direction="INVERSE")
     return Raster(target, x, y, (step, step), grid.dims, grid.locate(lat, lon))

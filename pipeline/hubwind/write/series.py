@@ -32,7 +32,16 @@ def write_gridded_series(series: xr.Dataset, path: Path) -> None:
 def write_site_series(series: xr.Dataset, path: Path) -> None:
     """A row for each site and time, with a column for each height."""
     series = series.compute()
-    columns = {f"wind_speed_{height:g}m": series["wind_speed"].sel(height=height, drop=True) for height in series["height"].values}
+    columns = {
+        f"wind_speed_{height:g}m": series["wind_speed"].sel(height=height, drop=True)
+        for height in series["height"].values
+    }
     wide = series.drop_vars(["wind_speed", "height"]).assign(columns).drop_vars(["crs", "x", "y"], errors="ignore")
     table = wide.to_dataframe(["site", "time"]).reset_index().rename(columns={"time": "time_utc"})
-    write_csv(table[["site", "lat", "lon", "time_utc", *columns, *(["wind_direction"] if "wind_direction" in series else [])]], path, series)
+    write_csv(
+        table[
+            ["site", "lat", "lon", "time_utc", *columns, *(["wind_direction"] if "wind_direction" in series else [])]
+        ],
+        path,
+        series,
+    )

@@ -27,7 +27,9 @@ def write_csv(table: pd.DataFrame, path: Path, origin: xr.Dataset | None = None)
 def map_table(climate: xr.Dataset, names: list[str] | None = None) -> pd.DataFrame:
     """A row for each mapped cell and height: of `names`, or of all that has one value there."""
     plain = {"height", "model", *Grid.of(climate).dims} if climate["lat"].ndim else {"height", "model"}
-    names = names or [str(name) for name, variable in climate.data_vars.items() if set(variable.dims) <= plain and name != "land"]
+    names = names or [
+        str(name) for name, variable in climate.data_vars.items() if set(variable.dims) <= plain and name != "land"
+    ]
     chosen = climate[names].drop_vars("crs", errors="ignore")
     table = (chosen if chosen.dims else chosen.expand_dims("height")).to_dataframe().reset_index()
     table = table.dropna(subset=[name for name in names if not name.startswith("count")] or names, how="all")

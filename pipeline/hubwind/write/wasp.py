@@ -33,22 +33,36 @@ def _fitted(value: float, width: int, decimals: int) -> str:
 
 
 def write_wrg(level: xr.Dataset, path: Path, crs: str | None = None) -> None:
-    """`level` is one height. The format has no CRS, which goes in a .prj beside it, and no missing value: those are zeros."""
+    """`level` is one height. The CRS goes in a .prj beside it, and missing values are zeros: the format has neither."""
     raster = raster_of(level, crs, square=True)
     speed, scale, shape, density, frequency, scales, shapes = (
         raster.sample(level[name].transpose(..., *raster.dims).values)
-        for name in ("wind_speed", "weibull_A", "weibull_k", "power_density", "sector_frequency", "sector_weibull_A", "sector_weibull_k")
+        for name in (
+            "wind_speed",
+            "weibull_A",
+            "weibull_k",
+            "power_density",
+            "sector_frequency",
+            "sector_weibull_A",
+            "sector_weibull_k",
+        )
     )
     # A sector with too few records for a fit of its own takes that of all directions.
     unfitted = np.isnan(scales)
-    sectors = np.stack([1000 * frequency, 10 * np.where(unfitted, scale, scales), 100 * np.where(unfitted, shape, shapes)], 1)
+    sectors = np.stack(
+        [1000 * frequency, 10 * np.where(unfitted, scale, scales), 100 * np.where(unfitted, shape, shapes)], 1
+    )
     sectors = np.minimum(np.rint(np.nan_to_num(sectors)), 9999).astype(int)
     scale, shape, density = (np.nan_to_num(values + 0 * speed) for values in (scale, shape, density))
     name, height = "SYNTHETIC" if is_synthetic(level) else "GridPoint", _fitted(float(level["height"]), 5, 1)
     lines = [f"{len(raster.x)} {len(raster.y)} {raster.x[0]:.1f} {raster.y[0]:.1f} {raster.steps[0]:.1f}"]
     for row, column in np.ndindex(*speed.shape):
         place = _fitted(raster.x[column], 10, 1) + _fitted(raster.y[row], 10, 1) + f"{0:8.1f}{height}"
-        overall = f"{scale[row, column]:5.2f}{_fitted(shape[row, column], 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
-        lines.append(f"{name:10}{place}{overall}" + "".join(f"{f:4}{a:4}{k:5}" for f, a, k in sectors[:, :, row, column]))
+        overall = (
+            f"{scale[row, column]:5.2f}{_fitted(shape[row, column], 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
+        )
+        lines.append(
+            f"{name:10}{place}{overall}" + "".join(f"{f:4}{a:4}{k:5}" for f, a, k in sectors[:, :, row, column])
+        )
     write_text(path.with_suffix(".prj"), raster.crs.to_wkt("WKT1_ESRI") or raster.crs.to_wkt())
     write_text(path, "\n".join(lines) + "\n")

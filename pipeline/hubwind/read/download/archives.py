@@ -1,7 +1,7 @@
 """Services that keep plain files at known addresses. They serve whole files, whatever the box."""
 
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from hubwind.errors import HubwindError
 from hubwind.grids import Box, wrapped
@@ -9,8 +9,9 @@ from hubwind.read.download.needs import Need
 from hubwind.read.download.transfer import Download, download
 
 
-class Archive(NamedTuple):
-    """`files` gives, for each field, patterns of `strftime` for the address after `url`. `size` is a file's, roughly."""
+@dataclass(frozen=True)
+class Archive:
+    """`files` has each field's addresses after `url`, as patterns of `strftime`. `size` is a file's, roughly."""
 
     title: str
     url: str
@@ -22,11 +23,16 @@ class Archive(NamedTuple):
     def __call__(self, need: Need) -> list[Download]:
         need.check_dates(self.title, self.first)
         if self.area and need.box and not _overlap(self.area, need.box):
-            raise HubwindError(f"the box is outside the area of {self.title}, {tuple(self.area)}", "check the box, or use era5")
+            raise HubwindError(
+                f"the box is outside the area of {self.title}, {tuple(self.area)}", "check the box, or use era5"
+            )
         patterns = dict.fromkeys(pattern for field in sorted(need.fields) for pattern in self.files.get(field, ()))
         names = dict.fromkeys(name for pattern in patterns for name in need.days.strftime(pattern))
         base = (need.url or self.url).rstrip("/")
-        return [Download(need.folder / name, self.size, self.size, partial(download, f"{base}/{name}", need.folder / name)) for name in names]
+        return [
+            Download(need.folder / name, self.size, self.size, partial(download, f"{base}/{name}", need.folder / name))
+            for name in names
+        ]
 
 
 def _overlap(one: Box, other: Box) -> bool:

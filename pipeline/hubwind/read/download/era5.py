@@ -15,7 +15,7 @@ import xarray as xr
 
 from hubwind.errors import HubwindError, import_extra
 from hubwind.files import replacing
-from hubwind.grids import Box, Grid, eastward_order, wrapped
+from hubwind.grids import Box, Grid, eastward_order
 from hubwind.read.download import transfer
 from hubwind.read.download.needs import Need
 from hubwind.read.download.transfer import Download, PassingError, download, retried
@@ -43,7 +43,11 @@ _WORLD = Box(-180, -90, 179.75, 90)
 def _snapped(box: Box | None) -> Box:
     """Out to ERA5's own grid lines, or the store would interpolate."""
     if box is None or box.east - box.west >= 359.5:
-        return _WORLD if box is None else _WORLD._replace(south=math.floor(4 * box.south) / 4, north=math.ceil(4 * box.north) / 4)
+        return (
+            _WORLD
+            if box is None
+            else _WORLD._replace(south=math.floor(4 * box.south) / 4, north=math.ceil(4 * box.north) / 4)
+        )
     west, south = (math.floor(4 * side) / 4 for side in box[:2])
     east, north = (math.ceil(4 * side) / 4 for side in box[2:])
     return Box(west, max(south, -90), east, min(north, 90))
@@ -55,7 +59,9 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
     daily = 24 * len(names) * (4 * (box.east - box.west) + 1) * (4 * (box.north - box.south) + 1) * _BYTES_PER_VALUE
     area, variables = (hashlib.sha256(repr(what).encode()).hexdigest()[:6] for what in (tuple(map(float, box)), names))
     if other := next((path for path in need.folder.glob(f"{label}-*.nc") if f"-{area}-" not in path.name), None):
-        raise HubwindError(f"{need.folder} holds ERA5 for another box ({other.name})", "give each box a folder of its own")
+        raise HubwindError(
+            f"{need.folder} holds ERA5 for another box ({other.name})", "give each box a folder of its own"
+        )
     length = int(max(min(most_days, _MOST_FIELDS // (24 * len(names)), _MOST_BYTES // daily), 1))
     for _, days in need.days.to_series().groupby([need.days.to_period("M"), (need.days.day - 1) // length]):
         path = need.folder / f"{label}-{days.index[0]:%Y%m%d}-{days.index[-1]:%d}-{area}-{variables}.nc"
@@ -63,7 +69,10 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
 
 
 def from_cds(need: Need) -> list[Download]:
-    return [Download(path, size, size, partial(_retrieve, need.url, path, *rest)) for path, days, size, *more in _pieces(need, "era5", 31) for rest in [(days, *more)]]
+    return [
+        Download(path, size, size, partial(_retrieve, need.url, path, days, names, box))
+        for path, days, size, names, box in _pieces(need, "era5", 31)
+    ]
 
 
 def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[str], box: Box) -> None:
@@ -96,9 +105,18 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
         reason = " ".join(str(error).split())[:400]
         for secret in (key, key.rpartition(":")[2]):
             reason = reason.replace(secret, "[key]")
-        status = error.response.status_code if isinstance(error, requests.HTTPError) and error.response is not None else 0
-        cures = {401: "check the key in ~/.cdsapirc", 403: "accept the ERA5 licence on the store's site, and check the key"}
-        cure = "use a smaller box or fewer fields" if "too large" in reason else cures.get(status, "run the same command again later")
+        status = (
+            error.response.status_code if isinstance(error, requests.HTTPError) and error.response is not None else 0
+        )
+        cures = {
+            401: "check the key in ~/.cdsapirc",
+            403: "accept the ERA5 licence on the store's site, and check the key",
+        }
+        cure = (
+            "use a smaller box or fewer fields"
+            if "too large" in reason
+            else cures.get(status, "run the same command again later")
+        )
         raise HubwindError(f"the Climate Data Store did not deliver {days[0]:%Y-%m}: {reason}", cure) from None
     download(location, path)
 
@@ -106,7 +124,12 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
 def from_arco(need: Need) -> list[Download]:
     """The store keeps each field whole, so the traffic does not depend on the box."""
     return [
-        Download(path, size, 24 * len(names) * _ARCO_FIELD_BYTES, partial(_copy_day, need.url or ARCO_URL, path, days[0], names, box))
+        Download(
+            path,
+            size,
+            24 * len(names) * _ARCO_FIELD_BYTES,
+            partial(_copy_day, need.url or ARCO_URL, path, days[0], names, box),
+        )
         for path, days, size, names, box in _pieces(need, "arco", 1)
     ]
 
@@ -137,11 +160,18 @@ def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) 
     if lacking := [name for name in names if name not in store]:
         raise HubwindError(f"the ARCO store has no {lacking[0]}", 'use source = "era5"')
     rows, (columns, lon) = np.argsort(store["latitude"].values), eastward_order(store["longitude"].values.astype(float))
-    window = Grid(store["latitude"].values[rows], lon).window(box._replace(west=float(wrapped(box.west)), east=float(wrapped(box.west)) + box.east - box.west))
+    window = Grid(store["latitude"].values[rows], lon).window(Box.of(box))
     hours = store[names].sel(time=slice(day, day + pd.Timedelta(hours=23)))
     fields = hours.load().isel(latitude=rows[window[0]], longitude=columns[window[1]]) if window else None
     # The store's clock runs on past its data, and what it lacks reads as NaN.
-    if window is None or fields is None or hours.sizes["time"] != 24 or any(hours[name].isnull().all(["latitude", "longitude"]).any() for name in names):
-        raise HubwindError(f"the ARCO store has no data for all of {day:%Y-%m-%d}", "end the period earlier: it lags by days to months")
+    if (
+        window is None
+        or fields is None
+        or hours.sizes["time"] != 24
+        or any(hours[name].isnull().all(["latitude", "longitude"]).any() for name in names)
+    ):
+        raise HubwindError(
+            f"the ARCO store has no data for all of {day:%Y-%m-%d}", "end the period earlier: it lags by days to months"
+        )
     fields.attrs = {"source": "ERA5 (Copernicus C3S, ECMWF), from the ARCO store"}
     return fields.assign_coords(longitude=("longitude", window[2].lon, {"units": "degrees_east"})).drop_encoding()

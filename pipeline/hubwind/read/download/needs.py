@@ -21,6 +21,7 @@ class Need(NamedTuple):
     def check_dates(self, source: str, first: str) -> None:
         if self.days[0] < pd.Timestamp(first) or self.days[-1] >= pd.Timestamp.now().normalize():
             raise HubwindError(
-                f"{source} runs from {first} to a few days ago, and the period is {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}",
+                f"{source} runs from {first} to a few days ago, "
+                f"and the period is {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}",
                 "choose a period inside that, or another source",
             )

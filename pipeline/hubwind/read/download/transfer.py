@@ -64,7 +64,9 @@ def _attempt(url: str, path: Path) -> None:
     except requests.RequestException as error:  # whose text may quote the address
         raise PassingError(f"the connection failed ({type(error).__name__})") from None
     except OSError as error:
-        raise HubwindError(f"cannot write {path}: {error.strerror}", "free some space, and run the same command again") from None
+        raise HubwindError(
+            f"cannot write {path}: {error.strerror}", "free some space, and run the same command again"
+        ) from None
     try:
         for store in stores_in(Location(part)):
             with store.header():
@@ -80,7 +82,9 @@ def _attempt(url: str, path: Path) -> None:
 def _receive(url: str, part: Path, tag: Path) -> None:
     """Bytes already here are kept only if the server vouches that its file is still the same."""
     have = part.stat().st_size if part.exists() and tag.exists() else 0
-    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-", "If-Range": tag.read_text()} if have else {})
+    headers = {"Accept-Encoding": "identity"} | (
+        {"Range": f"bytes={have}-", "If-Range": tag.read_text()} if have else {}
+    )
     with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT) as reply:
         status = f"the server said {reply.status_code} {reply.reason}"
         start = re.match(r"bytes (\d+)-", reply.headers.get("Content-Range", ""))
@@ -90,7 +94,9 @@ def _receive(url: str, part: Path, tag: Path) -> None:
         if reply.status_code in _PASSING:
             raise PassingError(status)
         if reply.status_code not in (200, 206):
-            raise HubwindError(f"cannot download {_public(url)}: {status}", "check that the service has that date, and the `url`")
+            raise HubwindError(
+                f"cannot download {_public(url)}: {status}", "check that the service has that date, and the `url`"
+            )
         with part.open("ab" if reply.status_code == 206 else "wb") as file:
             version = reply.headers.get("ETag") or reply.headers.get("Last-Modified")
             if version:

@@ -59,7 +59,8 @@ def _unpacked(location: Location, version: int) -> Path:
         raise damaged(location.label, error) from None
     except OSError as error:
         raise HubwindError(
-            f"cannot unpack {location.label}: {error.strerror}", "set TMPDIR to a folder with room, or unzip it yourself"
+            f"cannot unpack {location.label}: {error.strerror}",
+            "set TMPDIR to a folder with room, or unzip it yourself",
         ) from None
     return Path(target.name)
 

@@ -106,7 +106,11 @@ def _projection(message: Any) -> dict[str, Any]:
         }
     if kind == "mercator":
         centre = degrees("longitudeOfFirstGridPoint")
-        return earth | {"grid_mapping_name": kind, "standard_parallel": degrees("LaD"), "longitude_of_projection_origin": centre}
+        return earth | {
+            "grid_mapping_name": kind,
+            "standard_parallel": degrees("LaD"),
+            "longitude_of_projection_origin": centre,
+        }
     if kind == "rotated_ll":
         return earth | {
             "grid_mapping_name": "rotated_latitude_longitude",
@@ -177,7 +181,10 @@ def grib_stores(location: Location) -> list[GribStore]:
                 if grid not in grids:
                     grids[grid] = _grid(message, location.label)
                 if (grid, step, number) not in stores:
-                    member = {"step": (Variable((), (), {"units": "hours"}), step), "number": (Variable((), (), {}), number)}
+                    member = {
+                        "step": (Variable((), (), {"units": "hours"}), step),
+                        "number": (Variable((), (), {}), number),
+                    }
                     by_columns = bool(message.get("jPointsAreConsecutive"))
                     stores[grid, step, number] = GribStore(location, grids[grid] | member, by_columns)
                 stores[grid, step, number].attrs.setdefault(name, attrs)

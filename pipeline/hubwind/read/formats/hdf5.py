@@ -13,7 +13,7 @@ from hubwind.read.formats.strided import Strided, read_bytes
 from hubwind_kernels import arrays
 
 _DEFLATE, _SHUFFLE = 1, 2
-_UNDERSTOOD = ([], [_DEFLATE], [_SHUFFLE], [_SHUFFLE, _DEFLATE])
+_UNDERSTOOD: tuple[list[int], ...] = ([], [_DEFLATE], [_SHUFFLE], [_SHUFFLE, _DEFLATE])
 
 
 class Chunked(NamedTuple):
@@ -37,7 +37,7 @@ class Chunked(NamedTuple):
                 outside.append(slice(start - part.start, stop - part.start))
             piece = self._inflate(file, index)[tuple(inside)]
             if piece.shape == shape:  # as it is where blocks follow chunks: no copy
-                return np.require(piece, native, "CW")
+                return np.require(piece, native, ["C", "W"])
             out[tuple(outside)] = piece
         return out
 

@@ -48,4 +48,6 @@ class Store(Protocol):
 
 
 def damaged(label: str, reason: object) -> HubwindError:
-    return HubwindError(f"{label} is damaged or cut short ({reason})", "download it again, or take it out of the inputs")
+    return HubwindError(
+        f"{label} is damaged or cut short ({reason})", "download it again, or take it out of the inputs"
+    )

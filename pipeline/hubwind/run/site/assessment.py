@@ -51,11 +51,18 @@ def assess(record: xr.Dataset, config: SiteConfig) -> Assessment:
         result.tables["long_term_series"] = corrected_series(record, result.tables["long_term"])
     if not (scored or "friction_velocity" in record):
         if not result.tables:
-            raise HubwindError(f"there is no wind above {base:g} m to score against", "name a higher level under [wind], or a reference")
+            raise HubwindError(
+                f"there is no wind above {base:g} m to score against",
+                "name a higher level under [wind], or a reference",
+            )
         return result
     _note_levels(record, base, scored, config)
     site = _prepared(record, surface, scored)
-    complete = ~np.isnan(site["surface_wind"].values + site["target"].values.sum(axis=1) + site.get("richardson", site["surface_wind"]).values)
+    complete = ~np.isnan(
+        site["surface_wind"].values
+        + site["target"].values.sum(axis=1)
+        + site.get("richardson", site["surface_wind"]).values
+    )
     kept, result.tables["filters"] = apply_filters(site, complete, Filters(**config.filters.model_dump()))
     if scored:
         estimates = {one.name: outside_estimate(one, record, config, scored)[kept] for one in config.estimate}
@@ -71,18 +78,26 @@ def assess(record: xr.Dataset, config: SiteConfig) -> Assessment:
 
 def _note_levels(record: xr.Dataset, base: float, scored: list[float], config: SiteConfig) -> None:
     levels = record["level"].values
-    given = {*nearest_levels(levels, base), *(nearest_levels(levels, config.upper_height) if config.upper_height else ())}
+    given = {
+        *nearest_levels(levels, base),
+        *(nearest_levels(levels, config.upper_height) if config.upper_height else ()),
+    }
     for height in scored:
         if height > levels[-1]:
             warn(record.attrs, f"the wind that scores {height:g} m is itself extrapolated, from the top two levels")
         if given & set(nearest_levels(levels, height)):
-            warn(record.attrs, f"the wind that scores {height:g} m shares a level with the methods' input, which flatters them")
+            warn(
+                record.attrs,
+                f"the wind that scores {height:g} m shares a level with the methods' input, which flatters them",
+            )
 
 
 def _prepared(record: xr.Dataset, surface: xr.Dataset, heights: list[float]) -> xr.Dataset:
     stratified = set(TEMPERATURES) <= set(surface)
     layer = surface_layer(surface, "monin_obukhov" if stratified else "log").reset_coords(drop=True)
-    targets = np.array([wind_at(record["measured"], height) for height in heights]).reshape(-1, record.sizes["record"]).T
+    targets = (
+        np.array([wind_at(record["measured"], height) for height in heights]).reshape(-1, record.sizes["record"]).T
+    )
     site = record.assign(surface_wind=("record", surface["wind_speed"].values), wind_speed_10m=layer["wind_speed_10m"])
     site = site.assign(target=(("record", "height"), targets)).assign_coords(height=heights)
     if stratified:
@@ -94,7 +109,9 @@ def _prepared(record: xr.Dataset, surface: xr.Dataset, heights: list[float]) -> 
 def _sample(site: xr.Dataset, heights: list[float], speed: np.ndarray) -> Sample:
     measured = np.column_stack([wind_at(site["measured"], height) for height in heights])
     levels = np.array(heights) - (site["sea_level"].values[:, None] if "sea_level" in site else 0 * speed[:, None])
-    return Sample(site["time"].values, speed, site["richardson"].values if "richardson" in site else 0 * speed, levels, measured)
+    return Sample(
+        site["time"].values, speed, site["richardson"].values if "richardson" in site else 0 * speed, levels, measured
+    )
 
 
 def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str, np.ndarray]:
@@ -109,18 +126,34 @@ def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str
             columns.append(held_out(form, sample, _sample(site, targets, speed), config.blocks))
             values, errors = fit(form, sample)
             rows += [(label, *row, not np.isnan(row[2])) for row in zip(form.names, values, errors)]
-            result.configs[label] = {"method": name, "height": targets} | form.keys([float(f"{value:.4g}") for value in values])
-            result.remarks[label] = [f"{key} could not be determined, and keeps its usual value" for key, error in zip(form.names, errors) if np.isnan(error)]
+            result.configs[label] = {"method": name, "height": targets} | form.keys(
+                [float(f"{value:.4g}") for value in values]
+            )
+            result.remarks[label] = [
+                f"{key} could not be determined, and keeps its usual value"
+                for key, error in zip(form.names, errors)
+                if np.isnan(error)
+            ]
         estimates[f"{name}, refitted (held out)"] = np.column_stack(columns)
     if rows:
-        result.tables["fits"] = pd.DataFrame(rows, columns=["fit", "coefficient", "value", "standard_error", "determined"])
+        result.tables["fits"] = pd.DataFrame(
+            rows, columns=["fit", "coefficient", "value", "standard_error", "determined"]
+        )
     return estimates
 
 
-def _score(result: Assessment, site: xr.Dataset, surface: xr.Dataset, config: SiteConfig, outside: dict[str, np.ndarray]) -> None:
+def _score(
+    result: Assessment, site: xr.Dataset, surface: xr.Dataset, config: SiteConfig, outside: dict[str, np.ndarray]
+) -> None:
     heights = site["height"].values.tolist()
-    models = dict.fromkeys([ALL_MODELS[0], *config.models]) if config.models else [name for name in ALL_MODELS if can_run(surface, model_options(name, ProfileOptions()))]
-    estimates = {name: quietly(surface, name, heights).values for name in models} | _refit(result, site, config) | outside
+    models = (
+        dict.fromkeys([ALL_MODELS[0], *config.models])
+        if config.models
+        else [name for name in ALL_MODELS if can_run(surface, model_options(name, ProfileOptions()))]
+    )
+    estimates = (
+        {name: quietly(surface, name, heights).values for name in models} | _refit(result, site, config) | outside
+    )
     richardson = site["richardson"].values if "richardson" in site else np.full(site.sizes["record"], np.nan)
     scores, records, ratios = [], [], []
     for index, height in enumerate(heights):
@@ -131,7 +164,10 @@ def _score(result: Assessment, site: xr.Dataset, surface: xr.Dataset, config: Si
         ratios += [_ratio_table(records[-1], list(here)).assign(height=height)] if "richardson" in site else []
     result.tables |= {"scores": pd.concat(scores, ignore_index=True), "records": pd.concat(records, ignore_index=True)}
     result.tables |= {"ratio_by_richardson": pd.concat(ratios, ignore_index=True)} if ratios else {}
-    pair, levels = (site["surface_wind"].values, site["target"].values[:, 0]), (surface["wind_speed"].attrs["height"], heights[0])
+    pair, levels = (
+        (site["surface_wind"].values, site["target"].values[:, 0]),
+        (surface["wind_speed"].attrs["height"], heights[0]),
+    )
     classes = stability_classes(richardson) | {"neutral": np.abs(richardson) <= NEUTRAL_RICHARDSON}
     result.tables["two_level_roughness"] = roughness_table(*pair, levels, classes)
     if "sea_level" in site:

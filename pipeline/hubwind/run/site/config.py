@@ -28,7 +28,9 @@ class TableSettings(Settings):
     units: dict[str, str] = Field(default_factory=dict)
 
     def dialect(self) -> Dialect:
-        return Dialect(Clock(tuple(self.time), self.time_format, self.day_first, self.time_zone), self.encoding, self.decimal)
+        return Dialect(
+            Clock(tuple(self.time), self.time_format, self.day_first, self.time_zone), self.encoding, self.decimal
+        )
 
 
 class EstimateSettings(TableSettings):
@@ -43,7 +45,9 @@ class EstimateSettings(TableSettings):
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
         if bool(self.inputs) == bool(self.column and self.height):
-            raise HubwindError(f"the estimate {self.name!r} has no source, or two", "give it `column` and `height`, or `inputs`")
+            raise HubwindError(
+                f"the estimate {self.name!r} has no source, or two", "give it `column` and `height`, or `inputs`"
+            )
         return self
 
 

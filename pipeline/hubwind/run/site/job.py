@@ -48,7 +48,11 @@ def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
             table = table.query("records == 'all'").drop(columns="records").round(3)
         for height, part in table.groupby("height") if name == "scores" else [(None, table)]:
             part = part.drop(columns="height") if height else part
-            lines += ["", name.replace("_", " ") + (f" at {height:g} m" if height else ""), part.to_string(index=False, float_format="%.4g", na_rep="-")]
+            lines += [
+                "",
+                name.replace("_", " ") + (f" at {height:g} m" if height else ""),
+                part.to_string(index=False, float_format="%.4g", na_rep="-"),
+            ]
     return lines + [f"{label}: {text}" for label, remarks in result.remarks.items() for text in remarks]
 
 
@@ -61,16 +65,25 @@ def run_site(origin: Path | None, flags: dict[str, Any], say: Callable[[str], No
     check_writable(folder / "summary.txt")
     record = read_record(config)
     result = assess(record, config)
-    about = " · ".join(filter(None, [" ".join(config.name.split()), Timeline.of(record["time"].to_index().sort_values()).label()]))
+    about = " · ".join(
+        filter(None, [" ".join(config.name.split()), Timeline.of(record["time"].to_index().sort_values()).label()])
+    )
     for name, table in result.tables.items():
         write_csv(table, folder / f"{name}.csv", record)
     for label, keys in result.configs.items():
-        remarks = [f"Fitted at: {about}", "For hubwind map INPUT... --config THIS_FILE -o MAP.nc", *result.remarks.get(label, [])]
+        remarks = [
+            f"Fitted at: {about}",
+            "For hubwind map INPUT... --config THIS_FILE -o MAP.nc",
+            *result.remarks.get(label, []),
+        ]
         comment = "".join(f"# {line}\n" for line in [SYNTHETIC] * is_synthetic(record) + remarks)
         write_text(folder / f"fitted-{label}.toml", comment + tomli_w.dumps(keys))
     for name, figure in site_figures(result.tables, about, is_synthetic(record)):
         save_figure(figure, folder / f"{name}.png")
     lines = _summary(result, record)
-    write_text(folder / "summary.txt", "\n".join([about, *lines, "", *(f"warning: {text}" for text in notes_of(record.attrs))]) + "\n")
+    write_text(
+        folder / "summary.txt",
+        "\n".join([about, *lines, "", *(f"warning: {text}" for text in notes_of(record.attrs))]) + "\n",
+    )
     say(f"wrote tables, figures and fitted configs in {folder}")
     return lines

@@ -30,7 +30,9 @@ def _reference(config: SiteConfig, record: xr.Dataset) -> tuple[xr.Dataset, floa
     if table:
         names = table.model_dump(include={"wind_speed", "wind_direction"}, exclude_none=True)
         wanted = {field: Column(name, field, None, table.units.get(field)) for field, name in names.items()}
-        frame = read_columns(find_tables(table.files or config.reference), wanted, table.dialect(), partial(warn, record.attrs))
+        frame = read_columns(
+            find_tables(table.files or config.reference), wanted, table.dialect(), partial(warn, record.attrs)
+        )
         return _one_cell(frame.dropna(subset="wind_speed"), 0, 0), 0, 0
     lat, lon = config.position("a gridded reference")
     reference = open_reference(Config(reference=config.reference), Grid(np.array([lat]), np.array([lon])))
@@ -69,7 +71,10 @@ def long_term_table(record: xr.Dataset, config: SiteConfig, heights: list[float]
                 for text in notes_of(corrected.attrs):
                     warn(record.attrs, text.replace("the map", "the site"))
                 record.attrs |= {"synthetic": "true"} if "synthetic" in corrected.attrs else {}
-                numbers = {name: corrected[name].item() for name in ("wind_speed_period", "wind_speed", "long_term_factor", "long_term_uncertainty")}
+                numbers = {
+                    name: corrected[name].item()
+                    for name in ("wind_speed_period", "wind_speed", "long_term_factor", "long_term_uncertainty")
+                }
                 rows.append({"station": station, "height": height, "method": method, **numbers})
     return pd.DataFrame(rows)
 

@@ -28,7 +28,10 @@ from hubwind.timeline import Period, Timeline
 
 def _stations(config: SiteConfig) -> dict[str, list[Path]]:
     files = find_tables(config.files)
-    stations = {name: [path for path in files if fnmatch.fnmatch(path.name, pattern)] for name, pattern in config.stations.items()}
+    stations = {
+        name: [path for path in files if fnmatch.fnmatch(path.name, pattern)]
+        for name, pattern in config.stations.items()
+    }
     for path in files if stations else ():
         if sum(path in paths for paths in stations.values()) != 1:
             raise HubwindError(f"{path} belongs to no station, or to several", "check the patterns under [stations]")
@@ -37,31 +40,51 @@ def _stations(config: SiteConfig) -> dict[str, list[Path]]:
 
 def read_record(config: SiteConfig) -> xr.Dataset:
     if not config.wind:
-        raise HubwindError("no wind column is named", 'give a --config with a [wind] table, as in 60 = "WS60"; see docs/sites.md')
+        raise HubwindError(
+            "no wind column is named", 'give a --config with a [wind] table, as in 60 = "WS60"; see docs/sites.md'
+        )
     attrs: dict[str, Any] = {"synthetic": "true"} if config.synthetic else {}
     levels = sorted(config.wind)
-    wanted = {f"{level}": Column(config.wind[level], "wind_speed", level, config.units.get("wind_speed")) for level in levels}
+    wanted = {
+        f"{level}": Column(config.wind[level], "wind_speed", level, config.units.get("wind_speed")) for level in levels
+    }
     wanted |= {field: Column(name, field, levels[0], config.units.get(field)) for field, name in config.columns.items()}
     own = [one for one in config.estimate if one.column and not one.files]
-    wanted |= {f"estimate {one.name}": Column(str(one.column), "wind_speed", one.height, one.units.get("wind_speed")) for one in own}
+    wanted |= {
+        f"estimate {one.name}": Column(str(one.column), "wind_speed", one.height, one.units.get("wind_speed"))
+        for one in own
+    }
     stations = _stations(config)
-    frames = {name: read_columns(paths, wanted, config.dialect(), partial(warn, attrs)) for name, paths in stations.items()}
+    frames = {
+        name: read_columns(paths, wanted, config.dialect(), partial(warn, attrs)) for name, paths in stations.items()
+    }
     frame = pd.concat(frames, names=["station"]).reset_index()
     if config.period and not (inside := Period(config.period).holds(Timeline.of(frame["time"].values))).all():
         if not inside.any():
-            raise HubwindError(f"no record in the period {config.period}", f"choose one within {frame['time'].min()} to {frame['time'].max()}")
+            raise HubwindError(
+                f"no record in the period {config.period}",
+                f"choose one within {frame['time'].min()} to {frame['time'].max()}",
+            )
         frame = frame[inside]
     for key, column in wanted.items():
         frame[key] = frame[key] * config.factor.get(column.name, 1)
     for name, factor in config.factor.items():
         warn(attrs, f"{name} is multiplied by {factor:g}, for every method alike")
-    coords = {"time": ("record", frame["time"].to_numpy()), "station": ("record", frame["station"].to_numpy(str)), "level": levels}
-    record = xr.Dataset({"measured": (("record", "level"), frame[list(wanted)[: len(levels)]].to_numpy(), {"units": "m s-1"})}, coords)
+    coords = {
+        "time": ("record", frame["time"].to_numpy()),
+        "station": ("record", frame["station"].to_numpy(str)),
+        "level": levels,
+    }
+    record = xr.Dataset(
+        {"measured": (("record", "level"), frame[list(wanted)[: len(levels)]].to_numpy(), {"units": "m s-1"})}, coords
+    )
     for key in list(wanted)[len(levels) :]:
         record[key] = "record", frame[key].to_numpy(), {"units": SITE_FIELDS[wanted[key].field].unit}
     if "air_temperature" in record:
         record["air_temperature"].attrs["height"] = config.air_height
-    return _with_waves(record, config).assign_attrs(attrs, inputs=listed(path for paths in stations.values() for path in paths))
+    return _with_waves(record, config).assign_attrs(
+        attrs, inputs=listed(path for paths in stations.values() for path in paths)
+    )
 
 
 def _with_waves(record: xr.Dataset, config: SiteConfig) -> xr.Dataset:
@@ -86,8 +109,12 @@ def _with_waves(record: xr.Dataset, config: SiteConfig) -> xr.Dataset:
 def surface_of(record: xr.Dataset, config: SiteConfig, lowest_target: float) -> xr.Dataset:
     """A mast that starts above 10 m is carried down in ln z, if that takes no level that is to be scored."""
     levels = record["level"].values
-    height = config.surface_height or (10.0 if len(levels) > 1 and levels[0] > 10 and levels[1] < lowest_target else levels[0])
-    surface = record[[name for name in record.data_vars if name in FIELDS]].drop_vars(["time", "station"], errors="ignore")
+    height = config.surface_height or (
+        10.0 if len(levels) > 1 and levels[0] > 10 and levels[1] < lowest_target else levels[0]
+    )
+    surface = record[[name for name in record.data_vars if name in FIELDS]].drop_vars(
+        ["time", "station"], errors="ignore"
+    )
     for name, level in (("wind_speed", height), ("upper_wind_speed", config.upper_height)):
         if level:
             surface[name] = "record", wind_at(record["measured"], level), {"height": float(level)}
@@ -108,14 +135,20 @@ def outside_estimate(one: EstimateSettings, record: xr.Dataset, config: SiteConf
         lat, lon = config.position(f"the estimate {one.name!r}")
         surface = open_surface(one.inputs)
         grid = Grid.of(surface)
-        wind = quietly(surface.isel(dict(zip(grid.dims, cell_at(grid, (lat, lon), surface["land"].values)))), one.model, heights)
+        wind = quietly(
+            surface.isel(dict(zip(grid.dims, cell_at(grid, (lat, lon), surface["land"].values)))), one.model, heights
+        )
         frame = pd.DataFrame(wind.values, wind["time"].values, heights)
         record.attrs |= {"synthetic": "true"} if "synthetic" in surface.attrs else {}
     elif one.height not in heights:
-        raise HubwindError(f"the estimate {one.name!r} is at {one.height:g} m, which is not scored", "add that to `height`")
+        raise HubwindError(
+            f"the estimate {one.name!r} is at {one.height:g} m, which is not scored", "add that to `height`"
+        )
     elif one.files:
         wanted = {"wind": Column(str(one.column), "wind_speed", one.height, one.units.get("wind_speed"))}
-        frame = read_columns(find_tables(one.files), wanted, one.dialect(), partial(warn, record.attrs)).set_axis([one.height], axis=1)
+        frame = read_columns(find_tables(one.files), wanted, one.dialect(), partial(warn, record.attrs)).set_axis(
+            [one.height], axis=1
+        )
     else:
         return np.where(np.array(heights) == one.height, record[f"estimate {one.name}"].values[:, None], np.nan)
     times = Timeline.of(record["time"].values)
