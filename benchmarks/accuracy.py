@@ -43,14 +43,33 @@ def markdown(table: pd.DataFrame, corner: str) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
 
 
-def buoy(config: Path | None, left_out: tuple[str, ...], **keys: Any) -> dict[str, Any]:
+def north_sea_humidity(folder: Path) -> pd.Series:
+    """By station and time. hubwind has no use for it, but pycoare does better with it."""
+    files = sorted(folder.glob("*MetOceanData.csv"))
+    columns = [
+        pd.read_csv(path, sep=";", skiprows=2, index_col=0, parse_dates=True, skipinitialspace=True)[
+            "AirHumidity %"
+        ].tz_localize(None)
+        for path in files
+    ]
+    return pd.concat(columns, keys=[path.name.split("_")[1].lower() for path in files]).groupby(level=[0, 1]).mean()
+
+
+def buoy(config: Path | None, left_out: tuple[str, ...], humidity: pd.Series, **keys: Any) -> dict[str, Any]:
     tables, record = hubwind.assess_site(config, **keys), hubwind.read_site(config, **keys)
     record = record.set_index(record=["station", "time"])
     scores = {}
     for height, rows in tables["records"].groupby("height"):
-        own = record.sel(record=list(zip(rows.station, rows.time)))
+        labels = list(zip(rows.station, rows.time))
+        own, moist = record.sel(record=labels), humidity.reindex(labels).fillna(humidity.mean()).to_numpy(copy=True)
         peer = coare(
-            own.measured.sel(level=4).values, own.air_temperature.values, own.sea_temperature.values, 4, 4, height
+            own.measured.sel(level=4).values,
+            own.air_temperature.values,
+            own.sea_temperature.values,
+            4,
+            4,
+            height,
+            rh=moist,
         )
         estimates = rows.loc[:, "log:constant":].drop(columns=list(left_out)).assign(pycoare=peer.velocities.u_rf)
         scores[height] = pd.DataFrame(
@@ -62,10 +81,10 @@ def buoy(config: Path | None, left_out: tuple[str, ...], **keys: Any) -> dict[st
     order = sum(table.rmse for table in scores.values()).sort_values().index
     ours = [name for name in order if name in ("ohsawa", "monin_obukhov") or name.startswith("tall")]
     losses = [
-        f"`{name}` to {' and '.join(f'`{peer}`' for peer in better)} at {height:g} m"
+        f"`{name}` to `{peer}` at {', '.join(lost)} m"
         for name in ours
-        for height, table in scores.items()
-        if (better := [peer for peer in PEERS if table.rmse[peer] < table.rmse[name]])
+        for peer in PEERS
+        if (lost := [f"{height:g}" for height, table in scores.items() if table.rmse[peer] < table.rmse[name]])
     ]
     return {
         "table": markdown(pd.DataFrame(cells).loc[order], "model"),
@@ -105,7 +124,7 @@ def cruise(path: Path) -> dict[str, Any]:
         18,
         17,
         10,
-        rh=ship.rh.to_numpy(),
+        rh=ship.rh.to_numpy(copy=True),
         p=ship.P.to_numpy(),
         lat=ship.lat.to_numpy(),
     )
@@ -137,19 +156,25 @@ def long_term(folder: Path) -> str:
 
 
 def main(data: Path) -> None:
-    north_sea = buoy(ROOT / "configs/north-sea-buoys.toml", ("tall",), files=data / "lidar-north-sea")
+    north_sea = buoy(
+        ROOT / "configs/north-sea-buoys.toml",
+        ("tall",),
+        north_sea_humidity(data / "lidar-north-sea"),
+        files=data / "lidar-north-sea",
+    )
     fitted = north_sea["fits"].query("fit == 'tall'")
     if not np.allclose(fitted.value, kernels.TALL, rtol=2e-3):
         sys.exit(
             f"the fit gives {fitted.value.tolist()}: put that in TALL, in hubwind_kernels/empirical.py, and run again"
         )
     horns_rev, korea = era5(data / "era5-horns-rev", lat=55.5, lon=7.75), era5(data / "dialects/era5-expver-waves.nc")
+    moist = xr.load_dataset(next(data.glob("lidar-humboldt/*metocean*"))).relative_humidity.to_series()
     page = jinja2.Template(
         Path(__file__).with_name("accuracy.md.jinja").read_text(), keep_trailing_newline=True
     ).render(
         north_sea=north_sea,
         fitted=fitted,
-        humboldt=buoy(None, (), files=data / "lidar-humboldt", **HUMBOLDT),
+        humboldt=buoy(None, (), pd.concat({"site": moist}), files=data / "lidar-humboldt", **HUMBOLDT),
         horns_rev=horns_rev,
         korea=korea,
         era5=markdown(pd.DataFrame({"Horns Rev": horns_rev["cells"], "off Korea": korea["cells"]}).fillna(""), "model"),

@@ -138,6 +138,8 @@ def test_air_density_enters_the_power_density_and_the_energy():
     expected = np.interp(hub * (density / 1.225) ** (1 / 3), turbine.speeds, turbine.power, left=0) * (hub < 25) / 5000
     np.testing.assert_allclose(climate.capacity_factor[0], expected.mean(axis=0), 2e-4)
     assert "no P90" in climate.warnings
+    patchy = surface.assign(pressure=surface.pressure.where(surface.time.dt.month > 1))
+    assert f"{31 * 8 * 6:,} records lack a pressure" in hubwind.wind_climate(patchy).warnings
 
 
 @pytest.mark.parametrize("scale", ["1.05", "scale.nc"])
@@ -190,6 +192,7 @@ def test_the_series_streams_to_netcdf_zarr_and_csv_without_the_inputs_packing(cl
     "text",
     [
         CURVE,
+        CURVE.replace("kW", "k W"),
         "My turbine\n\nv (m/s);P (MW);Ct\n3;0;1\n6;0,9;1\n9;3,0005;1\n12;5;1\n25;5;1\n",
         CURVE.replace("5000", '"5,000"').replace("3000.5", '"3,000.5"'),
     ],
@@ -211,6 +214,9 @@ def test_a_power_curve_from_a_table(tmp_path, text):
         (CURVE.replace("kW", "MW"), "unlikely rating"),
         (CURVE + "25,0\n", "do not rise"),
         (CURVE.replace("900", "x"), "line 3"),
+        (CURVE.replace("900", ""), "line 3: '' in Power .* is missing"),
+        (CURVE.replace("3,0\n", "#DIV/0!,0\n"), "line 2"),
+        (CURVE.replace("kW", "W"), "unlikely rating"),
     ],
 )
 def test_a_doubtful_power_curve_is_refused(tmp_path, text, words):

@@ -85,9 +85,9 @@ def test_regression_on_a_coarser_grid_and_clock_is_numpys():
     surface.wind_speed[::2, 1, 2] += here.sel(time="2005").values
     paired = surface.wind_speed[::2, 1, 2].values
     expected = np.polyval(np.polyfit(here.sel(time="2005"), paired, 1), here.mean().item()) / paired.mean()
-    assert corrected(surface.chunk(time=500, lon=2), reference, "regression").long_term_factor[
-        0, 1, 2
-    ] == pytest.approx(expected, rel=1e-5)
+    assert corrected(
+        surface.isel(time=slice(None, None, -1)).chunk(time=500, lon=2), reference, "regression"
+    ).long_term_factor[0, 1, 2] == pytest.approx(expected, rel=1e-5)
 
 
 def test_the_histogram_and_the_energy_follow_the_correction():

@@ -24,7 +24,7 @@ class HubwindWarning(UserWarning):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for a name that is not among `known`."""
     names = sorted(known)
-    close = difflib.get_close_matches(word, names, 1)
+    close = difflib.get_close_matches(word, names, 1) or difflib.get_close_matches(word.lower(), names, 1)
     return f"did you mean {close[0]!r}?" if close else f"choose from: {', '.join(names)}"
 
 

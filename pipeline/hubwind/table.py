@@ -214,7 +214,9 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
             and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
         ):
             units = [unit or cell.strip("[]()#") for unit, cell in zip(units, [*row, *[""] * width])]  # a row of units
-        elif not row[0].startswith("#") or row[0].casefold() in _MISSING:
+        elif not row[0].startswith("#") or re.fullmatch(
+            r"#[A-Z/0]+[!?]?", row[0]
+        ):  # a spreadsheet's error is no comment
             if any(row[width:]) or len(row) < width:
                 raise HubwindError(
                     f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)})",

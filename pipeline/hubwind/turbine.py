@@ -24,7 +24,7 @@ class Turbine:
                 f"the speeds of the power curve {self.name} do not rise, within 0 to 60 m/s",
                 "give three or more, each once",
             )
-        if not (power >= 0).all() or not 1 <= self.rated <= 100_000:
+        if not (power >= 0).all() or not 50 <= self.rated <= 100_000:
             raise HubwindError(
                 f"the power curve {self.name} has missing or negative values, "
                 f"or an unlikely rating of {self.rated:g} kW",

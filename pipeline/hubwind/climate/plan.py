@@ -10,7 +10,7 @@ import xarray as xr
 
 from hubwind.climate.extremes import check_record_length
 from hubwind.climate.options import check_range
-from hubwind.climate.profile import check_instants, field_of, note_heights, prepare
+from hubwind.climate.profile import as_record, check_instants, field_of, note_heights, prepare
 from hubwind.climate.recipe import STATISTICS, Recipe
 from hubwind.climate.reference import Reference
 from hubwind.climate.runs import Member
@@ -29,14 +29,8 @@ def plan_pass(
     surface: xr.Dataset, recipes: Sequence[Recipe], scale: Scale = None, reference: xr.Dataset | None = None
 ) -> Pass:
     """Each recipe gives a map, from one read of the inputs."""
-    if "time" not in surface.dims or not surface.sizes["time"]:
-        raise HubwindError("the dataset has no times", "give it a time dimension; for single records, use extrapolate")
-    surface = surface.expand_dims(
-        [name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim]
-    )
+    surface = as_record(surface)
     grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
-    if len(np.unique(times.seconds)) < len(times):
-        raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
     shared: dict[str, xr.DataArray] = {}
     if scale is not None:
         shared["speed_scale"] = scale_on(grid, scale)
@@ -47,6 +41,10 @@ def plan_pass(
         shared |= Reference(reference, grid).paired(times, recipes[0].long_term)
     planned = [_member(surface, recipe, times, shared) for recipe in recipes]
     land = _land(surface, grid)
+    if scale is not None and (lacking := np.count_nonzero(np.isnan(shared["speed_scale"].values) & ~land)):
+        raise HubwindError(
+            f"the scale is missing in {lacking:,} sea cells", "fill it in, with 1 where nothing is to change"
+        )
     arrays: dict[str, xr.DataArray] = {}
     members, parts = [], []
     for member, fields, attrs in planned:

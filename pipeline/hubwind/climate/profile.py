@@ -50,6 +50,20 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
     )
 
 
+def as_record(surface: xr.Dataset) -> xr.Dataset:
+    """In order of time, and with a single point as a grid of one cell."""
+    if not isinstance(surface, xr.Dataset):
+        raise HubwindError(
+            f"a surface dataset is needed, not a {type(surface).__name__}", "open the files with open_surface"
+        )
+    if "time" not in surface.indexes or not surface.sizes["time"]:
+        raise HubwindError("the dataset has no times", "give it a time dimension; for single records, use extrapolate")
+    if not surface.indexes["time"].is_unique:
+        raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
+    surface = surface if surface.indexes["time"].is_monotonic_increasing else surface.sortby("time")
+    return surface.expand_dims([name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim])
+
+
 def screened(name: str, values: np.ndarray) -> np.ndarray:
     """Without impossible values, which a dataset that `open_surface` did not make may hold."""
     if name in FIELDS:

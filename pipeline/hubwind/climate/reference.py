@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.chunks import BLOCK_VALUES
-from hubwind.climate.profile import field_of
+from hubwind.climate.profile import as_record, field_of
 from hubwind.climate.recipe import LONG_TERM_CLASSES
 from hubwind.errors import HubwindError
 from hubwind.grids import Grid, interpolated
@@ -20,10 +20,8 @@ _REACH = 1.5
 
 class Reference:
     def __init__(self, reference: xr.Dataset, grid: Grid) -> None:
+        reference = as_record(reference)
         field_of(reference, "wind_speed", "long-term correction")
-        reference = reference.expand_dims(
-            [name for name in ("lat", "lon") if name in reference.coords and not reference[name].ndim]
-        )
         own = Grid.of(reference)
         window = own.surrounding(grid)
         positions = window[2].locate(*grid.mesh()) if window else None
@@ -35,7 +33,6 @@ class Reference:
         winds = reference[[name for name in ("wind_speed", "wind_direction") if name in reference]]
         indexers = {dim: _as_slice(indices) for dim, indices in zip(own.dims, window[:2])}
         self.winds = winds.isel(indexers).transpose("time", *own.dims)
-        self.winds = self.winds if self.winds.indexes["time"].is_monotonic_increasing else self.winds.sortby("time")
         self.winds = self.winds.chunk(dict.fromkeys(own.dims, -1) | ({} if winds.chunks else {"time": "auto"}))
         self.grid, self.positions, self.attrs = grid, positions, reference.attrs
         self.times = Timeline.of(self.winds["time"].values)

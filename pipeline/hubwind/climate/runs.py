@@ -89,6 +89,10 @@ class Run:
             what = f"records with more than {lead.recipe.max_sea_ice:.0%} sea ice were left out"
             tally(what, np.count_nonzero(frozen & ~self.land.ravel()))
             fields["wind_speed"] = np.where(frozen, lead.profile.dtype("nan"), fields["wind_speed"])
+        if lead.recipe.density and np.isnan(airless := fields["pressure"] + fields["air_temperature"]).any():
+            valid = ~np.isnan(sum(fields[name] for name in lead.profile.needed)) & ~self.land.ravel()
+            what = "records lack a pressure or an air temperature, and take the standard air density"
+            tally(what, np.count_nonzero(np.isnan(airless) & valid))
         return fields
 
 

@@ -14,6 +14,7 @@ from hubwind.climate.plan import Scale, plan_pass
 from hubwind.climate.recipe import Recipe
 from hubwind.climate.sums import Part
 from hubwind.climate.variables import put
+from hubwind.errors import HubwindError
 from hubwind.timeline import Timeline
 from hubwind.turbine import Turbine
 from hubwind_kernels.constants import STANDARD_DENSITY
@@ -28,6 +29,8 @@ def recipe_of(
     turbine: Turbine | None = None,
     **options: Any,
 ) -> Recipe:
+    if turbine is not None and not isinstance(turbine, Turbine):
+        raise HubwindError(f"{turbine!r} is not a power curve yet", "give turbine=hubwind.read_turbine(name)")
     own = {key: options.pop(key) for key in _RECIPE_KEYS if key in options}
     wanted = (statistics,) if isinstance(statistics, str) else tuple(statistics)
     return Recipe(checked_heights(height), ProfileOptions.of(**options), wanted, turbine=turbine, **own)

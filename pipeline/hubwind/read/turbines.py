@@ -24,7 +24,7 @@ TURBINES = {
 }
 _SPEED = re.compile(r"speed|wind|velocity|geschw|風速|^(ws|v|u)\b", re.IGNORECASE)
 _POWER = re.compile(r"(?!.*coeff).*(power|output|leistung|出力|^p\b|\b[km]?w\b)", re.IGNORECASE)
-_KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+_KILOWATTS = {"": 1e-3, "k": 1.0, "m": 1e3}
 
 
 def turbine_key(name: str) -> str:
@@ -69,15 +69,17 @@ def _from_table(path: Path) -> Turbine:
         raise HubwindError(
             f"{path} has several curves ({listed(table.headings)})", "keep one column of speed and one of power"
         )
-    unit = re.search(r"\b[km]?w\b", f"{table.headings[powers[0]]} {table.units[powers[0]]}".lower().replace("_", " "))
+    heading = f"{table.headings[powers[0]]} {table.units[powers[0]]}".lower().replace("_", " ")
+    unit = re.search(r"\b([km]?) ?w\b", heading)
     if not unit:
         raise HubwindError(f"{path} does not say whether the power is in W, kW or MW", "name the column 'power [kW]'")
     scale = (conversion(table.units[speeds[0]], "m s-1") or (1, 0))[0]
-    return _turbine(
-        path.stem,
-        table.numbers(speeds[0]).to_numpy() * scale,
-        table.numbers(powers[0]).to_numpy() * _KILOWATTS[unit[0]],
-    )
+    columns = {column: table.numbers(column) for column in (*speeds, *powers)}
+    for column, values in columns.items():
+        if values.isna().any():
+            raise table.fault(values.isna().idxmax(), column, "is missing", "fill it in, or remove the line")
+    speed, power = (values.to_numpy() for values in columns.values())
+    return _turbine(path.stem, speed * scale, power * _KILOWATTS[unit[1]])
 
 
 def _turbine(name: str, speeds: np.ndarray, power: np.ndarray) -> Turbine:
