@@ -60,6 +60,9 @@ def main(folder: str, job: str, output: str, scheduler: str = "threads") -> None
         if scheduler == "processes":
             from distributed import Client
 
+            # Dask's default makes workers give all freed memory back at once, which slows this script badly.
+            os.environ["MALLOC_TRIM_THRESHOLD_"] = str(2**30)
+            os.environ["MALLOC_MMAP_THRESHOLD_"] = str(2**25)
             local = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0}
             stack.enter_context(Client(n_workers=len(os.sched_getaffinity(0)), threads_per_worker=1, **local))
         quick = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "override"}

@@ -67,10 +67,8 @@ def check_agreement() -> None:
 
 def _against(folder: Path, method: str, job: str) -> list[float]:
     costs(ours(folder, "--method", method), turns=1)  # compiles, and fills the page cache
-    found = costs(
-        ours(folder, "--method", method), *(theirs(folder, job, kind) for kind in ("threads", "processes")), turns=2
-    )
-    return [cost.seconds for cost in found]
+    found = costs(ours(folder, "--method", method), theirs(folder, job, "threads"), turns=2)
+    return [cost.seconds for cost in (*found, *costs(theirs(folder, job, "processes"), turns=1))]
 
 
 def reading() -> Rows:

@@ -14,6 +14,7 @@ import pytest
 import xarray as xr
 from weather import ohsawa_of, random_surface, save_surface
 
+import hubwind
 from hubwind.cli.main import main
 from hubwind.run import resources
 from hubwind.run.cluster import batch_cluster
@@ -108,6 +109,11 @@ def test_a_new_year_merges_without_the_old_one_being_read(cli, job):
     assert_same_map("map.nc", job)
     cli("map", "--config", job, "--period", "2005-06", "--part", "1/1", "-o", "june.nc").succeeded()
     cli("merge", "2005.nc", "june.nc", "-o", "map.nc").refused("june.nc doubles times")
+    cli("merge", "2004.nc", "june.nc", "-o", "map.nc").succeeded()
+    assert "together lack 604 times" in xr.load_dataset("map.nc").warnings
+    save_surface(SURFACE.sel(time="2005").isel(time=slice(None, None, 2)), Path("thin.nc").absolute())
+    cli("map", "thin.nc", "--config", job, "--part", "1/1", "-o", "2005.nc").succeeded()
+    cli("merge", "2004.nc", "2005.nc", "-o", "map.nc").refused("different time steps (6 h and 12 h)")
 
 
 @pytest.mark.parametrize("script", ["array.slurm", "array.pbs"])
@@ -189,6 +195,14 @@ def test_real_workers_start_together_on_a_cold_cache_and_one_may_die(cli, job, t
             process.wait()
     assert_same_map("map.nc", job)
     assert_same_map("again.nc", job)
+
+
+def test_a_dataset_that_was_persisted_on_a_cluster_gives_the_same_mean():
+    from distributed import Client
+
+    with Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None):
+        climate = hubwind.wind_climate(SURFACE.chunk(time=500).persist())
+    np.testing.assert_allclose(climate.wind_speed[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5)
 
 
 def test_a_full_disk_harms_no_earlier_result(job, tmp_path):

@@ -251,6 +251,9 @@ CASES = {
     "land not at all": Case(
         era5(lat=np.array([36.25, 36.5]), lon=np.array([140, 140.25, 141, 141.25])), shape=(2, 4), unmapped=np.s_[:, :2]
     ),
+    "a coarse mask beside a finer wind": Case(
+        {"a.nc": CLEAN, "b.nc": (0 * ocean(step=1.9).sst.drop_attrs() + 1).to_dataset(name="land")}
+    ),
     "a lake": refusal(era5(lat=np.array([47.5, 47.75]), lon=np.array([-87.5, -87.25])), "all land or lake", "--lakes"),
     "a lake, asked for": Case(
         era5(lat=np.array([47.5, 47.75]), lon=np.array([-87.5, -87.25])), "--lakes", shape=(2, 2)

@@ -140,6 +140,15 @@ def test_each_chunk_is_inflated_once_and_only_if_it_is_needed(tmp_path, monkeypa
     assert sorted(inflated) == [(1, 0, 0), (1, 0, 0), (2, 0, 0), (2, 0, 0)]
 
 
+def test_waves_on_a_coarser_grid_and_clock_are_interpolated_to_the_winds(tmp_path):
+    era5().to_netcdf(tmp_path / "wind.nc")
+    coarse = era5(
+        pd.date_range("2004-02-29 21:00", "2004-03-10", freq="6h"), np.arange(29, 33, 0.5), np.arange(149, 153, 0.5)
+    )
+    (coarse.sst - 288).assign_attrs(units="m").to_dataset(name="swh").to_netcdf(tmp_path / "waves.nc")
+    np.testing.assert_allclose(hubwind.open_surface(tmp_path).wave_height, era5().sst - 288, atol=1e-5)
+
+
 def test_1100_daily_files_open_without_reading_a_field_and_map_within_256_descriptors(tmp_path, monkeypatch):
     times = pd.date_range("2004-03-01", periods=4400, freq="6h")
     template = era5(times[:4]).astype("f4")

@@ -96,6 +96,26 @@ def test_how_time_is_split_into_files_changes_nothing(whole, tmp_path_factory, c
     assert_same(hubwind.wind_climate(hubwind.open_surface(folder), **EVERYTHING), whole)
 
 
+@pytest.mark.parametrize(
+    ("extra", "options"),
+    [
+        (
+            {"wave_period": 6.0, "depth": 9.0, "sea_level": 0.8},
+            {"roughness": "wave_age", "stable": "beljaars_holtslag"},
+        ),
+        ({}, {"roughness": "taylor_yelland", "stable": "gryning", "wave_growth": "stability"}),
+    ],
+)
+def test_the_sea_state_enters_the_pass_as_it_enters_extrapolate(extra, options):
+    coastal = (
+        SURFACE.assign(extra).assign_coords(lat=56 + SURFACE.lat / 100, lon=SURFACE.lon - 143).chunk(time=99, lat=2)
+    )
+    expected = hubwind.extrapolate(coastal.astype(float), [60, 150], "monin_obukhov", **options).mean("time")
+    found = hubwind.wind_climate(coastal, [60, 150], "monin_obukhov", **options)
+    np.testing.assert_allclose(found.wind_speed, expected, 1e-5)
+    assert found["count"].min() == len(TIMES)
+
+
 def test_more_cells_than_a_tile():
     surface = random_surface(TIMES[:12], (47, 50))
     np.testing.assert_allclose(hubwind.wind_climate(surface).wind_speed[0], ohsawa_of(surface).mean(axis=0), rtol=1e-5)

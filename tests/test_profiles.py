@@ -152,6 +152,11 @@ def test_a_buoys_wind_goes_to_10_metres_along_the_profile():
     )
 
 
+def test_the_ufunc_for_other_heights_allows_for_the_tide():
+    buoy = oracle.similarity(7.0, oracle.zeta(oracle.richardson(7.0, 286.0, 285.0, 3.5)), 4.5)[0]
+    assert kernels.ten_metre_wind(buoy, 286.0, 285.0, 6.0, 5.0, 1.5, 0.0185) == pytest.approx(7.0, rel=1e-9)
+
+
 def beljaars(zeta, z, friction):
     return -(zeta + 2 / 3 * (zeta - 5 / 0.35) * np.exp(-0.35 * zeta) + 2 / 3 * 5 / 0.35)
 

@@ -38,6 +38,7 @@ _EQUATIONS = {
         "tall_wind",
         "two_level_wind",
     ],
+    "profiles": ["ten_metre_wind"],
     "waves": ["fetch_limited_height", "fetch_limited_period", "wavelength"],
     "roughness": [model.__name__ for model in _ROUGHNESS_MODELS.values()],
 }
@@ -51,8 +52,11 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from hubwind_kernels.compiler import ufunc
+    from hubwind_kernels.methods import Model
 
-    return globals().setdefault(name, ufunc(getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)))
+    equation = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    # Only those of `profiles` have slots to fill.
+    return globals().setdefault(name, ufunc(equation, Model("monin_obukhov", tide=True).choices()))
 
 
 def __dir__() -> list[str]:

@@ -169,7 +169,7 @@ def taking_record(function: Function) -> Function:
     return _forwarder(function, f"{first}, record", arguments, function)
 
 
-def ufunc(function: Function) -> np.ufunc:
+def ufunc(function: Function, choices: Choices) -> np.ufunc:
     """An equation as a NumPy ufunc with a float32 and a float64 loop. A missing input gives a missing output."""
     parameters = list(inspect.signature(function).parameters)
     listed = ", ".join(parameters)
@@ -180,7 +180,7 @@ def ufunc(function: Function) -> np.ufunc:
     @overload(either, strict=False, jit_options=_OPTIONS)
     def choose(*kinds: Any) -> Function:
         single = kinds[0] == numba.float32
-        return _forwarder(function, listed, listed, _inlined(function, single, _names(function, single, ())))
+        return _forwarder(function, listed, listed, _inlined(function, single, _names(function, single, choices)))
 
     # NaN never enters the equation: comparing it would make NumPy warn of every land cell.
     known = ", ".join(

@@ -13,3 +13,5 @@ FREEZING_SEA = 271.5
 
 # The speed that stands in for a calm wherever an equation divides by it.
 LEAST_SPEED = 1e-4
+# The usual cap on Ri in similarity theory, which is singular at 0.2.
+MAX_RICHARDSON = 0.1

@@ -8,7 +8,7 @@ from math import exp, log, nan
 from typing import Any, NamedTuple
 
 from hubwind_kernels.arithmetic import at_least, at_most
-from hubwind_kernels.constants import KARMAN, LEAST_SPEED
+from hubwind_kernels.constants import KARMAN, LEAST_SPEED, MAX_RICHARDSON
 from hubwind_kernels.empirical import (
     ohsawa_ratio,
     ohsawa_slope,
@@ -57,7 +57,7 @@ class Settings(NamedTuple):
     roughness_length: float = 0.0002
     charnock: float = 0.0185
     exponent: float = 0.14
-    max_richardson: float = 0.1
+    max_richardson: float = MAX_RICHARDSON
     age_scale: float = WAVE_AGE[0]
     age_exponent: float = WAVE_AGE[1]
     coefficients: tuple[float, float, float, float] = (nan, nan, nan, nan)
@@ -248,6 +248,20 @@ def similarity_to_ten(record: Record, settings: Settings) -> float:
         before, excess_before = speed, excess
         speed -= step
     return nan
+
+
+def ten_metre_wind(
+    speed: float, air: float, sea: float, wind_height: float, air_height: float, sea_level: float, charnock: float
+) -> float:
+    """The wind 10 m above the water, by Monin-Obukhov theory with Charnock roughness.
+
+    The wind and the air are measured at heights in m above a datum, and the tide stands `sea_level` above it.
+    """
+    record = Record(speed, air, sea, nan, nan, nan, nan, nan, nan, nan, sea_level, nan, nan)
+    settings = Settings(
+        wind_height, air_height, nan, nan, charnock, nan, MAX_RICHARDSON, nan, nan, (nan, nan, nan, nan)
+    )
+    return similarity_to_ten(record, settings)
 
 
 def _wind_height(record: Record, settings: Settings) -> float:

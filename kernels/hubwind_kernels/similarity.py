@@ -6,7 +6,7 @@ The unknown is x = κ U10/u* = ln(10/z0) − ψ. The smallest u* is the largest 
 from math import log, nan
 
 from hubwind_kernels.arithmetic import TOLERANCE, at_least, at_most, between, raised
-from hubwind_kernels.constants import GRAVITY, KARMAN, LEAST_SPEED
+from hubwind_kernels.constants import GRAVITY, KARMAN, LEAST_SPEED, MAX_RICHARDSON
 from hubwind_kernels.roughness import charnock_roughness
 from hubwind_kernels.stability import psi_businger_dyer, stability_parameter
 
@@ -54,7 +54,7 @@ def log_wind(speed: float, roughness_length: float, height: float) -> float:
 
 def monin_obukhov_wind(speed: float, richardson: float, roughness_length: float, height: float) -> float:
     """The wind at `height` in m (Ohsawa et al. 2007, eq. 6), from the 10 m wind. Ri is capped at 0.1."""
-    zeta = stability_parameter(at_most(richardson, 0.1))
+    zeta = stability_parameter(at_most(richardson, MAX_RICHARDSON))
     psi = psi_businger_dyer(zeta)
     root = log(10.0 / at_least(roughness_length, 1e-30)) - psi
     return similarity_wind(speed, speed / root, height, psi_businger_dyer(0.1 * height * zeta) - psi)

@@ -12,7 +12,7 @@ from hubwind.climate.recipe import Recipe
 from hubwind.errors import HubwindError, listed
 from hubwind.grids import Grid
 from hubwind.notes import notes_of
-from hubwind.timeline import Timeline
+from hubwind.timeline import DAY, Timeline, duration
 
 
 @dataclass(eq=False)
@@ -107,6 +107,12 @@ class Part:
         twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)
         if len(twice):
             raise HubwindError(f"{other_label} doubles times of another part ({twice.span()})", "give each time once")
+        steps = sorted({Timeline(part.sums.seconds).step for part in (self, other)} - {0})
+        if len(steps) > 1 and steps[0] < 28 * DAY and min(len(self.sums.seconds), len(other.sums.seconds)) > 2:
+            raise HubwindError(
+                f"{both} have different time steps ({' and '.join(map(duration, steps))}), and would not weigh alike",
+                "make them from one set of inputs and one period, which keeps the coarser step",
+            )
         self.sums.add(other.sums)
         self.land = self.land & other.land  # a sea that one part saw only frozen
         for key, lines in (("warnings", notes_of), ("inputs", lambda attrs: attrs.get("inputs", "").splitlines())):

@@ -204,6 +204,8 @@ def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) ->
     if land_mask == "none":
         return da.zeros(grid.shape, chunks=-1, dtype=bool)
     mask, sea = (fields.get(name) if land_mask == "auto" else None for name in ("land", SEA))
+    if mask and mask.positions is not None and mask.series.grid.spacing > grid.spacing:
+        mask = None  # a coarser product's coast is worse than the built-in one
     read_mask = partial(mask.read_static, slice(None), slice(None)) if mask else None
     telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
     return lazy_array(

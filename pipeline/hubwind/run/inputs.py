@@ -16,7 +16,7 @@ from hubwind.run.config import Config
 from hubwind.version import __version__
 
 # Keys that change how a map is made or shown, and not what it holds.
-_INCIDENTAL = ("workers", "scheduler", "checkpoint", "update", "figure", "report", "output")
+_INCIDENTAL = ("workers", "scheduler", "checkpoint", "update", "figure", "report", "output", "models")
 
 
 def open_inputs(config: Config) -> xr.Dataset:
@@ -92,4 +92,4 @@ def digest_of(files: Iterable[Path], *texts: str) -> str:
 
 
 def fingerprint(config: Config, files: Iterable[Path]) -> str:
-    return digest_of(files, __version__, config.to_toml(*_INCIDENTAL))
+    return digest_of(files, __version__, config.to_toml(*_INCIDENTAL, *([] if config.series else ["sites"])))

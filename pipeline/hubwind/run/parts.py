@@ -9,6 +9,7 @@ from typing import Any
 
 from hubwind.climate.sums import Part
 from hubwind.errors import HubwindError, listed
+from hubwind.notes import warn
 from hubwind.run.config import Config
 from hubwind.run.inputs import digest_of
 from hubwind.timeline import Timeline
@@ -89,6 +90,8 @@ def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
     for path in paths[1:]:
         total.absorb(_load(path), str(paths[0]), str(path))
     times = Timeline(total.sums.seconds, total.calendar)
+    if len({attrs["set"] for attrs in headers.values()}) > 1 and (lacking := times.gaps()[1].sum()):
+        warn(total.attrs, f"the parts together lack {lacking:,} times between {times.span().replace(' to ', ' and ')}")
     whole: dict[str, Any] = {
         "inputs": list(dict.fromkeys(one for config in configs.values() for one in config["inputs"])),
         "part": None,
