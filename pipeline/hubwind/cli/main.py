@@ -22,9 +22,7 @@ def main(arguments: list[str]) -> int:
     except OSError as error:
         if error.filename is None:
             raise
-        say(
-            f"error: cannot use {error.filename}: {error.strerror}\n  check the path, its permissions and the free space"
-        )
+        say(f"error: cannot use {error.filename}: {error.strerror}\n  check its permissions, and the free space")
         return 2
     except MemoryError:
         say("error: out of memory\n  use fewer --workers, heights or statistics, or a smaller --bbox")
