@@ -5,6 +5,7 @@ import oracle
 import pandas as pd
 import pytest
 import xarray as xr
+from dialects import old_era5
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
@@ -164,8 +165,6 @@ def test_a_users_scale_comes_before_every_statistic_and_is_recorded(cli, tmp_pat
 
 
 def test_the_series_streams_to_netcdf_zarr_and_csv_without_the_inputs_packing(cli, tmp_path):
-    from dialects import old_era5
-
     old_era5(data := era5())(tmp_path / "in.nc")
     for _ in range(2):
         cli(

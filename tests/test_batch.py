@@ -197,11 +197,13 @@ def test_real_workers_start_together_on_a_cold_cache_and_one_may_die(cli, job, t
     assert_same_map("again.nc", job)
 
 
-def test_a_dataset_that_was_persisted_on_a_cluster_gives_the_same_mean():
+def test_python_uses_the_current_client_and_explains_a_persisted_dataset():
     from distributed import Client
 
-    with Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None):
-        climate = hubwind.wind_climate(SURFACE.chunk(time=500).persist())
+    with Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address="127.0.0.1:0"):
+        climate = hubwind.wind_climate(SURFACE.chunk(time=500))
+        with pytest.raises(hubwind.HubwindError, match="persisted"):
+            hubwind.wind_climate(SURFACE.chunk(time=500).persist())
     np.testing.assert_allclose(climate.wind_speed[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5)
 
 

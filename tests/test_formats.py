@@ -67,6 +67,7 @@ def assert_equal_to_netcdf4(path, slab):
 )
 def test_netcdf_4_is_read_bit_for_bit(tmp_path_factory, data, shape, kind, order, shuffle, unlimited, filled):
     path = tmp_path_factory.mktemp("hdf5") / "a.nc"
+    order = "<" if kind == "i1" else order
     layout = data.draw(st.sampled_from(["zlib", "zlib", "zlib", "plain", "contiguous", "fletcher32"]))
     options = {"endian": "big" if order == ">" else "little", "fill_value": 7 if filled else None}
     if layout == "contiguous":

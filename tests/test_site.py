@@ -47,7 +47,7 @@ def test_ohsawas_coefficients_are_recovered_and_scores_are_numpys(tmp_path):
     frame = mast()
     tables = assess(frame, tmp_path, fit="ohsawa")
     fits, scores = tables["fits"], tables["scores"].set_index(["records", "model"])
-    assert fits.determined.all() and (np.abs(fits.value - OWN) < 3 * fits.standard_error).all()
+    assert fits.determined.all() and (np.abs(fits.value - np.array(OWN)) < 3 * fits.standard_error).all()
     np.testing.assert_allclose(fits.value, OWN, rtol=0.04)
     assert scores.loc["all", "ohsawa, refitted (held out)"][["rank", "rmse"]].tolist() == [
         1,

@@ -22,8 +22,9 @@ NAMES = [name for name in kernels.__all__ if name.islower()]
 def test_each_is_a_real_ufunc_that_passes_missing_values_on_quietly(name):
     ufunc = getattr(kernels, name)
     assert isinstance(ufunc, np.ufunc) and pickle.loads(pickle.dumps(ufunc)) is ufunc
+    usual = [5, 288, 288, 4, 4, 0, 0.0185] if name == "ten_metre_wind" else np.arange(ufunc.nin) / 10 + 0.02
     for dtype in (np.float32, np.float64):
-        arguments = (np.arange(ufunc.nin)[:, None] / 10 + 0.02 + np.where(np.eye(ufunc.nin), np.nan, 0)).astype(dtype)
+        arguments = (np.array(usual)[:, None] + np.where(np.eye(ufunc.nin), np.nan, 0)).astype(dtype)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             result = ufunc(*arguments)

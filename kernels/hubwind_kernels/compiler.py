@@ -184,7 +184,7 @@ def ufunc(function: Function, choices: Choices) -> np.ufunc:
 
     # NaN never enters the equation: comparing it would make NumPy warn of every land cell.
     known = ", ".join(
-        f"{name} if {name} == {name} else type({name})({index + 1})" for index, name in enumerate(parameters)
+        f"{name} if {name} == {name} else type({name})({1 / (index + 1)})" for index, name in enumerate(parameters)
     )
     missing = " + ".join(f"({name} if {name} != {name} else type({name})(0))" for name in parameters)
     outer = _forwarder(function, listed, known, either, f" + ({missing})")

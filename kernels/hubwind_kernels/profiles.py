@@ -239,7 +239,7 @@ def similarity_to_ten(record: Record, settings: Settings) -> float:
     if not measured > LEAST_SPEED:
         return measured
     # Coming from above finds the least stable profile, where light wind over a cold sea allows several.
-    speed, before, excess_before = measured * (1.5 if height < 10.0 else 1.0), nan, nan
+    speed, before, excess_before = measured * (1.5 if height < 10.0 else 1.0), 0.0, -measured
     for _ in range(200):
         excess = similarity_at(similarity_fit(speed, record, settings), height, settings) - measured
         if converged(0.25 * excess, measured) or excess != excess:

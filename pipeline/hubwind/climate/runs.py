@@ -82,7 +82,7 @@ class Run:
         values = dask.get(cull(self.graph, keys)[0], keys)
         fields = {
             name: screened(name, np.require(one, lead.profile.dtype, ["C", "W"]).reshape(-1, self.land.size))
-            for name, one in zip(block.keys, map(_fetched, values))
+            for name, one in zip(block.keys, values)
         }
         if "sea_ice" in fields:
             frozen = (fields["sea_ice"] > lead.recipe.max_sea_ice) & ~np.isnan(fields["wind_speed"])
@@ -94,11 +94,6 @@ class Run:
             what = "records lack a pressure or an air temperature, and take the standard air density"
             tally(what, np.count_nonzero(np.isnan(airless) & valid))
         return fields
-
-
-def _fetched(block: Any) -> Any:
-    """A dataset that was persisted on a cluster has futures for blocks."""
-    return block.result() if hasattr(block, "result") else block
 
 
 def _accumulate(

@@ -19,6 +19,7 @@ from dask.task_spec import Task, TaskRef
 from hubwind.chunks import BLOCK_VALUES, slices
 from hubwind.climate.runs import Block, Member, Result, Run
 from hubwind.climate.sums import Part, Sums, merged
+from hubwind.errors import HubwindError
 from hubwind.grids import Grid
 from hubwind.timeline import Timeline
 
@@ -120,6 +121,11 @@ class Pass:
                 array = array[kept[0] : kept[-1] + 1] if len(kept) == np.ptp(kept) + 1 else array[kept]
             arrays[name] = array.rechunk((lengths, *self._chunks[1:])[-field.ndim :])
             graph |= dict(arrays[name].__dask_graph__())
+        if any(type(task).__name__ == "Future" for task in graph.values()):
+            raise HubwindError(
+                "the dataset is persisted on a cluster, and the pass reads its blocks itself",
+                "give it the lazy dataset: each block is read only once, so persisting gains nothing",
+            )
         times = self.times[todo]
         return graph, [
             (times[part], {name: (array.name, index)[: array.ndim - 1] for name, array in arrays.items()})

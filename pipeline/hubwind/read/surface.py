@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
@@ -208,16 +209,8 @@ def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) ->
         mask = None  # a coarser product's coast is worse than the built-in one
     read_mask = partial(mask.read_static, slice(None), slice(None)) if mask else None
     telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
-    return lazy_array(
-        "land",
-        partial(_whole, partial(find_land, grid, read_mask, telling, lakes)),
-        tuple((n,) for n in grid.shape),
-        bool,
-    )
-
-
-def _whole(read: Any, rows: slice, columns: slice) -> np.ndarray:
-    return read()
+    found = dask.delayed(partial(find_land, grid, read_mask, telling, lakes), pure=False)()
+    return da.from_delayed(found, grid.shape, bool)
 
 
 def _note_levels(wind: Series, times: Timeline, note: Note) -> None:
