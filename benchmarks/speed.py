@@ -18,7 +18,6 @@ Rows = Iterator[tuple[str, str, str]]
 HUBWIND = Path(sys.executable).with_name("hubwind")
 OURS, THEIRS = files.FOLDER / "ours.nc", files.FOLDER / "theirs.nc"
 ATLAS = ("--statistics", "all", "--turbine", "IEA 15 MW")
-JAPAN_RECORDS = 250 * 250 * 4384
 # A child's peak memory starts from its parent's, so a small parent stands between.
 _METER = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
@@ -95,14 +94,12 @@ def scripts() -> Rows:
 
 
 def workers() -> Rows:
-    one, two = costs(*(ours(japan(), "--workers", count) for count in (1, 2)))
-    rate = JAPAN_RECORDS / one.seconds / 1e6
-    yield (
-        "two workers against one",
-        "1.7 ×",
-        f"{one.seconds / two.seconds:.2f} × ({two.seconds:.1f} and {one.seconds:.1f} s, "
-        f"or {rate:.0f} M records/s a core)",
-    )
+    """Two separate runs at once show how much of a second core the machine really has."""
+    single = ours(japan(), "--workers", 1)
+    pair = ["sh", "-c", '"$@" & "$@"; wait', "sh", *single]
+    one, two, both = (cost.seconds for cost in costs(single, ours(japan(), "--workers", 2), pair))
+    ceiling = f"two separate runs at once gain {2 * one / both:.2f} ×"
+    yield "two workers against one", "1.7 ×", f"{one / two:.2f} × ({two:.1f} and {one:.1f} s); {ceiling}"
 
 
 def length() -> Rows:
@@ -142,11 +139,8 @@ def opening() -> Rows:
         *([HUBWIND, "inspect", files.dataset(f"daily-{count}", files.SMALL, count, 4)] for count in (1100, 4400)),
         turns=2,
     )
-    each = (
-        f"{(many.seconds - few.seconds) / 3.3:.1f} ms and "
-        f"{(many.gigabytes - few.gigabytes) / 3.3e-3:.0f} kB more for each"
-    )
-    yield "opening 1,100 daily files, and 4,400", "in proportion", f"{few.seconds:.1f} and {many.seconds:.1f} s: {each}"
+    found = f"{few.seconds:.1f} and {many.seconds:.1f} s; {few.gigabytes:.2f} and {many.gigabytes:.2f} GB"
+    yield "opening 1,100 daily files, and 4,400", "in proportion", found
 
 
 PARTS = {"kernels": kernel_rows} | {

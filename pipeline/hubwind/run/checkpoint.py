@@ -11,6 +11,7 @@ import numpy as np
 from hubwind.climate.schedule import Pass, Progress
 from hubwind.climate.sums import Part
 from hubwind.errors import HubwindError, HubwindWarning
+from hubwind.run.resources import return_freed_memory
 from hubwind.write.netcdf import open_stored, write_stored
 
 # Writing checkpoints may take this share of the time.
@@ -32,6 +33,7 @@ class Checkpoint:
         try:
             with contextlib.closing(work.rounds(wanted, (self.seconds or 240) / 4, progress)) as rounds:
                 for _ in rounds:
+                    return_freed_memory()
                     started = time.monotonic()
                     if self.seconds and started >= due:
                         self._save(part)

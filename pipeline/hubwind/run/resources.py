@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 from pathlib import Path
 
@@ -48,3 +49,10 @@ def reuse_freed_memory() -> None:
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
         mallopt(_M_TOP_PAD, 64 * 2**20)  # or a thread's heaps are unmapped as soon as they are empty
+
+
+def return_freed_memory() -> None:
+    """Between rounds, or what `reuse_freed_memory` keeps would creep up over a long record."""
+    gc.collect(1)
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
