@@ -25,6 +25,14 @@ def warn(attrs: dict[Any, Any], text: str) -> None:
         warnings.warn(text, HubwindWarning, stacklevel=3)
 
 
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """Hides our warnings. Datasets still keep them."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HubwindWarning)
+        yield
+
+
 def tally(what: str, count: int | np.integer) -> None:
     """Counts something for the pass that runs this task. Outside a pass it is a warning."""
     if not count:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.errors import HubwindError, listed, suggestion
-from hubwind.grids import Grid
+from hubwind.grids import Grid, wrapped
 
 Point = tuple[float, float]
 
@@ -47,7 +47,7 @@ def at_point(climate: xr.Dataset, point: Point) -> xr.Dataset:
 
 
 def place_name(lat: float, lon: float) -> str:
-    lon = (lon + 180) % 360 - 180
+    lon = float(wrapped(lon))
     return f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}"
 
 

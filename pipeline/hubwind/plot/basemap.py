@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from hubwind.coastline import shorelines
-from hubwind.grids import Box
+from hubwind.grids import Box, wrapped
 from hubwind.plot.frames import Frame
 from hubwind.points import Point
 
@@ -61,7 +61,7 @@ def _ticks(low: float, high: float, most: int) -> np.ndarray:
 
 
 def _degrees(value: float, sides: str) -> str:
-    value = round((value + 180) % 360 - 180, 6)
+    value = round(wrapped(value), 6)
     return f"{abs(value):g}°{'' if value in (0, -180) else sides[int(value < 0)]}"
 
 

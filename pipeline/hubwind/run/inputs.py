@@ -1,14 +1,14 @@
 """A config's inputs, opened; and a fingerprint that changes when they do."""
 
 import hashlib
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 import xarray as xr
 
-from hubwind.errors import HubwindError, HubwindWarning, listed
-from hubwind.grids import Box, Grid
+from hubwind.errors import HubwindError, listed
+from hubwind.grids import Grid
+from hubwind.notes import silenced
 from hubwind.read.catalog import Hints, scan
 from hubwind.read.paths import find_files, is_output
 from hubwind.read.surface import assemble, open_surface
@@ -44,9 +44,8 @@ def open_reference(config: Config, grid: Grid) -> xr.Dataset | None:
     catalog = scan(config.reference, hints)
     catalog.layers = [layer for layer in catalog.layers if "wind" in layer.meaning.field]
     own = catalog.layers[0].place.grid if catalog.layers else grid
-    box = Box(*grid.box.padded(max(3 * own.spacing, 0.5)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HubwindWarning)
+    box = grid.box.padded(max(3 * own.spacing, 0.5))
+    with silenced():
         return assemble(catalog, hints, None, box if own.regular and own.window(box) else None, "none")
 
 

@@ -1,16 +1,14 @@
 """What the inputs hold and allow, in words."""
 
-import warnings
 from collections.abc import Iterator
 
 import xarray as xr
 
 from hubwind.climate.options import ProfileOptions
 from hubwind.climate.profile import check_instants, prepare
-from hubwind.errors import HubwindError, HubwindWarning, listed
-from hubwind.fields import FIELDS
+from hubwind.errors import HubwindError, listed
 from hubwind.grids import Box
-from hubwind.notes import notes_of
+from hubwind.notes import notes_of, silenced
 from hubwind.read.catalog import scan
 from hubwind.read.describe import describe
 from hubwind.read.surface import assemble
@@ -34,8 +32,7 @@ _MAIN = (
 def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
     corner = surface.isel({dim: slice(1) for dim in surface.dims})
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", HubwindWarning)
+        with silenced():
             prepare(corner, options, {})
             check_instants(corner, options, {})
     except HubwindError:
@@ -52,8 +49,7 @@ def inspection(config: Config) -> Iterator[str]:
         yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
     yield ""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", HubwindWarning)
+        with silenced():
             within, box = Period(config.period) if config.period else None, config.bbox and Box.of(config.bbox)
             surface = assemble(catalog, config.hints(), within, box or None)
     except HubwindError as error:
@@ -63,7 +59,7 @@ def inspection(config: Config) -> Iterator[str]:
     able = [name for name in METHODS if can_run(surface, ProfileOptions(name))]
     yield f"methods that can run: {listed(able) or 'none'}"
     for name in (name for name in METHODS if name not in able):
-        lacking = [field for field in METHODS[name].needs if field not in surface and field in FIELDS]
+        lacking = [field for field in METHODS[name].needs if field not in surface]
         yield f"  {name} needs {' and '.join(lacking) or 'instants, not means'}"
     models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]

@@ -7,6 +7,7 @@ import xarray as xr
 
 from hubwind.captions import basis, is_synthetic
 from hubwind.files import write_text
+from hubwind.grids import wrapped
 from hubwind.write.raster import raster_of
 
 
@@ -17,7 +18,7 @@ def write_tab(point: xr.Dataset, path: Path) -> None:
     title = "SYNTHETIC " * is_synthetic(point) + f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
     lines = [
         " ".join(title.encode("ascii", "replace").decode().split()),
-        f"{float(point['lat']):.5f} {(float(point['lon']) + 180) % 360 - 180:.5f} {float(point['height']):g}",
+        f"{float(point['lat']):.5f} {wrapped(float(point['lon'])):.5f} {float(point['height']):g}",
         f"{len(shares)} 1.0 0.0",
         " " * 6 + "".join(f"{100 * share:10.4f}" for share in shares),
     ]

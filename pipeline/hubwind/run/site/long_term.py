@@ -1,6 +1,5 @@
 """A site's own series, corrected to the long term by the map's methods: as a map of one cell."""
 
-import warnings
 from functools import partial
 
 import numpy as np
@@ -10,9 +9,9 @@ import xarray as xr
 from hubwind.climate.long_term import correct_long_term
 from hubwind.climate.recipe import LONG_TERM_CLASSES
 from hubwind.climate.statistics import wind_climate
-from hubwind.errors import HubwindError, HubwindWarning
+from hubwind.errors import HubwindError
 from hubwind.grids import Grid
-from hubwind.notes import notes_of, warn
+from hubwind.notes import notes_of, silenced, warn
 from hubwind.run.config import Config
 from hubwind.run.inputs import open_reference
 from hubwind.run.site.config import SiteConfig
@@ -59,8 +58,7 @@ def long_term_table(record: xr.Dataset, config: SiteConfig, heights: list[float]
             surface = _one_cell(_hourly(series, clock).to_frame("wind_speed"), lat, lon)
             for method in LONG_TERM_CLASSES:
                 try:
-                    with warnings.catch_warnings():
-                        warnings.simplefilter("ignore", HubwindWarning)
+                    with silenced():
                         climate = wind_climate(surface, 10, "power", exponent=0, reference=reference, long_term=method)
                         corrected = correct_long_term(climate, reference, period=config.reference_period)
                 except HubwindError as error:

@@ -1,7 +1,6 @@
 """A site's config to its record, and the record to the surface dataset that the methods take."""
 
 import fnmatch
-import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,16 +13,17 @@ import hubwind_kernels as kernels
 from hubwind.climate.compare import model_options
 from hubwind.climate.extrapolate import extrapolate
 from hubwind.climate.options import ProfileOptions
-from hubwind.errors import HubwindError, HubwindWarning, listed
+from hubwind.errors import HubwindError, listed
 from hubwind.fields import FIELDS
 from hubwind.grids import Grid
-from hubwind.notes import warn
+from hubwind.notes import silenced, warn
 from hubwind.points import cell_at
 from hubwind.read.surface import open_surface
 from hubwind.run.site.config import EstimateSettings, SiteConfig
 from hubwind.site.levels import wind_at
 from hubwind.site.records import SITE_FIELDS, Column, find_tables, read_columns
 from hubwind.timeline import Period, Timeline
+from hubwind_kernels.constants import GRAVITY
 
 
 def _stations(config: SiteConfig) -> dict[str, list[Path]]:
@@ -95,7 +95,7 @@ def _with_waves(record: xr.Dataset, config: SiteConfig) -> xr.Dataset:
     if "phase_speed" in record and "wave_period" not in record:
         speed = record["phase_speed"].values
         with np.errstate(invalid="ignore", divide="ignore"):
-            period = 2 * np.pi * speed / 9.81
+            period = 2 * np.pi * speed / GRAVITY
             for _ in range(60):
                 period = period * speed / (kernels.wavelength(period, depth) / period)
         record["wave_period"] = "record", np.where(period <= FIELDS["wave_period"].high, period, np.nan)
@@ -124,8 +124,7 @@ def surface_of(record: xr.Dataset, config: SiteConfig, lowest_target: float) -> 
 
 def quietly(surface: xr.Dataset, model: str, heights: list[float]) -> xr.DataArray:
     """A model's wind, without the warnings that each of many models would repeat."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HubwindWarning)
+    with silenced():
         return extrapolate(surface, heights, **vars(model_options(model, ProfileOptions()))).transpose(..., "height")
 
 
