@@ -13,11 +13,11 @@ from benchmarks.peers import coare
 
 import hubwind
 import hubwind_kernels as kernels
-from hubwind.climate.extrapolate import surface_layer
-from hubwind.climate.options import ProfileOptions
-from hubwind.run.inspection import can_run
+from hubwind.profile.extrapolate import surface_layer
+from hubwind.profile.options import ProfileOptions
+from hubwind.profile.prepare import can_run
 from hubwind.site.scores import score
-from hubwind_kernels.roughness import ROUGHNESS_MODELS
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 ROOT = Path(__file__).parent.parent
 HEIGHTS = [60, 100, 150]
@@ -164,9 +164,7 @@ def main(data: Path) -> None:
     )
     fitted = north_sea["fits"].query("fit == 'tall'")
     if not np.allclose(fitted.value, kernels.TALL, rtol=2e-3):
-        sys.exit(
-            f"the fit gives {fitted.value.tolist()}: put that in TALL, in hubwind_kernels/empirical.py, and run again"
-        )
+        sys.exit(f"the fit gives {fitted.value.tolist()}: put that in TALL, in physics/empirical.py, and run again")
     horns_rev, korea = era5(data / "era5-horns-rev", lat=55.5, lon=7.75), era5(data / "dialects/era5-expver-waves.nc")
     moist = xr.load_dataset(next(data.glob("lidar-humboldt/*metocean*"))).relative_humidity.to_series()
     page = jinja2.Template(

@@ -7,8 +7,8 @@ import netCDF4
 import numpy as np
 from scipy import ndimage
 
-from hubwind.coastline import LAND, cell_types
-from hubwind.grids import Grid
+from hubwind.domain.coastline import LAND, cell_types
+from hubwind.domain.grids import Grid
 
 FOLDER = Path("out/bench")
 JAPAN = Grid(np.round(48 - 0.1 * np.arange(250), 1), np.round(123 + 0.1 * np.arange(250), 1))

@@ -9,9 +9,9 @@ import xarray as xr
 from benchmarks import baseline
 from benchmarks.peers import coare
 
-from hubwind.climate.options import ProfileOptions
-from hubwind.climate.profile import prepare
-from hubwind_kernels import compiler, series
+from hubwind.mapping.accumulate import PIECE_VALUES
+from hubwind.profile.options import ProfileOptions
+from hubwind.profile.prepare import Profile, prepare
 
 RECORDS = 2**21
 
@@ -28,6 +28,12 @@ def _rates(jobs: dict[str, tuple[Callable[[], object], int]]) -> dict[str, float
     return best
 
 
+def _in_pieces(profile: Profile, fields: dict[str, np.ndarray]) -> list[np.ndarray]:
+    """As the pass takes a block."""
+    pieces = [slice(start, start + PIECE_VALUES) for start in range(0, RECORDS, PIECE_VALUES)]
+    return [profile.winds(profile.layer({name: one[piece] for name, one in fields.items()})) for piece in pieces]
+
+
 def kernel_rows() -> Iterator[tuple[str, str, str]]:
     from atlite.wind import extrapolate_wind_speed
 
@@ -41,17 +47,13 @@ def kernel_rows() -> Iterator[tuple[str, str, str]]:
         "pycoare": (partial(coare, *(one[:20_000].astype(float) for one in fields.values()), 10, 2, 60), 20_000),
     }
     for method in ("ohsawa", "monin_obukhov", "tall"):
-        profile, out = prepare(surface, ProfileOptions(method), {})[0], np.empty((1, RECORDS), np.float32)
-        record = profile.record({name: one[None] for name, one in fields.items()})
-        arguments = record, np.float32([60]), profile.settings, series.new_scratch(np.float32), out
-        jobs[method] = (
-            partial(compiler.run, series.hub_series, np.float32, *arguments, choices=profile.model.choices()),
-            RECORDS,
-        )
+        profile = prepare(surface, ProfileOptions(method), (60.0,), {})[0]
+        jobs[method] = partial(_in_pieces, profile, fields), RECORDS
         if method in baseline.METHODS:
             jobs[f"numpy {method}"] = partial(baseline.METHODS[method], *fields.values()), RECORDS
-            jobs[method][0]()
-            np.testing.assert_allclose(out[0], jobs[f"numpy {method}"][0](), rtol=1e-4)
+            np.testing.assert_allclose(
+                np.concatenate(jobs[method][0](), axis=1)[0], jobs[f"numpy {method}"][0](), rtol=1e-4
+            )
     rates = _rates(jobs)
     for method, target in (("ohsawa", 12), ("monin_obukhov", 20)):
         ours, theirs = rates[method], rates[f"numpy {method}"]

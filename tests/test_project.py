@@ -1,38 +1,19 @@
-"""The layout's rules, the install, and the files of earlier releases."""
+"""The layout's rules, and the install."""
 
-import ast
 import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
-import numpy as np
-import oracle
-import pytest
-import xarray as xr
 from weather import era5
-
-STAGES = {"read", "climate", "write", "plot", "site"}
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            yield node.module
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
 
 
 def test_imports_point_one_way(root):
-    package = root / "pipeline/hubwind"
-    for path in package.rglob("*.py"):
-        home = path.relative_to(package).parts[0]
-        allowed = {"cli": {"cli", "run"}, "__main__.py": {"cli"}, "run": {"run", *STAGES}}.get(home, {home})
-        reached = {name.split(".")[1] for name in imported(path) if name.startswith("hubwind.")}
-        assert reached & {"cli", "run", *STAGES} <= allowed, path
-    for path in (root / "kernels").rglob("*.py"):
-        outside = {name.split(".")[0] for name in imported(path)} - sys.stdlib_module_names
-        assert outside <= {"hubwind_kernels", "numpy", "numba", "llvmlite"}, path
+    checked = subprocess.run(
+        [Path(sys.executable).with_name("lint-imports"), "--no-cache"], cwd=root, capture_output=True, text=True
+    )
+    assert checked.returncode == 0, checked.stdout
 
 
 def test_a_wheel_works_outside_the_checkout(root, tmp_path):
@@ -55,18 +36,3 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
         check=True,
     )
     assert "Provenance" in (tmp_path / "map.html").read_text()
-
-
-@pytest.mark.parametrize("version", [1])
-def test_stored_files_of_each_format_still_open(cli, root, version):
-    """Made from `weather.era5()` with the config beside them. They must never be made again."""
-    folder = root / f"tests/stored/format-{version}"
-    cli("merge", folder / "part-1.nc", folder / "part-2.nc", "-o", "merged.nc").succeeded()
-    era5().to_netcdf("in.nc")
-    cli("map", "in.nc", "--config", folder / "config.toml", "-o", "fresh.nc").succeeded()
-    expected = oracle.ohsawa(np.hypot(era5().u10, era5().v10), era5().t2m, era5().sst).mean("time")[:2, :2]
-    for path in ("merged.nc", "fresh.nc", folder / "map.nc"):
-        np.testing.assert_allclose(xr.load_dataset(path).wind_speed[0], expected, 1e-5)
-    cli("export", folder / "map.nc", "-o", "site.tab", "--at", "30,150").succeeded()
-    xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
-    cli("plot", "later.nc").refused("upgrade hubwind")

@@ -7,9 +7,9 @@ loaded from the cache, when it is first named.
 from importlib import import_module
 from typing import Any
 
-from hubwind_kernels.empirical import OHSAWA, OHSAWA_LIDAR, TALL
-from hubwind_kernels.roughness import ROUGHNESS_MODELS as _ROUGHNESS_MODELS
-from hubwind_kernels.roughness import WAVE_AGE
+from hubwind_kernels.physics.empirical import OHSAWA, OHSAWA_LIDAR, TALL
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS as _ROUGHNESS_MODELS
+from hubwind_kernels.physics.roughness import WAVE_AGE
 
 _EQUATIONS = {
     "air": ["air_density", "wind_direction", "wind_speed"],
@@ -27,18 +27,17 @@ _EQUATIONS = {
         "charnock_roughness_length",
         "log_wind",
         "monin_obukhov_wind",
-        "power_wind",
+        "ten_metre_wind",
     ],
     "empirical": [
-        "holmes_turbulence",
-        "iso_19901_turbulence",
         "ohsawa_ratio",
         "ohsawa_wind",
+        "power_wind",
         "shear_exponent",
         "tall_wind",
         "two_level_wind",
     ],
-    "profiles": ["ten_metre_wind"],
+    "turbulence": ["holmes_turbulence", "iso_19901_turbulence"],
     "waves": ["fetch_limited_height", "fetch_limited_period", "wavelength"],
     "roughness": [model.__name__ for model in _ROUGHNESS_MODELS.values()],
 }
@@ -51,12 +50,10 @@ __all__ += sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from hubwind_kernels.compiler import ufunc
-    from hubwind_kernels.methods import Model
+    from hubwind_kernels.compiling.ufuncs import ufunc
 
-    equation = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    # Only those of `profiles` have slots to fill.
-    return globals().setdefault(name, ufunc(equation, Model("monin_obukhov", tide=True).choices()))
+    equation = getattr(import_module(f"{__name__}.physics.{_HOMES[name]}"), name)
+    return globals().setdefault(name, ufunc(equation))
 
 
 def __dir__() -> list[str]:

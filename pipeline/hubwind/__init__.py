@@ -3,23 +3,23 @@
 from importlib import import_module
 from typing import Any
 
-from hubwind.errors import HubwindError, HubwindWarning
+from hubwind.domain.errors import HubwindError, HubwindWarning
 from hubwind.version import __version__
 
 # Imported on first use, so that `hubwind --help` need not wait for xarray.
 _HOMES = {
     "open_surface": "read.surface",
-    "extrapolate": "climate.extrapolate",
-    "wind_climate": "climate.statistics",
-    "correct_long_term": "climate.long_term",
+    "extrapolate": "profile.extrapolate",
+    "wind_climate": "mapping.climate",
+    "correct_long_term": "correct.long_term",
     "write_map": "write.netcdf",
     "export_map": "write.export",
     "plot_map": "plot.maps",
     "plot_point": "plot.points",
-    "read_turbine": "read.turbines",
-    "compare_models": "climate.compare",
-    "read_site": "run.site.job",
-    "assess_site": "run.site.job",
+    "read_turbine": "read.tables.turbines",
+    "compare_models": "mapping.compare",
+    "read_site": "jobs.site",
+    "assess_site": "jobs.site",
 }
 
 __all__ = ["HubwindError", "HubwindWarning", "__version__"]

@@ -1,22 +1,23 @@
-"""Each command: its arguments to a job of `run`. Each imports only what it needs."""
+"""Each command: its arguments to its job. Each imports only what it needs."""
 
 from pathlib import Path
 from typing import Any
 
 from hubwind.cli.console import progress, say
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
 
 Arguments = dict[str, Any]
 
 
 def _config(arguments: Arguments) -> Any:
-    from hubwind.run.config import Config
+    from hubwind.jobs.config import Config
 
     return Config.load(arguments.pop("config", None), arguments)
 
 
 def make_map(arguments: Arguments) -> None:
-    from hubwind.run import job, parts
+    from hubwind.jobs import map as job
+    from hubwind.jobs import parts
 
     config = _config(arguments)
     if config.part and "output" not in arguments:
@@ -26,7 +27,8 @@ def make_map(arguments: Arguments) -> None:
 
 
 def merge(arguments: Arguments) -> None:
-    from hubwind.run import job, parts
+    from hubwind.jobs import map as job
+    from hubwind.jobs import parts
 
     paths = [Path(path) for path in arguments.pop("parts", [])]
     config = _config(arguments)
@@ -36,8 +38,8 @@ def merge(arguments: Arguments) -> None:
 
 
 def plot(arguments: Arguments) -> None:
-    from hubwind.run import products
-    from hubwind.run.config import FigureSettings
+    from hubwind.jobs import products
+    from hubwind.jobs.config import FigureSettings
 
     origin = arguments.get("config")
     shared = {key: arguments.pop(key) for key in ("config", "sites", "update") if key in arguments}
@@ -52,7 +54,7 @@ def plot(arguments: Arguments) -> None:
 
 
 def report(arguments: Arguments) -> None:
-    from hubwind.run import products
+    from hubwind.jobs import products
 
     origin, title, height = arguments.get("config"), arguments.pop("title", None), arguments.pop("height", None)
     if "map" not in arguments and not origin:
@@ -62,21 +64,21 @@ def report(arguments: Arguments) -> None:
 
 
 def export(arguments: Arguments) -> None:
-    from hubwind.run import products
+    from hubwind.jobs import products
 
     products.export(Path(arguments.pop("map")), Path(arguments.pop("output")), arguments, say)
 
 
 def inspect(arguments: Arguments) -> None:
-    from hubwind.run.inspection import inspection
+    from hubwind.jobs.inspection import inspection
 
     for line in inspection(_config(arguments)):
         print(line)
 
 
 def compare(arguments: Arguments) -> None:
-    from hubwind.run.comparison import make_comparison, model_names
-    from hubwind.run.job import Listener
+    from hubwind.jobs.comparison import make_comparison, model_names
+    from hubwind.jobs.map import Listener
 
     at, crossed = arguments.pop("at", None), model_names(arguments.pop("methods", []), arguments.pop("roughnesses", []))
     config = _config(arguments | ({"models": arguments.get("models", []) + crossed} if crossed else {}))
@@ -89,20 +91,20 @@ def compare(arguments: Arguments) -> None:
 
 
 def site(arguments: Arguments) -> None:
-    from hubwind.run.site.job import run_site
+    from hubwind.jobs.site import run_site
 
     print("\n".join(run_site(arguments.pop("config", None), arguments, say)))
 
 
 def fetch(arguments: Arguments) -> None:
-    from hubwind.run.fetch import fetch
+    from hubwind.jobs.download import fetch
 
     dry_run = arguments.pop("dry_run", False)
     fetch(_config(arguments), dry_run, lambda line: print(line, flush=True))
 
 
 def sample(arguments: Arguments) -> None:
-    from hubwind.run.sample import write_sample
+    from hubwind.jobs.sample import write_sample
 
     config = write_sample(Path(arguments["folder"]))
     say(f"wrote SYNTHETIC inputs. Next:\n  hubwind map --config {config}\n  hubwind plot --config {config}")

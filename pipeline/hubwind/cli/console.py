@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from hubwind.errors import HubwindWarning
+from hubwind.domain.errors import HubwindWarning
 
 _LOG_SECONDS = 60
 

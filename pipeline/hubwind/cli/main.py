@@ -8,7 +8,7 @@ from typing import Any
 from hubwind.cli.commands import COMMANDS
 from hubwind.cli.console import printing_warnings, say
 from hubwind.cli.parser import parse
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
 
 
 def main(arguments: list[str]) -> int:

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from hubwind.errors import HubwindError, suggestion
+from hubwind.domain.errors import HubwindError, suggestion
 from hubwind.version import __version__
 
 

@@ -12,10 +12,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from hubwind.coastline import shorelines
-from hubwind.grids import Box, wrapped
+from hubwind.domain.coastline import shorelines
+from hubwind.domain.grids import Box, wrapped
+from hubwind.domain.points import Point
 from hubwind.plot.frames import Frame
-from hubwind.points import Point
 
 LAND, INK = "#d4d4d2", "#303030"
 HALO = [withStroke(linewidth=2.2, foreground="white")]

@@ -11,9 +11,9 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from hubwind.captions import SYNTHETIC
-from hubwind.errors import HubwindError, HubwindWarning
-from hubwind.files import replacing
+from hubwind.domain.captions import SYNTHETIC
+from hubwind.domain.errors import HubwindError, HubwindWarning
+from hubwind.domain.files import replacing
 
 FORMATS = (".png", ".pdf", ".svg")
 # Okabe and Ito's colours, which all eyes can tell apart.

@@ -6,7 +6,7 @@ from typing import Any
 import cartopy.crs as ccrs
 import numpy as np
 
-from hubwind.grids import Box, Grid, wrapped
+from hubwind.domain.grids import Box, Grid, wrapped
 
 _EDGE = 1e-4
 

@@ -13,15 +13,15 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from scipy import ndimage
 
-from hubwind.captions import basis, is_synthetic, quantity, units_of
-from hubwind.coastline import LAKE, cell_types
-from hubwind.errors import HubwindError, check_choice
-from hubwind.grids import Box, Grid, wrapped
+from hubwind.domain.captions import basis, is_synthetic, quantity, units_of
+from hubwind.domain.coastline import LAKE, cell_types
+from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.grids import Box, Grid, wrapped
+from hubwind.domain.points import at_height, point_of
 from hubwind.plot.basemap import HALO, INK, draw_graticule, draw_land, draw_sites
 from hubwind.plot.figures import new_figure
 from hubwind.plot.frames import Frame, frame_of_box, frame_of_grid
 from hubwind.plot.panels import difference, panels, shown_variable
-from hubwind.points import at_height, point_of
 
 # A grid with fewer cells a side is drawn cell by cell: contours would claim detail that it lacks.
 _FEW_CELLS = 5

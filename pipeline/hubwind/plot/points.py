@@ -10,11 +10,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from hubwind.captions import basis, is_synthetic
-from hubwind.errors import check_choice
+from hubwind.domain.captions import basis, is_synthetic
+from hubwind.domain.errors import check_choice
+from hubwind.domain.points import at_height, at_point, place_name, point_of, variable_of
 from hubwind.plot.figures import COLOURS, new_figure, tidy
 from hubwind.plot.panels import MONTHS
-from hubwind.points import at_height, at_point, place_name, point_of, variable_of
 
 SPEED_LABEL = "Wind speed (m/s)"
 _ROSE_EDGES = (0, 4, 8, 12, 16, 20, 99)

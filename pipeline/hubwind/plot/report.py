@@ -11,16 +11,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from hubwind.captions import SYNTHETIC, basis, is_synthetic, quantity, units_of
-from hubwind.errors import HubwindWarning
-from hubwind.grids import Grid
-from hubwind.notes import notes_of
+from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic, quantity, units_of
+from hubwind.domain.errors import HubwindWarning
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import notes_of
+from hubwind.domain.points import at_height, at_point, place_name, point_of
+from hubwind.domain.timeline import Timeline
 from hubwind.plot.figures import render
 from hubwind.plot.maps import plot_map
 from hubwind.plot.panels import MONTHS
 from hubwind.plot.points import plot_point
-from hubwind.points import at_height, at_point, place_name, point_of
-from hubwind.timeline import Timeline
 
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr")
 _METHOD_NOTES = {

@@ -8,7 +8,7 @@ import dask.array as da
 import numpy as np
 from dask.task_spec import Task
 
-from hubwind.chunks import BLOCK_VALUES, slices
+from hubwind.domain.chunks import BLOCK_VALUES, slices
 from hubwind.read.series import Series
 
 _TILE_CELLS = 2**17

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.errors import HubwindError, check_choice, listed, suggestion
-from hubwind.fields import FIELDS, conversion
+from hubwind.domain.errors import HubwindError, check_choice, listed, suggestion
+from hubwind.domain.fields import FIELDS, conversion
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.store import Header, Store, Variable
 from hubwind.read.layer import Layer, Packing
-from hubwind.read.paths import Paths, find_files, is_output, stores_in
+from hubwind.read.paths import stores_in
 from hubwind.read.places import FileGrid, GridReader
 from hubwind.read.sources import AIR, IMPOSTORS, SOURCES, STANDARD_NAMES, Name
 from hubwind.read.times import FileTimes, read_times, time_name, unit_seconds
@@ -52,9 +52,8 @@ class Hints:
 class Catalog:
     files: list[Path]
     layers: list[Layer] = field(default_factory=list)
-    variables: dict[str, None] = field(
-        default_factory=dict
-    )  # the name of each variable with a grid's worth of dimensions
+    # The name of each variable with a grid's worth of dimensions.
+    variables: dict[str, None] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     synthetic: bool = False
 
@@ -63,8 +62,8 @@ class Catalog:
         return listed(self.files, 2)
 
 
-def scan(paths: Paths, hints: Hints) -> Catalog:
-    catalog, grids = Catalog([path for path in find_files(paths) if not is_output(path)]), GridReader()
+def scan(files: list[Path], hints: Hints) -> Catalog:
+    catalog, grids = Catalog(files), GridReader()
     for path in catalog.files:
         before = len(catalog.layers)
         for store in stores_in(Location(path)):
@@ -74,10 +73,6 @@ def scan(paths: Paths, hints: Hints) -> Catalog:
                 catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
         if len(catalog.layers) == before:
             catalog.unused.append(str(path))
-    if not catalog.files:
-        raise HubwindError(
-            "the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot"
-        )
     for name, variable in hints.variables.items():
         if not any(layer.variable == variable for layer in catalog.layers):
             raise HubwindError(
@@ -273,7 +268,7 @@ class _File:
 
 def _packing(variable: Variable) -> Packing:
     declared = [np.ravel(variable.attrs[key]) for key in ("_FillValue", "missing_value") if key in variable.attrs]
-    fills = {float(fill) for values in declared if values.dtype.kind in "iuf" for fill in values if fill == fill}
+    fills = {float(fill) for values in declared if values.dtype.kind in "iuf" for fill in values if not np.isnan(fill)}
     scale, offset = (
         float(np.ravel(variable.attrs.get(key, default))[0])
         for key, default in (("scale_factor", 1), ("add_offset", 0))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubwind.errors import HubwindError, listed
-from hubwind.fields import FIELDS
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import FIELDS
 from hubwind.read.layer import Layer
 from hubwind.read.sources import AIR, DIRECTION, SPEED, U, V
 

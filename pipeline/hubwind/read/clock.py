@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.timeline import DAY, Period, Timeline, duration
 from hubwind.read.series import Note, Series
-from hubwind.timeline import DAY, Period, Timeline, duration
 
 # So many equal steps in a row are a time step, and fewer are gaps.
 _SUSTAINED = 8

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from hubwind.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.timeline import duration
 from hubwind.read.catalog import Catalog, Hints
 from hubwind.read.choice import choose
 from hubwind.read.series import merge
-from hubwind.timeline import duration
 
 
 class Understood(NamedTuple):

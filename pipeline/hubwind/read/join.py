@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hubwind.errors import HubwindError
-from hubwind.fields import FIELDS, spoken
-from hubwind.grids import Grid, interpolated
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.fields import FIELDS, spoken
+from hubwind.domain.grids import Grid, interpolated
+from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.read.land import false_sea
 from hubwind.read.series import Note, Series, shared_cells
-from hubwind.timeline import DAY, HOUR, Timeline, duration
-from hubwind_kernels import arrays
+from hubwind_kernels.arrays.resample import blend
 
 # How far, in its own cells, a field of the sea is carried towards the coast.
 _COAST_REACH = 1.5
@@ -35,7 +35,7 @@ class Joined:
         values = self.read_records(records, rows, columns)
         out = np.empty((len(before), *values.shape[1:]), np.float32)
         first, second = order.reshape(2, -1)
-        arrays.blend(values.reshape(len(values), -1), first, second, share, out.reshape(len(out), -1))
+        blend(values.reshape(len(values), -1), first, second, share, out.reshape(len(out), -1))
         return out
 
     def read_static(self, rows: slice, columns: slice) -> np.ndarray:
@@ -62,13 +62,13 @@ class Joined:
 def join(series: Series, grid: Grid, times: Timeline, note: Note) -> Joined:
     window, positions = shared_cells(series.grid, grid), None
     if window is None:
-        window = series.grid.surrounding(grid)
-        positions = window[2].locate(*grid.mesh()) if window else None
-        if window is None or positions is None or np.isnan(positions[0]).all():
+        seen = series.grid.seen_from(grid)
+        if seen is None:
             raise HubwindError(
                 f"{series.first} ({series.grid.describe()}) does not cover the map ({grid.describe()})",
                 f"give a {spoken(series.name)} for the map's area",
             )
+        window, positions = seen
         if series.name == "wind_direction":
             raise HubwindError(f"{series.first} is not on the grid of the speed", "give both on one grid")
         if outside := int(np.isnan(positions[0]).sum()):

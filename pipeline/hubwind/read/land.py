@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubwind.coastline import LAKE, LAND, SEA, cell_types
-from hubwind.grids import Grid
-from hubwind.notes import tallying
+from hubwind.domain.coastline import LAKE, LAND, SEA, cell_types
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import tallying
 from hubwind.read.series import Series
 
 LAND_MASKS = ("auto", "builtin", "none")

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubwind.fields import FIELDS, conversion
-from hubwind.notes import tally
+from hubwind.domain.fields import FIELDS, conversion
+from hubwind.domain.notes import tally
 from hubwind.read.formats.store import Store
 from hubwind.read.places import FileGrid
 from hubwind.read.sources import Name
-from hubwind_kernels import arrays
+from hubwind_kernels.arrays.unpack import Decoding, unpack
 
 # Units whose ranges do not overlap, so that the values tell which is meant.
 TELLING_UNITS = {"K": ("K", "degC"), "Pa": ("Pa", "hPa")}
@@ -107,9 +107,11 @@ class Layer:
             """Whether any value is possible in these units."""
             scale, offset = conversion(units, field.unit) or (1.0, 0.0)
             scale, offset = (-scale, 1 - offset) if self.meaning.inverted else (scale, offset)
-            numbers = [self.packing.scale * scale, self.packing.offset * scale + offset, *[*fills, np.nan, np.nan][:2]]
+            fill, other_fill, *_ = *fills, np.nan, np.nan
+            scale, offset = self.packing.scale * scale, self.packing.offset * scale + offset
+            decoding = Decoding(*np.array([scale, offset, fill, other_fill, field.low, field.high], precision))
             rejected[:, columns] = 0
-            arrays.unpack(raw, pairs, rows, np.array([*numbers, field.low, field.high], precision), out, left, rejected)
+            unpack(raw, pairs, rows, decoding, out, left, rejected)
             return not rejected[:, columns].any() or any(
                 not np.isnan(out[time, :, columns]).all() for time in pairs[:, 1]
             )

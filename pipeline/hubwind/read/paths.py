@@ -5,7 +5,8 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.signatures import NETCDF, format_of
 from hubwind.read.formats.archive import Location, members
 from hubwind.read.formats.grib import grib_stores
 from hubwind.read.formats.netcdf import NetCDFStore
@@ -19,24 +20,9 @@ _DATA_SUFFIXES = {".nc", ".nc3", ".nc4", ".cdf", ".netcdf", ".grib", ".grib1", "
 _NEVER_DATA = {".part", ".crdownload", ".idx"}
 
 
-def _start(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(128)
-    except OSError as error:
-        raise HubwindError(f"cannot read {path}: {error.strerror}", "check the file and its permissions") from None
-
-
-def _format(start: bytes) -> str | None:
-    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        return "netcdf"
-    at = start.find(b"GRIB")  # a bulletin's heading may come first
-    return "grib" if at >= 0 and start[at + 7 : at + 8] in (b"\x01", b"\x02") else None
-
-
 def _is_data(name: str, path: Path) -> bool:
     suffix = Path(name).suffix.lower()
-    return suffix in _DATA_SUFFIXES or (suffix not in _NEVER_DATA and _format(_start(path)) is not None)
+    return suffix in _DATA_SUFFIXES or (suffix not in _NEVER_DATA and format_of(path) in (*NETCDF, "grib"))
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
@@ -64,7 +50,7 @@ def _matches(path: Path) -> list[Path]:
 
 
 def find_files(paths: Paths) -> list[Path]:
-    """The files and Zarr stores behind paths, globs and folders, each once."""
+    """The files and Zarr stores behind paths, globs and folders, each once. Our own outputs are passed over."""
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not given:
         raise HubwindError("no input was given", "name files, folders or globs, or set `inputs` in the config")
@@ -79,17 +65,22 @@ def find_files(paths: Paths) -> list[Path]:
             raise HubwindError(f"no NetCDF, GRIB, zip or Zarr files in {path}", "check the path")
         for file in files:
             found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
-    return list(found.values())
+    inputs = [file for file in found.values() if not _is_output(file)]
+    if not inputs:
+        raise HubwindError(
+            "the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot"
+        )
+    return inputs
 
 
-def is_output(path: Path) -> bool:
+def _is_output(path: Path) -> bool:
     """Whether hubwind wrote it. Our files are HDF5 or Zarr."""
     if path.is_dir():
         return any(
             (path / name).is_file() and "hubwind_format" in (path / name).read_text()
             for name in (".zattrs", "zarr.json")
         )
-    if not _start(path).startswith(b"\x89HDF"):
+    if format_of(path) != "hdf5":
         return False
     import h5py
 
@@ -103,20 +94,18 @@ def is_output(path: Path) -> bool:
 def stores_in(location: Location) -> list[Store]:
     if location.path.is_dir():
         return [ZarrStore(location.path)]
-    start = _start(location.local())
-    if _format(start) == "netcdf":
+    kind = format_of(location.local())
+    if kind in NETCDF:
         return [NetCDFStore(location)]
-    if _format(start) == "grib":
+    if kind == "grib":
         return list(grib_stores(location))
-    if start.startswith(b"PK") and not location.member:
+    if kind == "zip" and not location.member:
         inside = [member for member in members(location.path) if _is_data(member.member, member.local())]
         return [store for member in inside for store in stores_in(member)]
-    if not start:
-        what = "empty"
-    elif start.lstrip(b"\xef\xbb\xbf \r\n\t")[:1] in (b"<", b"{"):
-        what = "an HTML or JSON page, probably a server's error message, and not data"
-    elif start.startswith((b"PK", b"\x1f\x8b", b"BZh")):
+    if kind in ("zip", "gzip", "bzip2"):
         raise HubwindError(f"{location.label} is compressed in a way that hubwind does not open", "unpack it first")
-    else:
-        what = "not NetCDF, GRIB, zip or Zarr"
-    raise HubwindError(f"{location.label} is {what}", "download it again, or take it out of the inputs")
+    known = {"empty": "empty", "page": "an HTML or JSON page, probably a server's error message, and not data"}
+    raise HubwindError(
+        f"{location.label} is {known.get(kind, 'not NetCDF, GRIB, zip or Zarr')}",
+        "download it again, or take it out of the inputs",
+    )

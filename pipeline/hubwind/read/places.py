@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.errors import HubwindError
-from hubwind.grids import Grid, eastward_order, wrapped
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Grid, eastward_order, wrapped
 from hubwind.read.formats.store import Header, Variable
 
 MAX_AXIS = 200_000
@@ -67,7 +67,7 @@ def _wrf_projection(attrs: dict[str, Any]) -> dict[str, Any]:
             "grid_mapping_name": "lambert_conformal_conic",
             "standard_parallel": [first, second],
             "longitude_of_central_meridian": centre,
-            "latitude_of_projection_origin": origin if origin == origin else first,
+            "latitude_of_projection_origin": first if np.isnan(origin) else origin,
         },
         2: {
             "grid_mapping_name": "polar_stereographic",

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.coastline import SEA, cell_types
-from hubwind.errors import HubwindError, listed
-from hubwind.fields import FIELDS, conversion, spoken
-from hubwind.grids import Grid
-from hubwind.notes import tally
+from hubwind.domain.coastline import SEA, cell_types
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import FIELDS, conversion, spoken
+from hubwind.domain.grids import Grid, Window
+from hubwind.domain.notes import tally
+from hubwind.domain.timeline import DAY, Timeline
 from hubwind.read.layer import TELLING_UNITS, Layer
 from hubwind.read.places import FileGrid
-from hubwind.timeline import DAY, Timeline
 
 Note = Callable[[str], None]
-Window = tuple[np.ndarray, np.ndarray, Grid]
 
 # Twice the same weather differs by packing, and by little more between ERA5T and ERA5.
 _SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}
@@ -180,9 +179,9 @@ def _with_units(layer: Layer, note: Note) -> Layer:
 def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
     """Where `grid` holds the very cells of `wanted`."""
     if grid.matches(wanted):
-        return np.arange(grid.shape[0]), np.arange(grid.shape[1]), wanted
+        return Window(np.arange(grid.shape[0]), np.arange(grid.shape[1]), wanted)
     window = grid.window(wanted.box.padded(0.01 * wanted.spacing)) if grid.regular and wanted.regular else None
-    return (window[0], window[1], wanted) if window and window[2].matches(wanted) else None
+    return window._replace(grid=wanted) if window and window.grid.matches(wanted) else None
 
 
 def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, tuple[np.ndarray, np.ndarray]]]:
@@ -208,5 +207,5 @@ def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, 
                 f"{places[smallest]} covers less than other files do, "
                 f"and only that area is used ({smallest.grid.describe()})"
             )
-        indices[place] = place.rows[window[0]], place.columns[window[1]]
+        indices[place] = place.rows[window.rows], place.columns[window.columns]
     return smallest.grid, indices

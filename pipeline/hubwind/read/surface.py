@@ -10,10 +10,11 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from hubwind.errors import HubwindError, check_choice, listed
-from hubwind.fields import FIELDS, spoken
-from hubwind.grids import Box, Grid
-from hubwind.notes import warn
+from hubwind.domain.errors import HubwindError, check_choice, listed
+from hubwind.domain.fields import FIELDS, spoken
+from hubwind.domain.grids import Box, Grid
+from hubwind.domain.notes import warn
+from hubwind.domain.timeline import DAY, Period, Timeline
 from hubwind.read.blocks import Blocks, lazy_array, plan_blocks
 from hubwind.read.catalog import Catalog, Hints, scan
 from hubwind.read.choice import choose
@@ -21,12 +22,14 @@ from hubwind.read.clock import no_data, wind_times
 from hubwind.read.join import Joined, join
 from hubwind.read.land import LAND_MASKS, find_land
 from hubwind.read.layer import Layer
-from hubwind.read.paths import Paths
+from hubwind.read.paths import Paths, find_files
 from hubwind.read.places import check_size
 from hubwind.read.series import Note, Series, merge
 from hubwind.read.sources import DIRECTION, SEA, SPEED, U, V
-from hubwind.timeline import DAY, Period, Timeline
-from hubwind_kernels import arrays
+from hubwind_kernels.compiling import apply
+from hubwind_kernels.physics.air import wind_direction, wind_speed
+
+_META = np.empty((0, 0, 0), np.float32)
 
 
 def open_surface(
@@ -52,7 +55,7 @@ def open_surface(
     hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap)
     within, box = Period(period) if period else None, None if bbox is None else Box.of(bbox)
     check_choice("land mask", land_mask, LAND_MASKS)
-    return assemble(scan(paths, hints), hints, within, box, land_mask, lakes)
+    return assemble(scan(find_files(paths), hints), hints, within, box, land_mask, lakes)
 
 
 def assemble(
@@ -149,15 +152,9 @@ def _cropped(wind: Series, box: Box | None) -> Grid:
                 f"the box {','.join(f'{side:g}' for side in box)} holds no cell of {wind.first} ({grid.describe()})",
                 "give the box as west,south,east,north, inside that area",
             )
-        grid = window[2]
+        grid = window.grid
     check_size(str(wind.first), grid.shape, "choose a part of it with --bbox")
     return grid
-
-
-def _combined(fill: Any, east: np.ndarray, north: np.ndarray) -> np.ndarray:
-    out = np.empty(east.shape, np.float32)
-    fill(east.ravel(), north.ravel(), out.ravel())
-    return out
 
 
 def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, tuple[Any, Series]]:
@@ -172,8 +169,8 @@ def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, 
             continue
         (east, source), (north, _) = parts
         speed, direction = (
-            da.map_blocks(partial(_combined, fill), east, north, meta=east._meta, name=f"{label}-{east.name}")
-            for label, fill in (("speed", arrays.fill_speeds), ("direction", arrays.fill_directions))
+            da.map_blocks(partial(apply, equation), east, north, meta=_META, name=f"{equation.__name__}-{east.name}")
+            for equation in (wind_speed, wind_direction)
         )
         if level + SPEED not in found:
             found[level + SPEED] = speed, source

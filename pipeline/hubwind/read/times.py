@@ -6,9 +6,9 @@ from typing import NamedTuple
 import cftime
 import numpy as np
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.timeline import DAY, EPOCH, calendar_named
 from hubwind.read.formats.store import Header, Variable
-from hubwind.timeline import DAY, EPOCH, calendar_named
 
 MAX_TIMES = 20_000_000
 _SECONDS = {"d": DAY, "h": 3600, "min": 60, "s": 1, "mil": 1e-3, "mic": 1e-6, "n": 1e-9}

@@ -1,29 +1,31 @@
 """The filters of Ohsawa and of Lange. Each says how many records it drops."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pydantic import Field
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.settings import Number, Settings
 
 # The largest change in an hour, as a share; and for the direction, in degrees.
 _STEADY = {"surface_wind": 0.2, "phase_speed": 0.2, "friction_velocity": 0.3}
 _STEADY_DEGREES = 40
+Sector = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
-@dataclass(frozen=True)
-class Filters:
+class Filters(Settings):
     """Sectors run clockwise from their first direction to their second."""
 
-    sector: Sequence[float] | None = None
-    shadow: Sequence[Sequence[float]] = ()
-    min_speed: float | None = None
+    sector: Sector | None = None
+    shadow: list[Sector] = Field(default_factory=list)
+    min_speed: Number | None = None
     inverted: bool = False
     extreme_stability: bool = False
-    max_bandwidth: float | None = None
+    max_bandwidth: Number | None = None
     stationary: bool = False
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 import hubwind_kernels as kernels
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
 
 # Weather lasts, so a fit stays this far in time from the block that scores it.
 _EMBARGO = np.timedelta64(12, "h")

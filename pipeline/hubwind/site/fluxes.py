@@ -10,12 +10,12 @@ import pandas as pd
 import xarray as xr
 
 import hubwind_kernels as kernels
+from hubwind.profile.options import ProfileOptions
 from hubwind.site.fits import folds
 from hubwind.site.levels import binned
 from hubwind.site.scores import ranked
-from hubwind_kernels.constants import GRAVITY, KARMAN
-from hubwind_kernels.profiles import Settings
-from hubwind_kernels.roughness import ROUGHNESS_MODELS
+from hubwind_kernels.physics.constants import GRAVITY, KARMAN
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 _SPEED_CLASSES = (0, 6, 9, 12, 15, 100)
 _LEAST_RECORDS = 30
@@ -68,10 +68,12 @@ def analyse_fluxes(site: xr.Dataset, height: float, blocks: int | Sequence[Any])
     """`site` has `surface_wind` at `height`, `friction_velocity`, and `obukhov_length` where that is known."""
     friction = site["friction_velocity"].where(site["friction_velocity"] > 0).values
     level = height - site["sea_level"].values if "sea_level" in site else height
-    zeta = level / site["obukhov_length"].values if "obukhov_length" in site else 0 * friction
+    zeta = (
+        level / site["obukhov_length"].values if "obukhov_length" in site else np.where(np.isnan(friction), np.nan, 0)
+    )
     roughness, neutral = measured_roughness(site["surface_wind"].values, friction, level, zeta)
     charnock = GRAVITY * roughness / friction**2
-    known = Settings()._asdict() | {
+    known = vars(ProfileOptions()) | {
         str(name): values.values for name, values in site.data_vars.items() if name != "charnock"
     }
     lengths = _model_lengths(known | {"speed": neutral, "friction_velocity": friction})

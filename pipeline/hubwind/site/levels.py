@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubwind.errors import HubwindError
-from hubwind_kernels.constants import GRAVITY, KARMAN
+from hubwind.domain.errors import HubwindError
+from hubwind_kernels.physics.constants import GRAVITY, KARMAN
 
 
 def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:

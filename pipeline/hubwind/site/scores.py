@@ -38,7 +38,9 @@ def ranked(estimates: Mapping[str, np.ndarray], measured: np.ndarray, stability:
         for model, estimate in estimates.items():
             own = score(estimate[chosen], measured[chosen])
             if own["n"]:
-                other = score((baseline + 0 * estimate)[chosen], measured[chosen]).get("rmse", np.nan)
+                other = score(np.where(np.isnan(estimate), np.nan, baseline)[chosen], measured[chosen]).get(
+                    "rmse", np.nan
+                )
                 rows.append({"records": name, "model": model, **own, "relative_rmse": own["rmse"] / max(other, 1e-12)})
         table = pd.DataFrame(rows).sort_values("relative_rmse", kind="stable")
         table.insert(1, "rank", range(1, len(table) + 1))

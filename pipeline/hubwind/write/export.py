@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from hubwind.errors import HubwindError, listed
-from hubwind.grids import Box, Grid
-from hubwind.points import at_height, at_point, point_of, variable_of
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.grids import Box, Grid
+from hubwind.domain.points import at_height, at_point, point_of, variable_of
 from hubwind.write.geotiff import write_geotiff
 from hubwind.write.tables import map_table, write_csv
 from hubwind.write.wasp import write_tab, write_wrg
@@ -71,4 +71,4 @@ def _cut(climate: xr.Dataset, bbox: Any) -> xr.Dataset:
         raise HubwindError(
             f"the box {bbox} holds no cell of the map ({grid.describe()})", "give west,south,east,north inside it"
         )
-    return climate.isel(dict(zip(grid.dims, window[:2]))).assign_coords(window[2].coords())
+    return climate.isel(dict(zip(grid.dims, (window.rows, window.columns)))).assign_coords(window.grid.coords())

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.captions import SYNTHETIC, basis, is_synthetic
-from hubwind.errors import HubwindError, import_extra
-from hubwind.files import replacing
+from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.domain.errors import HubwindError, import_extra
+from hubwind.domain.files import replacing
 from hubwind.write.raster import raster_of
 
 NODATA = -9999.0

@@ -7,8 +7,8 @@ import numpy as np
 import pyproj
 import xarray as xr
 
-from hubwind.errors import HubwindError
-from hubwind.grids import Grid, wrapped
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Grid, wrapped
 
 _METRES_PER_DEGREE = 111_195.0
 _MOST_CELLS = 30_000_000

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from hubwind.captions import is_synthetic
-from hubwind.files import replacing
-from hubwind.grids import Grid
+from hubwind.domain.captions import is_synthetic
+from hubwind.domain.files import replacing
+from hubwind.domain.grids import Grid
 
 
 def _inert(cell: Any) -> Any:

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from hubwind.captions import basis, is_synthetic
-from hubwind.files import write_text
-from hubwind.grids import wrapped
+from hubwind.domain.captions import basis, is_synthetic
+from hubwind.domain.files import write_text
+from hubwind.domain.grids import wrapped
 from hubwind.write.raster import raster_of
 
 
@@ -54,14 +54,12 @@ def write_wrg(level: xr.Dataset, path: Path, crs: str | None = None) -> None:
         [1000 * frequency, 10 * np.where(unfitted, scale, scales), 100 * np.where(unfitted, shape, shapes)], 1
     )
     sectors = np.minimum(np.rint(np.nan_to_num(sectors)), 9999).astype(int)
-    scale, shape, density = (np.nan_to_num(values + 0 * speed) for values in (scale, shape, density))
+    scale, shape, density = (np.where(np.isnan(speed), 0, np.nan_to_num(values)) for values in (scale, shape, density))
     name, height = "SYNTHETIC" if is_synthetic(level) else "GridPoint", _fitted(float(level["height"]), 5, 1)
     lines = [f"{len(raster.x)} {len(raster.y)} {raster.x[0]:.1f} {raster.y[0]:.1f} {raster.steps[0]:.1f}"]
     for row, column in np.ndindex(*speed.shape):
         place = _fitted(raster.x[column], 10, 1) + _fitted(raster.y[row], 10, 1) + f"{0:8.1f}{height}"
-        overall = (
-            f"{scale[row, column]:5.2f}{_fitted(shape[row, column], 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
-        )
+        overall = f"{scale[row, column]:5.2f}{_fitted(float(shape[row, column]), 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
         lines.append(
             f"{name:10}{place}{overall}" + "".join(f"{f:4}{a:4}{k:5}" for f, a, k in sectors[:, :, row, column])
         )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
-from hubwind.errors import HubwindError
-from hubwind.grids import Box, wrapped
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Box, wrapped
 from hubwind.read.download.needs import Need
 from hubwind.read.download.transfer import Download, download
 

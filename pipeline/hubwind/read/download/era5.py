@@ -13,9 +13,9 @@ import pandas as pd
 import requests
 import xarray as xr
 
-from hubwind.errors import HubwindError, import_extra
-from hubwind.files import replacing
-from hubwind.grids import Box, Grid, eastward_order
+from hubwind.domain.errors import HubwindError, import_extra
+from hubwind.domain.files import replacing
+from hubwind.domain.grids import Box, Grid, eastward_order
 from hubwind.read.download import transfer
 from hubwind.read.download.needs import Need
 from hubwind.read.download.transfer import Download, PassingError, download, retried
@@ -162,7 +162,7 @@ def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) 
     rows, (columns, lon) = np.argsort(store["latitude"].values), eastward_order(store["longitude"].values.astype(float))
     window = Grid(store["latitude"].values[rows], lon).window(Box.of(box))
     hours = store[names].sel(time=slice(day, day + pd.Timedelta(hours=23)))
-    fields = hours.load().isel(latitude=rows[window[0]], longitude=columns[window[1]]) if window else None
+    fields = hours.load().isel(latitude=rows[window.rows], longitude=columns[window.columns]) if window else None
     # The store's clock runs on past its data, and what it lacks reads as NaN.
     if (
         window is None
@@ -174,4 +174,4 @@ def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) 
             f"the ARCO store has no data for all of {day:%Y-%m-%d}", "end the period earlier: it lags by days to months"
         )
     fields.attrs = {"source": "ERA5 (Copernicus C3S, ECMWF), from the ARCO store"}
-    return fields.assign_coords(longitude=("longitude", window[2].lon, {"units": "degrees_east"})).drop_encoding()
+    return fields.assign_coords(longitude=("longitude", window.grid.lon, {"units": "degrees_east"})).drop_encoding()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hubwind.errors import HubwindError
-from hubwind.grids import Box
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Box
 
 
 class Need(NamedTuple):

@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 
 import requests
 
-from hubwind.errors import HubwindError
-from hubwind.files import check_writable
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.files import check_writable
 from hubwind.read.formats.archive import Location
 from hubwind.read.paths import stores_in
 

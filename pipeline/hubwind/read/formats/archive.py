@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
 from hubwind.read.formats.store import damaged
 
 MAX_EXPANDED_BYTES = 200 * 10**9

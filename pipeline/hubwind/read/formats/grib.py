@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.errors import HubwindError, import_extra
+from hubwind.domain.errors import HubwindError, import_extra
+from hubwind.domain.timeline import EPOCH
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
-from hubwind.timeline import EPOCH
 
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
 # What fixes a message's meaning, by edition. ecCodes is slow to turn these numbers into names.

@@ -10,7 +10,7 @@ import numpy as np
 
 from hubwind.read.formats.store import Slab
 from hubwind.read.formats.strided import Strided, read_bytes
-from hubwind_kernels import arrays
+from hubwind_kernels.arrays.unpack import unshuffle
 
 _DEFLATE, _SHUFFLE = 1, 2
 _UNDERSTOOD: tuple[list[int], ...] = ([], [_DEFLATE], [_SHUFFLE], [_SHUFFLE, _DEFLATE])
@@ -53,7 +53,7 @@ class Chunked(NamedTuple):
             raise EOFError(f"a chunk holds {len(data):,} of {count * width:,} bytes")
         if _SHUFFLE in self.filters and width > 1:
             shuffled, data = data.reshape(width, count), np.empty(count, f"u{width}")
-            arrays.unshuffle(shuffled, data, width)
+            unshuffle(shuffled, data, width)
         return data.view(self.dtype).reshape(self.chunk)
 
 

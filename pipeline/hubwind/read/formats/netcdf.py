@@ -11,25 +11,21 @@ from typing import Any
 import deflate
 import netCDF4
 import numpy as np
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
+from hubwind.domain.signatures import format_of
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.classic import classic_layouts
 from hubwind.read.formats.hdf5 import Chunked, hdf5_layout
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
 from hubwind.read.formats.strided import Strided
-
-
-def _is_classic(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(3) == b"CDF"
+from hubwind.read.formats.xarray_private import NETCDF_LOCK
 
 
 @lru_cache(maxsize=64)
 def _layout(path: Path, name: str, version: tuple[int, int]) -> Chunked | Strided | None:
     if not hasattr(os, "preadv"):
         return None
-    if _is_classic(path):
+    if format_of(path) == "netcdf3":
         return classic_layouts(path).get(name)
     with contextlib.suppress(Exception):  # netCDF4 may still manage, or will say why not
         return hdf5_layout(path, name)
@@ -56,9 +52,9 @@ class NetCDFStore:
     def _opened(self) -> Iterator[Any]:
         path = self.location.local()
         try:
-            if _is_classic(path):
+            if format_of(path) == "netcdf3":
                 classic_layouts(path)
-            with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path) as dataset:
+            with NETCDF_LOCK, netCDF4.Dataset(path) as dataset:
                 dataset.set_auto_maskandscale(False)
                 dataset.set_auto_chartostring(False)
                 yield dataset

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from hubwind.errors import HubwindError
+from hubwind.domain.errors import HubwindError
 
 Slab = tuple[slice, ...]
 

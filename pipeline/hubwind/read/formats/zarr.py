@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.errors import import_extra
+from hubwind.domain.errors import import_extra
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
+from hubwind.read.formats.xarray_private import zarr_fill_value
 
 
 def is_zarr(path: Path) -> bool:
@@ -22,10 +23,8 @@ def _variable(array: Any) -> Variable:
     dims = attrs.pop("_ARRAY_DIMENSIONS", None) or getattr(array.metadata, "dimension_names", None) or ()
     if array.metadata.zarr_format == 2 and array.fill_value is not None:
         attrs["_FillValue"] = array.fill_value
-    elif isinstance(attrs.get("_FillValue"), str):  # xarray keeps a float's as base64
-        from xarray.backends.zarr import FillValueCoder
-
-        attrs["_FillValue"] = FillValueCoder.decode(attrs["_FillValue"], array.dtype)
+    elif isinstance(attrs.get("_FillValue"), str):
+        attrs["_FillValue"] = zarr_fill_value(attrs["_FillValue"], array.dtype)
     return Variable(tuple(dims), array.shape, attrs, array.chunks)
 
 

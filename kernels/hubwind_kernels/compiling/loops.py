@@ -1,0 +1,51 @@
+"""Compiling a loop once for each precision and kind of arguments. Loops release the GIL, and may not allocate."""
+
+import threading
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from hubwind_kernels.compiling.inlining import OPTIONS, Function, rebuilt
+from hubwind_kernels.compiling.numba_private import cache_loop
+
+Array = NDArray[Any]
+LOCK = threading.RLock()
+
+
+@cache
+def _compiled(function: Function, single: bool, variant: Any) -> Any:
+    dispatcher = numba.njit(rebuilt(function, single, variant), nogil=True, no_cfunc_wrapper=True, **OPTIONS)
+    cache_loop(dispatcher)
+    return dispatcher
+
+
+def _kind(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.dtype.str, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    if isinstance(value, tuple):
+        return tuple(map(_kind, value))
+    return type(value).__name__
+
+
+def run(function: Function, dtype: Any, arguments: tuple[Any, ...], variant: str = "") -> Any:
+    """`variant` tells apart generated functions of one name."""
+    with LOCK:
+        compiled = _compiled(function, dtype == np.float32, (variant, _kind(arguments)))
+    return compiled(*arguments)
+
+
+def loop(dtype: Any = None) -> Callable[[Function], Function]:
+    """Decorator for a loop that works in the precision `dtype`, or else in that of its first argument."""
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def compiled(*arguments: Any) -> Any:
+            return run(function, dtype or arguments[0].dtype, arguments)
+
+        return compiled
+
+    return decorate

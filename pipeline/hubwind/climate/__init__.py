@@ -1,1 +1,0 @@
-"""Hub wind, statistics and long-term correction."""

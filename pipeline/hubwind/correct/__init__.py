@@ -1,0 +1,1 @@
+"""Weights, the long term and calibration."""

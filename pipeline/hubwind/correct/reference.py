@@ -1,0 +1,143 @@
+"""The long-term reference, on its own grid, seen from the map's cells and times."""
+
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.chunks import BLOCK_VALUES
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Grid, interpolated
+from hubwind.domain.surface import as_record, field_of
+from hubwind.domain.timeline import DAY, Period, Timeline
+from hubwind.statistics.recipe import LONG_TERM_CLASSES
+
+_LEAST_COVERED = 0.95
+_REACH = 1.5
+
+
+class Reference:
+    """`inside` marks the times that make the long term: those of `period`, or all."""
+
+    def __init__(self, reference: xr.Dataset, grid: Grid, period: str | None = None) -> None:
+        reference = as_record(reference)
+        field_of(reference, "wind_speed", "long-term correction")
+        own = Grid.of(reference)
+        seen = own.seen_from(grid)
+        if seen is None or np.isnan(seen[1]).any():
+            raise HubwindError(
+                f"the reference ({own.describe()}) does not cover the map ({grid.describe()})",
+                "give a reference for a wider area, or narrow the map with --bbox",
+            )
+        window, positions = seen
+        winds = reference[[name for name in ("wind_speed", "wind_direction") if name in reference]]
+        indexers = {dim: _as_slice(indices) for dim, indices in zip(own.dims, (window.rows, window.columns))}
+        self.winds = winds.isel(indexers).transpose("time", *own.dims)
+        self.winds = self.winds.chunk(dict.fromkeys(own.dims, -1) | ({} if winds.chunks else {"time": "auto"}))
+        self.grid, self.positions, self.attrs = grid, positions, reference.attrs
+        self.times = Timeline.of(self.winds["time"].values)
+        self.averaging = "monthly" if self.times.monthly else reference.attrs.get("averaging", "")
+        self.inside = Period(period).holds(self.times) if period else np.ones(len(self.times), bool)
+        if period and not (self.inside.any() and Period(period).is_filled_by(self.times[self.inside])):
+            raise HubwindError(
+                f"the reference ({self.times.span()}) does not cover the reference period {period}",
+                "add its missing years, or shorten --reference-period",
+            )
+
+    @property
+    def long_term(self) -> Timeline:
+        return self.times[self.inside]
+
+    def on_map(self, values: np.ndarray) -> np.ndarray:
+        return interpolated(values, *self.positions, reach=_REACH)
+
+    def matches(self, times: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each of the map's times, the reference's before and after it (−1 if none), and the share of the way."""
+        own = self.times
+        if self.averaging == "monthly":
+            found = _find(own.months, times.months)
+            matched = found, found, np.zeros(len(times))
+        elif own.calendar != times.calendar:
+            raise HubwindError(
+                f"the reference has the {own.calendar} calendar and the map the {times.calendar} one",
+                "a climate model's weather is not the real one: use a reference from the same run",
+            )
+        elif self.averaging == "daily":
+            found = _find(own.seconds // DAY, times.seconds // DAY)
+            matched = found, found, np.zeros(len(times))
+        else:
+            matched = own.brackets(times, bridge=1.01 * own.step, reach=own.step)
+        covered = np.mean(matched[0] >= 0)
+        if covered < _LEAST_COVERED:
+            raise HubwindError(
+                f"the reference ({own.span()}) covers {covered:.0%} of the map's times ({times.span()})",
+                "give a reference that includes the map's period, or shorten that with --period",
+            )
+        return matched
+
+    def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
+        """The reference's time at each of the map's, or −1. An interpolated wind would have too little spread."""
+        if self.averaging:
+            raise HubwindError(
+                f"long-term correction by {method} needs instants, and the reference holds {self.averaging} means",
+                "use --long-term ratio, or an hourly to 6-hourly reference",
+            )
+        self.matches(times)
+        found = self.times.brackets(times, bridge=0, reach=min(self.times.step, times.step) / 2)[0]
+        if np.count_nonzero(found >= 0) < 100:
+            raise HubwindError(
+                f"long-term correction by {method} needs 100 times that the map and the reference share",
+                "give a longer record, or use --long-term ratio",
+            )
+        return found
+
+    def arrays(self, method: str, indices: np.ndarray) -> list[Any]:
+        """The arguments of `classified` at some times, in blocks that stay small on the map's grid."""
+        names = list(self.winds.data_vars)[: 1 if method == "distribution" else 2]
+        steps = max(BLOCK_VALUES // max(self.positions[0].size, self.winds["wind_speed"][0].size), 1)
+        return [self.winds[name].data[_as_slice(indices)].rechunk({0: steps}) for name in names]
+
+    def paired(self, times: Timeline, method: str) -> dict[str, xr.DataArray]:
+        """The reference as lazy fields of the pass."""
+        found = self.simultaneous(times, method)
+        arrays = self.arrays(method, np.maximum.accumulate(np.maximum(found, 0)))
+        arrays[0] = da.where(da.from_array(found >= 0, arrays[0].chunks[:1])[:, None, None], arrays[0], np.nan)
+        both = da.map_blocks(
+            partial(classified, self.positions, method),
+            *arrays,
+            new_axis=0,
+            chunks=((2,), arrays[0].chunks[0], *((size,) for size in self.grid.shape)),
+            meta=np.empty((0,) * 4, np.float32),
+        )
+        dims = ("time", *self.grid.dims)
+        return {
+            "reference_speed": xr.DataArray(both[0], dims=dims),
+            "reference_class": xr.DataArray(both[1], dims=dims),
+        }
+
+
+def classified(positions: Any, method: str, speed: np.ndarray, direction: np.ndarray | None = None) -> np.ndarray:
+    """A block of the reference in the map's cells: its speed, and its class, a bin of speed or a sector."""
+
+    def on_map(values: np.ndarray) -> np.ndarray:
+        return interpolated(values.astype(np.float32), positions[0], positions[1], _REACH)
+
+    classes, here = LONG_TERM_CLASSES[method], on_map(speed)
+    if method == "distribution":
+        return np.stack([here, np.minimum(np.floor(here), classes - 1)])
+    if direction is None:
+        return np.stack([here, np.where(np.isnan(here), here, 0)])
+    angle = np.radians(np.nan_to_num(direction))
+    angle = np.arctan2(on_map(speed * np.sin(angle)), on_map(speed * np.cos(angle)))
+    return np.stack([here, np.floor(angle * np.float32(classes / 2 / np.pi) + 0.5) % classes])
+
+
+def _as_slice(indices: np.ndarray) -> Any:
+    return slice(int(indices[0]), int(indices[-1]) + 1) if (np.diff(indices) == 1).all() else indices
+
+
+def _find(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    index = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[index] == wanted, index, -1)

@@ -1,0 +1,57 @@
+"""What hubwind says when the trouble is in the input, not in the program."""
+
+import difflib
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Any
+
+
+class HubwindError(ValueError):
+    """A mistake that the user can mend: what is wrong and where, then what to do."""
+
+    def __init__(self, cause: str, cure: str) -> None:
+        super().__init__(cause, cure)
+        self.cause, self.cure = cause, cure
+
+    def __str__(self) -> str:
+        return f"{self.cause}\n  {self.cure}"
+
+
+class HubwindWarning(UserWarning):
+    """Something that a reader of the result should know. Maps keep these in their `warnings` attribute."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The cure for a name that is not among `known`."""
+    names = sorted(known)
+    close = difflib.get_close_matches(word, names, 1) or difflib.get_close_matches(word.lower(), names, 1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from: {', '.join(names)}"
+
+
+def check_choice(what: str, word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    if word not in names:
+        raise HubwindError(f"unknown {what} {word!r}", suggestion(word, names))
+    return word
+
+
+def check_range(name: str, value: Any, low: float, high: float, unit: str = "") -> None:
+    if not low <= value <= high:
+        raise HubwindError(
+            f"{name} = {value:g} is out of range", f"give a value from {low:g} to {high:g} {unit}".strip()
+        )
+
+
+def listed(items: Iterable[Any], most: int = 12) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    try:
+        return import_module(module)
+    except (ImportError, RuntimeError) as error:  # eccodes raises the second without its library
+        raise HubwindError(
+            f"{purpose} needs {module}, which cannot be imported ({error})",
+            f"install hubwind's {extra} extra: in its checkout, pip install '.[{extra}]'",
+        ) from None

@@ -1,0 +1,263 @@
+"""Where the cells are: regular, Gaussian, projected and curvilinear grids."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError
+from hubwind_kernels.arrays.resample import interpolate
+
+# The fractional rows and columns of points.
+Positions = tuple[np.ndarray, np.ndarray]
+
+
+class Box(NamedTuple):
+    """In degrees, with `east` at or above `west`: across 180° it runs on past 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def of(cls, corners: Any) -> "Box":
+        try:
+            west, south, east, north = map(float, corners.split(",") if isinstance(corners, str) else corners)
+        except (TypeError, ValueError):
+            west = south = east = north = np.nan
+        if not (-90 <= south <= north <= 90 and -360 <= west <= 360 and -360 <= east <= 360):
+            raise HubwindError(
+                f"cannot read the box {corners!r}", "give west,south,east,north in degrees, such as 120,22,150,48"
+            )
+        width = 360 if east - west >= 360 else (east - west) % 360
+        west = float(wrapped(west))
+        return cls(west, south, west + width, north)
+
+    def padded(self, degrees: float) -> "Box":
+        return Box(self.west - degrees, self.south - degrees, self.east + degrees, self.north + degrees)
+
+
+class Window(NamedTuple):
+    """Some rows and columns of a grid, and the grid that they make."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    grid: "Grid"
+
+
+def wrapped(lon: Any, west: float = -180.0) -> Any:
+    """Longitudes from `west` up to `west` + 360, unchanged to the bit if they are there already."""
+    return lon - 360 * np.floor((lon - west) / 360)
+
+
+def eastward_order(lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order that runs west to east without a break, and the longitudes in it. The first is below 180."""
+    order = np.unique(np.round(wrapped(lon + 1e-4), 4), return_index=True)[1]
+    values = wrapped(lon[order], -180.001)
+    steps = np.diff(values, append=values[0] + 360)
+    start = 0 if steps[-1] > steps.max() / 1.5 else int(steps.argmax()) + 1
+    return np.roll(order, -start), np.round(np.concatenate([values[start:], values[:start] + 360]), 9)
+
+
+def unit_vectors(lat: Any, lon: Any) -> np.ndarray:
+    phi, lam = np.radians(lat), np.radians(lon)
+    return np.stack(np.broadcast_arrays(np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`lat` and `lon` are 1-D and ascend; or they are 2-D, with `y`, `x` and CF's `crs` where those are known."""
+
+    lat: np.ndarray
+    lon: np.ndarray
+    y: np.ndarray | None = None
+    x: np.ndarray | None = None
+    crs: dict[str, Any] | None = None
+
+    @classmethod
+    def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
+        if "lat" not in data.coords or "lon" not in data.coords:
+            raise HubwindError("the dataset has no lat and lon coordinates", "open it with hubwind.open_surface")
+        if data["lat"].ndim < 2:
+            return cls(np.atleast_1d(data["lat"].values), np.atleast_1d(data["lon"].values))
+        lat, lon = (data[name].transpose("y", "x").values for name in ("lat", "lon"))
+        if "crs" in data.coords and "x" in data.coords:
+            return cls(lat, lon, data["y"].values, data["x"].values, dict(data["crs"].attrs))
+        return cls(lat, lon)
+
+    @property
+    def regular(self) -> bool:
+        return self.lat.ndim == 1
+
+    @property
+    def dims(self) -> tuple[str, str]:
+        return ("lat", "lon") if self.regular else ("y", "x")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.lat), self.lon.shape[-1]
+
+    @property
+    def rotated(self) -> bool:
+        return (self.crs or {}).get("grid_mapping_name") == "rotated_latitude_longitude"
+
+    def mesh(self) -> tuple[np.ndarray, np.ndarray]:
+        lat, lon = np.broadcast_arrays(self.lat[:, None], self.lon) if self.regular else (self.lat, self.lon)
+        return lat, lon
+
+    def coords(self) -> dict[str, Any]:
+        lat = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+        lon = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+        if self.regular:
+            return {"lat": ("lat", self.lat, lat | {"axis": "Y"}), "lon": ("lon", self.lon, lon | {"axis": "X"})}
+        coords: dict[str, Any] = {"lat": (self.dims, self.lat, lat), "lon": (self.dims, self.lon, lon)}
+        if self.crs:
+            coords["crs"] = ((), np.int32(0), self.crs)
+            for axis, values, turned in (("y", self.y, "grid_latitude"), ("x", self.x, "grid_longitude")):
+                name, unit = (turned, "degrees") if self.rotated else (f"projection_{axis}_coordinate", "m")
+                coords[axis] = (axis, values, {"standard_name": name, "units": unit, "axis": axis.upper()})
+        return coords
+
+    def take(self, rows: Any, columns: Any) -> "Grid":
+        if self.regular:
+            return Grid(self.lat[rows], self.lon[columns])
+        y, x = (None, None) if self.y is None or self.x is None else (self.y[rows], self.x[columns])
+        return Grid(self.lat[rows][:, columns], self.lon[rows][:, columns], y, x, self.crs)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The side of a cell in degrees, the longer where they differ; 0 for a single cell."""
+        if self.regular:
+            steps = [np.abs(np.diff(self.lat)), np.abs(np.diff(self.lon))]
+        else:
+            rows, columns = (slice(max(n // 2 - 4, 0), n // 2 + 4) for n in self.shape)
+            middle = unit_vectors(self.lat[rows, columns], self.lon[rows, columns])
+            steps = [np.degrees(np.linalg.norm(np.diff(middle, axis=axis), axis=-1)) for axis in (0, 1)]
+        return max((float(np.median(step)) for step in steps if step.size), default=0.0)
+
+    @property
+    def cyclic(self) -> bool:
+        return self.regular and len(self.lon) > 2 and np.ptp(self.lon) * (1 + 1.5 / (len(self.lon) - 1)) > 360
+
+    @cached_property
+    def box(self) -> Box:
+        lon = self.lon if self.regular else eastward_order(np.unique(np.round(self.lon, 2)))[1]
+        return Box(float(lon.min()), float(self.lat.min()), float(lon.max()), float(self.lat.max()))
+
+    def describe(self) -> str:
+        kind = "latitude-longitude" if self.regular else (self.crs or {}).get("grid_mapping_name", "curvilinear")
+        west, south, east, north = self.box
+        size = f"{self.shape[0]} × {self.shape[1]} {kind.replace('_', ' ')}"
+        return f"{size}, {south:.2f} to {north:.2f} N, {west:.2f} to {east:.2f} E"
+
+    def matches(self, other: "Grid") -> bool:
+        """Whether the cells are the same, but for rounding."""
+        tolerance = max(2e-4, 0.01 * self.spacing)
+        return (
+            (self.lat.shape, self.lon.shape) == (other.lat.shape, other.lon.shape)
+            and np.abs(self.lat - other.lat).max() < tolerance
+            and np.abs(wrapped(self.lon - other.lon)).max() < tolerance
+        )
+
+    def window(self, box: Box, around: bool = False) -> Window | None:
+        """The rows and columns that hold the cells in `box`, and their grid; None if there are none.
+
+        With `around`, a column may come twice, so that a global grid can be interpolated across its seam.
+        """
+        west, south, east, north = box.padded(2e-4)
+        if self.regular:
+            rows = np.flatnonzero((self.lat >= south) & (self.lat <= north))
+            lon = np.concatenate([self.lon + turn for turn in (-720, -360, 0, 360, 720)])
+            inside = np.flatnonzero((lon >= west) & (lon <= east))[: None if around else len(self.lon)]
+            if not (len(rows) and len(inside)):
+                return None
+            inside = inside[np.argsort(lon[inside], kind="stable")]
+            return Window(rows, inside % len(self.lon), Grid(self.lat[rows], np.round(lon[inside], 9)))
+        held = (self.lat >= south) & (self.lat <= north) & (wrapped(self.lon, west) <= east)
+        if not held.any():
+            return None
+        rows, columns = (
+            np.arange(found[0], found[-1] + 1) for found in map(np.flatnonzero, (held.any(1), held.any(0)))
+        )
+        return Window(rows, columns, self.take(rows, columns))
+
+    def seen_from(self, target: "Grid") -> tuple[Window, Positions] | None:
+        """The window that interpolation to `target` needs, and where its cells lie in that. None if none does."""
+        window = self._surrounding(target)
+        if window is None:
+            return None
+        rows, columns = window.grid.locate(*target.mesh())
+        return None if np.isnan(rows).all() else (window, (rows, columns))
+
+    def _surrounding(self, target: "Grid") -> Window | None:
+        if self.regular:
+            return self.window(target.box.padded(max(2.5 * self.spacing, 0.5)), around=True)
+        rows, columns = self.locate(*target.mesh())
+        if np.isnan(rows).all():
+            return None
+        ys, xs = (
+            np.arange(max(int(np.nanmin(found)) - 2, 0), min(int(np.nanmax(found)) + 4, size))
+            for found, size in zip((rows, columns), self.shape)
+        )
+        return Window(ys, xs, self.take(ys, xs))
+
+    def locate(self, lat: Any, lon: Any) -> Positions:
+        """The fractional row and column of points; NaN for those that lie in no cell."""
+        lat, lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
+        if self.regular:
+            # A single cell is taken to be ERA5's size. A Gaussian grid's last row stands for the pole.
+            half = (self.spacing or 0.25) / 2 + 2e-4
+            lon = wrapped(lon, (self.lon.min() + self.lon.max()) / 2 - 180)
+            rows = _position(lat, self.lat, 2 * half if self.cyclic else half)
+            columns = _position(lon, self.lon, half)
+        else:
+            rows, columns = self._locate_curved(unit_vectors(lat, lon))
+        outside = np.isnan(rows + columns)
+        return np.where(outside, np.nan, rows), np.where(outside, np.nan, columns)
+
+    def _locate_curved(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        from scipy.spatial import KDTree
+
+        cells = unit_vectors(self.lat, self.lon)
+        distance, nearest = KDTree(cells.reshape(-1, 3)).query(points)
+        near = np.unravel_index(nearest, self.shape)
+        axes = np.stack([_tangent(cells, axis)[near] for axis in (0, 1)], -1)
+        shift = (np.linalg.pinv(axes) @ (points - cells[near])[..., None])[..., 0]
+        side = np.linalg.norm(axes, axis=-2).max(-1)
+        rows, columns = (
+            np.where(
+                (np.abs(shift[..., axis] + near[axis] - (size - 1) / 2) <= size / 2 + 0.01) & (distance <= side + 1e-5),
+                np.clip(near[axis] + shift[..., axis], 0, size - 1),
+                np.nan,
+            )
+            for axis, size in enumerate(self.shape)
+        )
+        return rows, columns
+
+    def bearing_of_y(self) -> np.ndarray:
+        """Degrees clockwise from true north to the grid's y axis."""
+        up = _tangent(unit_vectors(self.lat, self.lon), 0)
+        east, north = unit_vectors(np.zeros_like(self.lat), self.lon + 90), unit_vectors(self.lat + 90, self.lon)
+        return np.degrees(np.arctan2((up * east).sum(-1), (up * north).sum(-1)))
+
+
+def _tangent(cells: np.ndarray, axis: int) -> np.ndarray:
+    size = cells.shape[axis]
+    return np.gradient(cells, axis=axis, edge_order=2 if size > 2 else 1) if size > 1 else np.zeros_like(cells)
+
+
+def _position(values: np.ndarray, axis: np.ndarray, margin: float) -> np.ndarray:
+    order = np.argsort(axis)
+    inside = (values >= axis.min() - margin) & (values <= axis.max() + margin)
+    return np.where(inside, np.interp(values, axis[order], order), np.nan)
+
+
+def interpolated(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, reach: float = 0.0) -> np.ndarray:
+    """`values` (..., y, x) at the points that `Grid.locate` gave. See `interpolate` for `reach`."""
+    planes = np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
+    out = np.empty((len(planes), rows.size), planes.dtype)
+    interpolate(planes, rows.flatten(), columns.flatten(), float(reach), out)
+    return out.reshape(*values.shape[:-2], *rows.shape)

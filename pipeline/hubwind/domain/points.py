@@ -1,0 +1,75 @@
+"""A map at a point."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, listed, suggestion
+from hubwind.domain.grids import Grid, wrapped
+
+Point = tuple[float, float]
+
+
+def point_of(place: Any) -> Point:
+    try:
+        lat, lon = map(float, place.split(",") if isinstance(place, str) else place)
+    except (TypeError, ValueError):
+        lat = lon = np.nan
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise HubwindError(f"cannot read the point {place!r}", "give LAT,LON in degrees, such as 55.5,7.75")
+    return lat, lon
+
+
+def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
+    """The cell that holds `point`. A neighbour never stands in for it."""
+    row, column = grid.locate(*point)
+    if np.isnan(row):
+        raise HubwindError(
+            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()})", "give LAT,LON inside it"
+        )
+    cell = int(np.rint(row)), int(np.rint(column))
+    if unmapped[cell]:
+        rows, columns = np.nonzero(~unmapped)
+        nearest = np.argmin((rows - row) ** 2 + (columns - column) ** 2)
+        lat, lon = (axis[rows[nearest], columns[nearest]] for axis in grid.mesh())
+        raise HubwindError(
+            f"the cell at {point[0]:g},{point[1]:g} is land or has too little data",
+            f"the nearest with data is at {lat:.3f},{lon:.3f}",
+        )
+    return cell
+
+
+def at_point(climate: xr.Dataset, point: Point) -> xr.Dataset:
+    grid, speed = Grid.of(climate), climate["wind_speed"]
+    unmapped = speed.isnull().all([dim for dim in speed.dims if dim not in grid.dims]).transpose(*grid.dims).values
+    return climate.isel(dict(zip(grid.dims, cell_at(grid, point, unmapped))))
+
+
+def place_name(lat: float, lon: float) -> str:
+    lon = float(wrapped(lon))
+    return f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}"
+
+
+def at_height(climate: xr.Dataset, height: float | None) -> xr.Dataset:
+    """One height of a map; the lowest if none is given."""
+    heights = np.atleast_1d(climate["height"].values)
+    if height is not None and height not in heights:
+        raise HubwindError(f"the map has no height {height:g} m", f"choose from: {listed(f'{z:g}' for z in heights)}")
+    return climate.sel(height=heights[0] if height is None else height) if "height" in climate.dims else climate
+
+
+def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
+    known = [str(key) for key, variable in climate.data_vars.items() if "lat" in variable.coords]
+    if name not in known:
+        if name.startswith("wind_speed_50yr") and "no_50yr_wind" in climate.attrs:
+            raise HubwindError(climate.attrs["no_50yr_wind"], "make the map from a fuller record")
+        how = {
+            "sector": "--statistics sectors",
+            "wind_speed_hourly": "--statistics daily_cycle",
+            "histogram": "--statistics histogram",
+        }
+        how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine")
+        flags = [flag for start, flag in how.items() if name.startswith(start)]
+        raise HubwindError(f"the map has no {name}", f"make it with {flags[0]}" if flags else suggestion(name, known))
+    return climate[name]

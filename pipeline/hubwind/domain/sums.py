@@ -1,0 +1,116 @@
+"""Partial sums, by name. They merge in any order, which gives threads, clusters, parts and checkpoints alike."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubwind.domain.timeline import Timeline
+
+Labels = dict[str, np.ndarray]
+
+
+class Sum(NamedTuple):
+    """An array of (*by, *shape, height, y, x). One that is by time is of (time, *shape, height), over all cells."""
+
+    by: str = ""  # "month", "year" or "time"
+    shape: tuple[int, ...] = ()
+    per_height: bool = True  # or it has one height, which stands for all
+    dtype: Any = np.float64
+    largest: bool = False  # it merges by the maximum
+
+
+def labels_of(times: Timeline) -> Labels:
+    """The label of each time, for each way of grouping."""
+    return {"month": times.months % 12, "year": times.years, "time": times.seconds}
+
+
+class Layout(NamedTuple):
+    """The sums of one map, which has `levels` heights."""
+
+    sums: dict[str, Sum]
+    levels: int
+
+    def shape_of(self, name: str, groups: int, cells: tuple[int, ...]) -> tuple[int, ...]:
+        one = self.sums[name]
+        shape = (*one.shape, self.levels if one.per_height else 1, *(() if one.by == "time" else cells))
+        return (groups, *shape) if one.by else shape
+
+    def zeros(self, times: Timeline, cells: tuple[int, ...]) -> "Sums":
+        labels = {by: np.unique(values) for by, values in labels_of(times).items()}
+        arrays = {
+            name: np.zeros(self.shape_of(name, len(labels.get(one.by, ())), cells), one.dtype)
+            for name, one in self.sums.items()
+        }
+        return Sums(self.sums, arrays, labels)
+
+    def bytes_per_cell(self) -> int:
+        """For a run that touches two years."""
+        gridded = {name: one for name, one in self.sums.items() if one.by != "time"}
+        groups = {"": 1, "month": 12, "year": 2}
+        return sum(
+            math.prod(self.shape_of(name, groups[one.by], ())) * np.dtype(one.dtype).itemsize
+            for name, one in gridded.items()
+        )
+
+
+@dataclass(eq=False)
+class Sums:
+    """`labels` has the months, years and times that the arrays have room for, in order."""
+
+    layout: dict[str, Sum]
+    arrays: dict[str, np.ndarray]
+    labels: Labels
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def seconds(self) -> np.ndarray:
+        return self.labels["time"]
+
+    def rows_of(self, times: Timeline) -> Labels:
+        """For each way of grouping, the row of each time."""
+        return {by: np.searchsorted(self.labels[by], values) for by, values in labels_of(times).items()}
+
+    def with_flat_cells(self) -> dict[str, np.ndarray]:
+        """Views of the arrays, with the cells in one row."""
+        return {
+            name: array if self.layout[name].by == "time" else array.reshape(*array.shape[:-2], -1)
+            for name, array in self.arrays.items()
+        }
+
+    def make_room(self, times: Timeline) -> None:
+        """For the months and years of `times`, at once: growing a large array needs twice its memory."""
+        for by in ("month", "year"):
+            self._widen(by, labels_of(times)[by])
+
+    def _widen(self, by: str, more: np.ndarray) -> None:
+        every = np.union1d(self.labels[by], more)
+        if len(every) == len(self.labels[by]):
+            return
+        for name, array in self.arrays.items():
+            if self.layout[name].by == by:
+                self.arrays[name] = np.zeros((len(every), *array.shape[1:]), array.dtype)
+                self.arrays[name][np.searchsorted(every, self.labels[by])] = array
+        self.labels = self.labels | {by: every}
+
+    def add(self, other: "Sums", rows: slice = slice(None), columns: slice = slice(None)) -> None:
+        """Adds `other`, which covers these rows and columns, in place."""
+        for by, more in other.labels.items():
+            self._widen(by, more)
+        places = {by: np.searchsorted(self.labels[by], more) for by, more in other.labels.items()}
+        for name, values in other.arrays.items():
+            own, by = self.arrays[name], self.layout[name].by
+            combine = np.maximum if self.layout[name].largest else np.add
+            if by == "time":
+                own[places[by]] = combine(own[places[by]], values)
+                continue
+            for group, part in zip(places[by], values) if by else [(..., values)]:
+                target = own[group][..., rows, columns]
+                combine(target, part, out=target)
+        self.left_out += other.left_out
+
+    def copy(self) -> "Sums":
+        arrays = {name: array.copy() for name, array in self.arrays.items()}
+        return Sums(self.layout, arrays, self.labels, self.left_out.copy())

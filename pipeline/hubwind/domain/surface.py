@@ -1,0 +1,88 @@
+"""What any stage asks of a surface dataset, also of one that the user built."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import FIELDS, conversion, spoken
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import tally
+from hubwind_kernels.arrays.screen import count_outside
+
+_ALTERNATIVES = {
+    "air_temperature": "--method log",
+    "sea_temperature": "--method log",
+    "upper_wind_speed": "another method",
+    "wind_direction": "settings that need no direction",
+    "wave_period": "--roughness fetch",
+}
+
+
+def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
+    """A field that `user` cannot do without."""
+    if name in surface:
+        field = surface[name]
+        units = str(field.attrs.get("units", ""))
+        if units and conversion(units, FIELDS[name].unit) != (1, 0):
+            raise HubwindError(
+                f"{name} is in {units!r}", f"convert it to {FIELDS[name].unit}, or open the files with open_surface"
+            )
+        return field
+    problems = json.loads(surface.attrs.get("problems", "{}"))
+    if name in problems:
+        raise HubwindError(f"{user} needs the {spoken(name)}, but {problems[name][0]}", problems[name][1])
+    where = listed(surface.attrs.get("inputs", "the dataset").splitlines(), 2)
+    found = surface.attrs.get("input_variables") or listed(surface.data_vars)
+    other = "" if name == "wind_speed" else f", or use {_ALTERNATIVES.get(name, '--roughness charnock')}"
+    raise HubwindError(
+        f"no {spoken(name)} in {where} (found: {found}), and {user} needs it",
+        f"add a file that has it, name it with --var {name}=NAME{other}",
+    )
+
+
+def as_record(surface: xr.Dataset) -> xr.Dataset:
+    """In order of time, and with a single point as a grid of one cell."""
+    if not isinstance(surface, xr.Dataset):
+        raise HubwindError(
+            f"a surface dataset is needed, not a {type(surface).__name__}", "open the files with open_surface"
+        )
+    if "time" not in surface.indexes or not surface.sizes["time"]:
+        raise HubwindError("the dataset has no times", "give it a time dimension; for single records, use extrapolate")
+    if not surface.indexes["time"].is_unique:
+        raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
+    surface = surface if surface.indexes["time"].is_monotonic_increasing else surface.sortby("time")
+    return surface.expand_dims([name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim])
+
+
+def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArray:
+    """As (time, y, x), or as (y, x) if it does not change."""
+    strange = [dim for dim in field.dims if dim not in ("time", *grid.dims)]
+    if any(field.sizes[dim] > 1 for dim in strange):
+        raise HubwindError(f"{field.name} has the extra dimension {strange[0]}", "select one value of it first")
+    lacking = {dim: surface.sizes[dim] for dim in grid.dims if dim not in field.dims}
+    return field.squeeze(strange, drop=True).expand_dims(lacking).transpose(..., *grid.dims)
+
+
+def land_of(surface: xr.Dataset, grid: Grid) -> np.ndarray:
+    if "land" not in surface:
+        return np.zeros(grid.shape, bool)
+    fraction = on_grid(surface["land"], surface, grid)
+    land = (fraction[0] if fraction.ndim == 3 else fraction).values >= 0.5
+    if land.all():
+        raise HubwindError(
+            f"the map is all land or lake ({grid.describe()})",
+            "choose an area with sea; for a lake use --lakes, and for a cell that the coast cuts, --land-mask none",
+        )
+    return land
+
+
+def screened(name: str, values: np.ndarray) -> np.ndarray:
+    """Without impossible values, which a dataset that `open_surface` did not make may hold."""
+    if name in FIELDS:
+        unit, low, high = FIELDS[name][:3]
+        if count := count_outside(values.reshape(-1), *np.array([low, high], values.dtype)):
+            tally(f"values outside {low:g} to {high:g} {unit} were left out of the {spoken(name)}", count)
+            return np.where((values < low) | (values > high), np.nan, values).astype(values.dtype)
+    return values

@@ -1,0 +1,42 @@
+"""Text files as editors, loggers and spreadsheets save them."""
+
+import codecs
+from pathlib import Path
+
+from hubwind.domain.errors import HubwindError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise HubwindError(f"cannot read {path}: {error.strerror}", "check the path") from None
+    if len(data) > limit:
+        raise HubwindError(
+            f"{path} is larger than the limit of {limit / 1e6:g} MB", "check that it is the right file, or split it"
+        )
+    return data
+
+
+def decoded(data: bytes, encoding: str | None = None) -> str | None:
+    """The text with plain line ends, if the file marks its encoding or is UTF-8; None if it is in a code page."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:200]
+    if not marked and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or marked or "utf-8")
+    except UnicodeError:
+        return None
+    except LookupError:
+        raise HubwindError(f"unknown encoding {encoding!r}", "give one such as cp932, cp1252 or utf-8") from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -1,0 +1,45 @@
+"""A turbine's power curve."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hubwind.domain.errors import HubwindError
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """`power` in kW at `speeds` in m/s, for air of 1.225 kg/m³. It stands still outside those speeds."""
+
+    name: str
+    speeds: tuple[float, ...]
+    power: tuple[float, ...]
+    rated: float
+
+    def __post_init__(self) -> None:
+        speeds, power = np.array(self.speeds), np.array(self.power)
+        if len(speeds) < 3 or not (np.diff(speeds) > 0).all() or not 0 <= speeds[0] < speeds[-1] <= 60:
+            raise HubwindError(
+                f"the speeds of the power curve {self.name} do not rise, within 0 to 60 m/s",
+                "give three or more, each once",
+            )
+        if not (power >= 0).all() or not 50 <= self.rated <= 100_000:
+            raise HubwindError(
+                f"the power curve {self.name} has missing or negative values, "
+                f"or an unlikely rating of {self.rated:g} kW",
+                "check its values, and the unit in the power column's name",
+            )
+        rising = power[: power.argmax() + 1]
+        if (rising < 0.5 * np.maximum.accumulate(rising)).any():
+            raise HubwindError(
+                f"the power curve {self.name} falls by half on its way up",
+                "look for a thousands mark, or a missing value",
+            )
+
+    @lru_cache(maxsize=8)  # noqa: B019 (a few small curves)
+    def table(self, steps: float) -> np.ndarray:
+        """Two rows over steps of 1/`steps` m/s: the share of rated power, and 1 below cut-out."""
+        middles = (np.arange(round(61 * steps)) + 0.5) / steps
+        cut_out = self.speeds[min(np.flatnonzero(self.power)[-1] + 1, len(self.speeds) - 1)]
+        return np.stack([np.interp(middles, self.speeds, self.power, left=0) / self.rated, middles < cut_out])

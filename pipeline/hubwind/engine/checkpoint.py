@@ -1,0 +1,74 @@
+"""Checkpoints: the sums so far, kept beside the output, so that the same command goes on after a kill."""
+
+import contextlib
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, HubwindWarning
+from hubwind.domain.stored import open_stored, write_stored
+from hubwind.engine.parts import Part
+from hubwind.engine.resources import return_freed_memory
+from hubwind.engine.schedule import Pass, Progress
+
+# Writing checkpoints may take this share of the time.
+_OVERHEAD = 0.05
+
+
+class Checkpoint:
+    """Saved every `seconds`, and when the run is stopped; never if `seconds` is 0.
+
+    The first of `fingerprints` marks this job, and the others are how earlier releases marked it.
+    """
+
+    def __init__(
+        self, output: Path, fingerprints: list[str], seconds: float, read: Callable[[xr.Dataset], Part]
+    ) -> None:
+        self.path = output.with_name(f".{output.name}.checkpoint")
+        self.fingerprints, self.seconds, self.read = fingerprints, seconds, read
+
+    def run(self, work: Pass, wanted: np.ndarray | None, progress: Progress | None, say: Callable[[str], None]) -> Part:
+        part = work.parts[0]
+        if self.seconds and self.path.exists():
+            self._restore(part, say)
+        due, saved = time.monotonic() + self.seconds, len(part.sums.seconds)
+        try:
+            with contextlib.closing(work.rounds(wanted, (self.seconds or 240) / 4, progress)) as rounds:
+                for _ in rounds:
+                    return_freed_memory()
+                    started = time.monotonic()
+                    if self.seconds and started >= due:
+                        self._save(part)
+                        saved = len(part.sums.seconds)
+                        due = time.monotonic() + max(self.seconds, (time.monotonic() - started) / _OVERHEAD)
+        except (KeyboardInterrupt, SystemExit):
+            if self.seconds and not work.torn and len(part.sums.seconds) > saved:
+                self._save(part)
+            raise
+        return part
+
+    def remove(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+    def _save(self, part: Part) -> None:
+        try:
+            write_stored(part.to_dataset().assign_attrs(fingerprint=self.fingerprints[0]), self.path, "checkpoint")
+        except HubwindError as error:
+            warnings.warn(f"going on without a new checkpoint: {error.cause}", HubwindWarning, stacklevel=2)
+
+    def _restore(self, part: Part, say: Callable[[str], None]) -> None:
+        try:
+            with open_stored(self.path, "checkpoint") as stored:
+                if stored.attrs["fingerprint"] not in self.fingerprints:
+                    say("the inputs, the config or hubwind changed since the checkpoint: starting again")
+                    return
+                saved = self.read(stored)
+                part.sums, part.recipe = saved.sums, saved.recipe
+        except (HubwindError, OSError, RuntimeError):
+            say(f"the checkpoint {self.path} cannot be read: starting again")
+            return
+        say(f"resuming from the checkpoint, with {len(part.sums.seconds):,} times done")

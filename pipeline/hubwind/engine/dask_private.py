@@ -1,0 +1,36 @@
+"""What the pass relies on in Dask beyond its documented interface. test_dask_private.py fails plainly if it goes."""
+
+from typing import Any
+
+import dask
+import dask.threaded
+from dask.base import get_scheduler
+from dask.optimization import cull
+from dask.system import CPU_COUNT
+
+
+def current_scheduler() -> tuple[Any, int, bool]:
+    """Dask's current `get`, its number of threads, and whether it runs in this process."""
+    get = get_scheduler() or dask.threaded.get
+    client = getattr(get, "__self__", None)
+    if client is not None:
+        return get, max(sum(client.nthreads().values()), 1), False
+    return get, dask.config.get("num_workers", None) or CPU_COUNT, get in (dask.threaded.get, dask.get)
+
+
+def graph_of(array: Any) -> dict[Any, Any]:
+    """Its blocks have the keys (array.name, *index)."""
+    return dict(array.__dask_graph__())
+
+
+def needed_for(graph: dict[Any, Any], keys: list[Any]) -> dict[Any, Any]:
+    return cull(graph, keys)[0]
+
+
+def evaluate(graph: dict[Any, Any], keys: list[Any]) -> list[Any]:
+    """Here and now, even inside a task."""
+    return dask.get(needed_for(graph, keys), keys)
+
+
+def is_on_cluster(graph: dict[Any, Any]) -> bool:
+    return any(type(task).__name__ == "Future" for task in graph.values())

@@ -1,0 +1,81 @@
+"""The sums of a whole grid over some times, which can be stored, and merged with those of other times."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import notes_of
+from hubwind.domain.sums import Layout, Sums
+from hubwind.domain.timeline import DAY, Timeline, duration
+
+# For each way of grouping, the stored variable that has its labels, and its dimension.
+_LABELS = {"month": ("months", "sum_month"), "year": ("years", "sum_year"), "time": ("seconds", "record")}
+
+
+def stored_sums(stored: xr.Dataset, layout: Layout) -> Sums:
+    labels = {by: stored[name].values for by, (name, _) in _LABELS.items()}
+    return Sums(layout.sums, {name: stored[name].values for name in layout.sums}, labels)
+
+
+@dataclass(eq=False)
+class Part:
+    """Of `recipe`, which says how the sums were made, the engine uses only `to_json`."""
+
+    recipe: Any
+    grid: Grid
+    land: np.ndarray
+    calendar: str
+    sums: Sums
+    attrs: dict[str, Any]
+
+    def to_dataset(self) -> xr.Dataset:
+        variables: dict[str, Any] = {name: (self._dims(name), array) for name, array in self.sums.arrays.items()}
+        variables |= {name: (dim, self.sums.labels[by]) for by, (name, dim) in _LABELS.items()}
+        variables["land"] = self.grid.dims, self.land.astype(np.int8)
+        own = {"recipe": self.recipe.to_json(), "calendar": self.calendar, "left_out": json.dumps(self.sums.left_out)}
+        return xr.Dataset(variables, self.grid.coords(), self.attrs | own)
+
+    def _dims(self, name: str) -> list[str]:
+        one = self.sums.layout[name]
+        dims = [_LABELS[one.by][1]] if one.by else []
+        dims += [f"{name}_{axis}" for axis in range(len(one.shape))]
+        dims.append("level" if one.per_height else "any_level")
+        return dims if one.by == "time" else [*dims, *self.grid.dims]
+
+    def absorb(self, other: "Part", label: str, other_label: str) -> None:
+        """Adds a part that has other times and is otherwise alike."""
+        both, cure = f"{label} and {other_label}", "make all parts with one config, apart from inputs and period"
+        ours, theirs = (_flat(json.loads(part.recipe.to_json())) for part in (self, other))
+        differences = [
+            f"{key}: {ours.get(key)} and {theirs.get(key)}" for key in ours | theirs if ours.get(key) != theirs.get(key)
+        ]
+        if differences or self.calendar != other.calendar:
+            raise HubwindError(
+                f"{both} were made with different settings ({listed(differences, 3)[:300] or 'calendar'})", cure
+            )
+        if not self.grid.matches(other.grid):
+            raise HubwindError(f"{both} are on different grids ({self.grid.describe()}; {other.grid.describe()})", cure)
+        twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)
+        if len(twice):
+            raise HubwindError(f"{other_label} doubles times of another part ({twice.span()})", "give each time once")
+        steps = sorted({Timeline(part.sums.seconds).step for part in (self, other)} - {0})
+        if len(steps) > 1 and steps[0] < 28 * DAY and min(len(self.sums.seconds), len(other.sums.seconds)) > 2:
+            raise HubwindError(
+                f"{both} have different time steps ({' and '.join(map(duration, steps))}), and would not weigh alike",
+                "make them from one set of inputs and one period, which keeps the coarser step",
+            )
+        self.sums.add(other.sums)
+        self.land = self.land & other.land  # a sea that one part saw only frozen
+        for key, lines in (("warnings", notes_of), ("inputs", lambda attrs: attrs.get("inputs", "").splitlines())):
+            self.attrs[key] = "\n".join(dict.fromkeys([*lines(self.attrs), *lines(other.attrs)]))
+        if "synthetic" in other.attrs:
+            self.attrs["synthetic"] = other.attrs["synthetic"]
+
+
+def _flat(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if key != "profile"} | settings["profile"]

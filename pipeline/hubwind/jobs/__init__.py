@@ -1,0 +1,1 @@
+"""Configs, and the work of each command."""

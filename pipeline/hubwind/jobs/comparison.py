@@ -1,0 +1,72 @@
+"""`hubwind compare`: the NetCDF, and its figures beside it."""
+
+import numpy as np
+
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.files import check_writable
+from hubwind.domain.grids import Grid
+from hubwind.domain.points import Point, point_of
+from hubwind.domain.stored import stored_attrs
+from hubwind.domain.timeline import Timeline
+from hubwind.engine.cluster import scheduled
+from hubwind.jobs.config import Config
+from hubwind.jobs.inputs import Files, open_inputs, read_recipe, read_scale, reference_for
+from hubwind.jobs.map import Listener
+from hubwind.mapping.compare import compare
+from hubwind.plot.figures import save_figure
+from hubwind.plot.maps import plot_map
+from hubwind.plot.points import plot_model_series
+from hubwind.profile.options import model_options
+from hubwind.profile.prepare import can_run
+from hubwind.write.netcdf import write_map
+
+_USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level")
+
+
+def model_names(methods: list[str], roughnesses: list[str]) -> list[str]:
+    """Each method, with each roughness where it has one."""
+    rough = [f"{method}:{kind}" for method in methods if method in ("log", "monin_obukhov") for kind in roughnesses]
+    return [method for method in methods if not any(name.startswith(f"{method}:") for name in rough)] + (
+        rough or roughnesses
+    )
+
+
+def _middle_of_sea(grid: Grid, land: np.ndarray) -> Point:
+    rows, columns = np.nonzero(~land | land.all())  # a map that is all land is refused later
+    nearest = np.argmin((rows - rows.mean()) ** 2 + (columns - columns.mean()) ** 2)
+    lat, lon = (float(axis[rows[nearest], columns[nearest]]) for axis in grid.mesh())
+    return lat, lon
+
+
+def make_comparison(config: Config, at: str | None, listener: Listener) -> list[str]:
+    """Gives the lines of a summary. Without `at`, the series is at the first site, or in the middle of the sea."""
+    output, files = config.needed_output(), Files.of(config)
+    check_writable(output, files.every())
+    if stored_attrs(output).get("hubwind_kind") in ("map", "part"):
+        raise HubwindError(f"{output} is a map, which the comparison would replace", "give it another name with -o")
+    surface = open_inputs(config, files)
+    recipe = read_recipe(config)
+    models = config.models or [name for name in _USUAL if can_run(surface, model_options(name, recipe.profile))]
+    place = at or next(iter(config.sites.values()), None)
+    reference = reference_for(config, files.reference, Grid.of(surface), Timeline.of(surface["time"].values))
+    with scheduled(config.workers, config.scheduler, config.cluster):
+        point = point_of(place) if place else _middle_of_sea(Grid.of(surface), surface["land"].values)
+        result = compare(surface, models, recipe, point, reference, read_scale(config), listener.progress)
+    write_map(result.assign_attrs(config=config.to_toml()), output)
+    listener.say(f"wrote {output}")
+    lines = [f"{'mean over the mapped cells, m/s':34}" + "".join(f"{height:7g} m" for height in recipe.heights)]
+    for label, field in [
+        *((name, result["wind_speed"].sel(model=name)) for name in models),
+        ("spread", result["model_spread"]),
+    ]:
+        lines.append(f"{label:34}" + "".join(f"{value:9.3f}" for value in field.mean(Grid.of(result).dims).values))
+    for height in recipe.heights:
+        figures = {
+            "differences": plot_map(result.isel(model=slice(1, None)), "wind_speed_difference", height),
+            "spread": plot_map(result, "model_spread", height),
+            "series": plot_model_series(result, height),
+        }
+        for name, figure in figures.items():
+            save_figure(figure, path := output.with_name(f"{output.stem}-{name}-{height:g}m.png"))
+            listener.say(f"wrote {path}")
+    return ["SYNTHETIC data"] * ("synthetic" in result.attrs) + lines

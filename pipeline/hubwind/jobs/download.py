@@ -1,0 +1,90 @@
+"""Downloading what a config needs, for its box and period."""
+
+import shutil
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.grids import Box
+from hubwind.domain.timeline import DAY, Period
+from hubwind.jobs.config import Config, FetchSettings
+from hubwind.profile.methods import METHODS, TEMPERATURES, roughness_needs
+from hubwind.read.download import archives, era5
+from hubwind.read.download.needs import Need
+from hubwind.read.download.transfer import Download
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
+
+SERVICES: dict[str, Callable[[Need], list[Download]]] = {
+    "era5": era5.from_cds,
+    "arco": era5.from_arco,
+    "msm": archives.MSM,
+    "oisst": archives.OISST,
+    "ncep": archives.NCEP,
+}
+# Seas nearer to the equator than this do not freeze.
+_ICE_LATITUDE = 38
+
+
+def _fields(config: Config) -> frozenset[str]:
+    models = [model.split(":") for model in config.models]
+    methods = [config.method, *(word for words in models for word in words if word in METHODS)]
+    kinds = [config.roughness, *(word for words in models for word in words if word not in METHODS)]
+    fields = {"wind_speed", *(field for name in methods for field in METHODS[name].needs)}
+    fields |= {field for name in kinds if name in ROUGHNESS_MODELS for field in roughness_needs(name)}
+    fields |= {"charnock"} if "wave_stress_fraction" in fields else set()
+    fields |= {"depth"} if "wave_period" in fields else set()
+    fields |= set(TEMPERATURES) if {"stability", "all"} & set(config.statistics) else set()
+    fields |= {"air_temperature", "pressure"} if config.turbine else set()
+    fields |= {"boundary_layer_height"} if config.stable == "gryning" else set()
+    icy = not config.bbox or max(abs(config.bbox[1]), abs(config.bbox[3])) > _ICE_LATITUDE
+    return frozenset(fields | ({"sea_ice"} if icy and "sea_temperature" in fields else set()))
+
+
+def _days(period: str | None, key: str) -> pd.DatetimeIndex:
+    start, stop = Period(period).bounds() if period else (-np.inf, np.inf)
+    if not np.isfinite([start, stop]).all():
+        raise HubwindError(f"fetching needs a `{key}` with both ends", f'set {key} = "2003/2005" in the config')
+    return pd.DatetimeIndex(
+        np.arange(int(start) // DAY, (int(stop) - 1) // DAY + 1).astype("datetime64[D]").astype("datetime64[s]")
+    )
+
+
+def _need(config: Config, wanted: FetchSettings) -> Need:
+    box, days = Box.of(config.bbox) if config.bbox else None, _days(config.period, "period")
+    if wanted.role == "input":
+        return Need(wanted.folder, days, box, _fields(config), wanted.url)
+    days = days.union(_days(config.reference_period, "reference_period"))
+    return Need(wanted.folder, days, box.padded(0.25) if box else None, frozenset({"wind_speed"}), wanted.url)
+
+
+def _size(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.1f} MB"
+
+
+def fetch(config: Config, dry_run: bool, say: Callable[[str], None]) -> None:
+    """Says the size first. Files that are here already are not asked for again."""
+    if not config.fetch:
+        raise HubwindError(
+            "the config has no [[fetch]] table", "add one with a source and a folder; see docs/inputs.md"
+        )
+    queue: list[Download] = []
+    for wanted in config.fetch:
+        downloads = SERVICES[check_choice("source", wanted.source, SERVICES)](_need(config, wanted))
+        lacking = [one for one in downloads if not one.path.exists()]
+        size, traffic = sum(one.size for one in lacking), sum(one.traffic for one in lacking)
+        say(
+            f"{wanted.source}: {len(lacking):,} of {len(downloads):,} files to get, "
+            f"about {_size(traffic)} to download and {_size(size)} in {wanted.folder}"
+        )
+        queue += lacking
+    say(f"in all: about {_size(sum(one.traffic for one in queue))} to download")
+    if dry_run or not queue:
+        return
+    free = shutil.disk_usage(next(folder for folder in queue[0].path.parents if folder.exists())).free
+    if free < sum(one.size for one in queue):
+        say(f"warning: only {_size(free)} is free there")
+    for number, one in enumerate(queue, start=1):
+        one.get()
+        say(f"{number:,}/{len(queue):,} {one.path}")

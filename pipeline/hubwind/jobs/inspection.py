@@ -1,0 +1,56 @@
+"""What the inputs hold and allow, in words."""
+
+from collections.abc import Iterator
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.notes import notes_of, silenced
+from hubwind.jobs.config import Config
+from hubwind.jobs.inputs import surface_from
+from hubwind.profile.methods import METHODS, roughness_needs
+from hubwind.profile.options import ProfileOptions
+from hubwind.profile.prepare import can_run
+from hubwind.read.catalog import scan
+from hubwind.read.describe import describe
+from hubwind.read.paths import find_files
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
+
+_MAIN = (
+    "wind_speed",
+    "wind_direction",
+    "air_temperature",
+    "sea_temperature",
+    "upper_wind_speed",
+    "wave_height",
+    "wave_period",
+    "pressure",
+)
+
+
+def inspection(config: Config) -> Iterator[str]:
+    """No field is read."""
+    catalog = scan(find_files(config.inputs), config.hints())
+    yield f"files: {len(catalog.files):,} ({catalog.label})" + "\nSYNTHETIC data" * catalog.synthetic
+    rows = describe(catalog, config.hints())
+    for row in rows:
+        yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
+    yield ""
+    try:
+        with silenced():
+            surface = surface_from(catalog, config)
+    except HubwindError as error:
+        yield f"methods that can run: none, because {error}"
+        return
+    yield f"missing: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
+    able = [name for name in METHODS if can_run(surface, ProfileOptions(name))]
+    yield f"methods that can run: {listed(able) or 'none'}"
+    for name in (name for name in METHODS if name not in able):
+        lacking = [field for field in METHODS[name].needs if field not in surface]
+        yield f"  {name} needs {' and '.join(lacking) or 'instants, not means'}"
+    models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
+    coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
+    yield (
+        "roughness models that can run: "
+        f"{listed(name + ' (from the coastline)' * (name in coastal) for name in models) or 'none'}"
+    )
+    for text in notes_of(surface.attrs):
+        yield f"warning: {text}"

@@ -1,0 +1,89 @@
+"""`hubwind site`, and its Python functions."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+import xarray as xr
+
+from hubwind.domain.captions import SYNTHETIC, is_synthetic
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.files import check_writable, write_text
+from hubwind.domain.notes import notes_of
+from hubwind.domain.timeline import Timeline
+from hubwind.plot.figures import save_figure
+from hubwind.plot.site import site_figures
+from hubwind.read.tables.columns import find_tables
+from hubwind.site.assessment import Assessment, assess
+from hubwind.site.config import SiteConfig
+from hubwind.site.record import read_record
+from hubwind.write.tables import write_csv
+
+_PRINTED = ("filters", "scores", "fits", "roughness_scores", "roughness_fits", "long_term")
+ConfigPath = str | os.PathLike[str] | None
+
+
+def read_site(config: ConfigPath = None, **keys: Any) -> xr.Dataset:
+    """A mast's or buoy's record in SI units and UTC: `measured` by record and level, and the other columns.
+
+    `config` is a site's TOML file, and `keys` are its keys, which win over it. See docs/sites.md.
+    """
+    return read_record(SiteConfig.load(Path(config) if config else None, keys))
+
+
+def assess_site(config: ConfigPath = None, **keys: Any) -> dict[str, pd.DataFrame]:
+    """The tables that `hubwind site` writes, such as "scores", "fits" and "filters". Arguments as for `read_site`."""
+    settings = SiteConfig.load(Path(config) if config else None, keys)
+    return assess(read_record(settings), settings).tables
+
+
+def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
+    lines = [SYNTHETIC] * is_synthetic(record)
+    for name in (name for name in _PRINTED if name in result.tables):
+        table = result.tables[name]
+        if name.endswith("scores"):
+            table = table.query("records == 'all'").drop(columns="records").round(3)
+        for height, part in table.groupby("height") if name == "scores" else [(None, table)]:
+            part = part.drop(columns="height") if height else part
+            lines += [
+                "",
+                name.replace("_", " ") + (f" at {height:g} m" if height else ""),
+                part.to_string(index=False, float_format="%.4g", na_rep="-"),
+            ]
+    return lines + [f"{label}: {text}" for label, remarks in result.remarks.items() for text in remarks]
+
+
+def run_site(origin: Path | None, flags: dict[str, Any], say: Callable[[str], None]) -> list[str]:
+    """Writes tables, figures and fitted configs into the output folder, and gives the summary."""
+    config = SiteConfig.load(origin, flags)
+    folder = config.output or Path("site-results").absolute()
+    if any(path.parent.resolve() == folder.resolve() for path in find_tables(config.files)):
+        raise HubwindError(f"the output folder {folder} holds the site's own files", "choose another with -o")
+    check_writable(folder / "summary.txt")
+    record = read_record(config)
+    result = assess(record, config)
+    about = " · ".join(
+        filter(None, [" ".join(config.name.split()), Timeline.of(record["time"].to_index().sort_values()).label()])
+    )
+    for name, table in result.tables.items():
+        write_csv(table, folder / f"{name}.csv", record)
+    for label, keys in result.configs.items():
+        remarks = [
+            f"Fitted at: {about}",
+            "For hubwind map INPUT... --config THIS_FILE -o MAP.nc",
+            *result.remarks.get(label, []),
+        ]
+        comment = "".join(f"# {line}\n" for line in [SYNTHETIC] * is_synthetic(record) + remarks)
+        write_text(folder / f"fitted-{label}.toml", comment + tomli_w.dumps(keys))
+    for name, figure in site_figures(result.tables, about, is_synthetic(record)):
+        save_figure(figure, folder / f"{name}.png")
+    lines = _summary(result, record)
+    write_text(
+        folder / "summary.txt",
+        "\n".join([about, *lines, "", *(f"warning: {text}" for text in notes_of(record.attrs))]) + "\n",
+    )
+    say(f"wrote tables, figures and fitted configs in {folder}")
+    return lines

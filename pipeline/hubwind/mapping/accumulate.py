@@ -1,0 +1,90 @@
+"""The work of the pass on one block: fields, through each map's profile, into its statistics' sums."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import numpy as np
+
+from hubwind.domain.notes import tally
+from hubwind.domain.sums import Layout, Sums
+from hubwind.domain.surface import screened
+from hubwind.domain.timeline import Timeline
+from hubwind.profile.layer import Fields
+from hubwind.profile.prepare import Profile
+from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.records import Records
+from hubwind.statistics.table import layout_of, statistics_of
+from hubwind_kernels.arrays.screen import settle
+
+# A block is taken a few times at once, so that what is worked out for them stays in the processor's cache.
+PIECE_VALUES = 2**18
+# But no fewer than these, or the sums themselves would be fetched from memory for too little.
+_LEAST_TIMES = 8
+
+
+@dataclass(frozen=True)
+class Member:
+    """One map of a pass."""
+
+    recipe: Recipe
+    profile: Profile
+
+    def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> None:
+        flat = SimpleNamespace(**sums.with_flat_cells())
+        records = self._records(fields, times, cells, sums, flat)
+        for statistic in statistics_of(self.recipe):
+            statistic.add(records, flat)
+
+    def _records(
+        self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums, flat: SimpleNamespace
+    ) -> Records:
+        shape, rows = (len(times), len(cells)), sums.rows_of(times)
+        surface = {name: _filled(fields[name], shape) for name in self.profile.reads}
+        layer = self.profile.layer(surface)
+        hub = self.profile.winds(layer).reshape(-1, *shape)
+        if "speed_scale" in fields:
+            hub *= fields["speed_scale"]
+        valid, valid_cells = np.empty(shape, hub.dtype), np.zeros(len(times), np.int64)
+        settle(hub, self.profile.inputs(surface).reshape(shape), valid, flat.unsolved[0], valid_cells)
+        flat.valid_cells[rows["time"], 0] += valid_cells
+        return Records(self.recipe, times, cells, fields, layer, hub, valid, valid, valid, **rows)
+
+
+def _filled(field: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Flat, with an element for each record."""
+    return field.reshape(-1) if field.shape == shape else np.tile(field[0], shape[0])
+
+
+@dataclass(frozen=True)
+class MapAdder:
+    """Makes several maps from one read. They differ only in their profiles."""
+
+    members: list[Member]
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [layout_of(member.recipe) for member in self.members]
+
+    def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: list[Sums]) -> None:
+        steps = max(PIECE_VALUES // len(cells), _LEAST_TIMES)
+        for start in range(0, len(times), steps):
+            piece = slice(start, start + steps)
+            usable = self._usable({name: one if len(one) == 1 else one[piece] for name, one in fields.items()})
+            for member, own in zip(self.members, sums):
+                member.add(usable, times[piece], cells, own)
+
+    def _usable(self, given: Fields) -> Fields:
+        """Without what is impossible or frozen, which is counted."""
+        recipe, profile = self.members[0].recipe, self.members[0].profile
+        fields = {name: screened(name, np.require(one, profile.dtype, ["C", "W"])) for name, one in given.items()}
+        at_sea = fields["land"] == 0
+        if "sea_ice" in fields:
+            frozen = (fields["sea_ice"] > recipe.max_sea_ice) & ~np.isnan(fields["wind_speed"])
+            what = f"records with more than {recipe.max_sea_ice:.0%} sea ice were left out"
+            tally(what, np.count_nonzero(frozen & at_sea))
+            fields["wind_speed"] = np.where(frozen, profile.dtype("nan"), fields["wind_speed"])
+        if recipe.density and (airless := np.isnan(fields["pressure"] + fields["air_temperature"])).any():
+            complete = ~np.isnan(sum(fields[name] for name in profile.needed))
+            what = "records lack a pressure or an air temperature, and take the standard air density"
+            tally(what, np.count_nonzero(airless & complete & at_sea))
+        return fields

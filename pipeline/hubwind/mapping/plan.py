@@ -1,0 +1,106 @@
+"""A surface dataset and recipes to a pass that is ready to run."""
+
+from collections.abc import Sequence
+from dataclasses import fields as dataclass_fields
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.correct.reference import Reference
+from hubwind.correct.scale import Scale, describe_scale, scale_on
+from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.grids import Grid
+from hubwind.domain.surface import as_record, field_of, land_of, on_grid
+from hubwind.domain.timeline import Timeline
+from hubwind.domain.turbine import Turbine
+from hubwind.engine.parts import Part
+from hubwind.engine.schedule import Pass
+from hubwind.mapping.accumulate import MapAdder, Member
+from hubwind.profile.options import ProfileOptions, checked_heights
+from hubwind.profile.prepare import prepare
+from hubwind.statistics.recipe import MapOptions, Recipe
+from hubwind.statistics.table import layout_of, named_statistics
+
+Fields = dict[str, xr.DataArray]
+_CARRIED = ("inputs", "warnings", "synthetic")
+
+
+def recipe_of(height: float | Sequence[float], turbine: Turbine | None = None, **options: Any) -> Recipe:
+    """`options` are `MapOptions` and `ProfileOptions`."""
+    if turbine is not None and not isinstance(turbine, Turbine):
+        raise HubwindError(f"{turbine!r} is not a power curve yet", "give turbine=hubwind.read_turbine(name)")
+    own = {field.name: options.pop(field.name) for field in dataclass_fields(MapOptions) if field.name in options}
+    names = own.get("statistics", ())
+    own["statistics"] = (names,) if isinstance(names, str) else tuple(names)
+    for name in own["statistics"]:
+        check_choice("statistic", name, (*named_statistics(), "all"))
+    return Recipe(heights=checked_heights(height), profile=ProfileOptions.of(**options), turbine=turbine, **own)
+
+
+def plan_pass(
+    surface: xr.Dataset, recipes: Sequence[Recipe], scale: Scale = None, reference: Reference | None = None
+) -> Pass:
+    """Each recipe gives a map, from one read of the inputs."""
+    surface = as_record(surface)
+    grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
+    shared: Fields = {}
+    if scale is not None:
+        shared["speed_scale"] = scale_on(grid, scale)
+        recipes = [replace(recipe, scale=describe_scale(scale, shared["speed_scale"].values)) for recipe in recipes]
+    if recipes[0].long_term != "ratio":
+        if reference is None:
+            raise HubwindError(f"long-term correction by {recipes[0].long_term} needs a reference", "give one")
+        shared |= reference.paired(times, recipes[0].long_term)
+    planned = [_member(surface, recipe, times, shared) for recipe in recipes]
+    land = land_of(surface, grid)
+    if scale is not None and (lacking := np.count_nonzero(np.isnan(shared["speed_scale"].values) & ~land)):
+        raise HubwindError(
+            f"the scale is missing in {lacking:,} sea cells", "fill it in, with 1 where nothing is to change"
+        )
+    arrays: Fields = {}
+    parts = []
+    for member, fields, attrs in planned:
+        arrays |= {name: on_grid(field, surface, grid) for name, field in fields.items() if name not in arrays}
+        sums = layout_of(member.recipe).zeros(times[:0], grid.shape)
+        parts.append(Part(member.recipe, grid, land, times.calendar, sums, attrs))
+    arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
+    arrays["land"] = xr.DataArray(land, dims=grid.dims)
+    return Pass(MapAdder([member for member, _, _ in planned]), arrays, parts, times)
+
+
+def _member(
+    surface: xr.Dataset, recipe: Recipe, times: Timeline, shared: Fields
+) -> tuple[Member, Fields, dict[str, Any]]:
+    attrs = {key: surface.attrs[key] for key in _CARRIED if key in surface.attrs}
+    averaging, named = surface.attrs.get("averaging", ""), named_statistics()
+    names = set(recipe.statistics) - {"all"}
+    for name in names:
+        named[name](recipe).check(times)
+    if "all" in recipe.statistics:  # that the input allows
+        names |= {name for name, kind in named.items() if set(kind.reads) <= set(surface)}
+    asks = {ask: True for name in names for ask in named[name].asks}
+    profile, fields = prepare(surface, recipe.profile, recipe.heights, attrs, **asks)
+    if averaging and (names or recipe.turbine or recipe.long_term != "ratio"):
+        raise HubwindError(
+            f"the wind is given as {averaging} means, which have no distribution, energy or extremes",
+            "give hourly to 6-hourly fields, or leave out statistics, turbine and long_term",
+        )
+    for name in sorted(names):
+        fields |= {field: field_of(surface, field, f"the statistic {name}") for field in named[name].reads}
+    density = "pressure" in surface and "air_temperature" in surface and not averaging
+    if density:
+        fields |= {field: field_of(surface, field, "air density") for field in ("pressure", "air_temperature")}
+    if "sea_ice" in surface:
+        fields["sea_ice"] = field_of(surface, "sea_ice", "the ice mask")
+    fields |= shared
+    recipe = replace(
+        recipe,
+        statistics=tuple(sorted(names - {"extremes"})),  # which adds no sum, so parts merge with or without it
+        density=density,
+        averaging=averaging,
+        input_heights=tuple(profile.physics.heights.values()),
+        fields=tuple(sorted(fields)),
+    )
+    return Member(recipe, profile), fields, attrs

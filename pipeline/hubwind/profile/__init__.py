@@ -1,0 +1,1 @@
+"""A surface dataset to the wind at hub height."""

@@ -1,0 +1,108 @@
+"""How the wind is carried from the surface to the hub, as the user chooses it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from hubwind.domain.errors import HubwindError, check_choice, check_range
+from hubwind.profile.methods import METHODS, SIMILARITY_METHODS
+from hubwind_kernels.physics.constants import MAX_RICHARDSON
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS, WAVE_AGE
+from hubwind_kernels.physics.stability import STABLE_PROFILES
+
+_RANGES = {
+    "roughness_length": (1e-7, 1.0, "m"),
+    "charnock": (1e-4, 0.5, ""),
+    "exponent": (-0.5, 1.0, ""),
+    "max_richardson": (0.0, 0.19, ""),
+    "age_scale": (1e-4, 1e3, ""),
+    "age_exponent": (-1.0, 5.0, ""),
+    "max_fetch": (1e3, 5e6, "m"),
+}
+
+
+def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
+    heights = tuple(sorted(set(np.atleast_1d(np.asarray(height, float)).tolist())))
+    if not heights:
+        raise HubwindError("no height was given", "give one in m, such as 60")
+    for level in heights:
+        check_range("height", level, 1, 500, "m")
+    return heights
+
+
+@dataclass(frozen=True)
+class ProfileOptions:
+    """See docs/config.md. `coefficients` replace the four of `ohsawa`, `ohsawa_lidar` or `tall`."""
+
+    method: str = "ohsawa"
+    roughness: str = "charnock"
+    stable: str = "linear"
+    roughness_length: float = 0.0002
+    charnock: float = 0.0185
+    exponent: float = 0.14
+    max_richardson: float = MAX_RICHARDSON
+    age_scale: float = WAVE_AGE[0]
+    age_exponent: float = WAVE_AGE[1]
+    max_fetch: float = 300_000.0
+    wave_growth: str = "composite"
+    coefficients: Sequence[float] | None = None
+
+    @classmethod
+    def of(cls, **options: Any) -> "ProfileOptions":
+        for name in options:
+            check_choice("option", name, [field.name for field in fields(cls)])
+        return cls(**{name: value for name, value in options.items() if value is not None})
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_choice("roughness", self.roughness, ROUGHNESS_MODELS)
+        check_choice("stable profile", self.stable, STABLE_PROFILES)
+        check_choice("wave growth", self.wave_growth, ("composite", "stability"))
+        for name, limits in _RANGES.items():
+            check_range(name, getattr(self, name), *limits)
+        if self.coefficients is not None:
+            object.__setattr__(self, "coefficients", tuple(map(float, self.coefficients)))
+            self._check_coefficients(self.coefficients)
+
+    def _check_coefficients(self, given: Sequence[float]) -> None:
+        usual = METHODS[self.method].coefficients
+        if usual is None:
+            raise HubwindError(f"the method {self.method} has no coefficients", "leave them out, or use ohsawa or tall")
+        possible = len(given) == 4 and all(0 <= value < 1e5 for value in given)
+        if not possible or (self.method != "tall" and not 0.5 <= given[2] <= given[0] <= 3):
+            order = (
+                "background, mixing, stable, critical" if self.method == "tall" else "α, β, γ, Ric, with γ at most α"
+            )
+            raise HubwindError(
+                f"{list(given)} cannot be the coefficients of {self.method}", f"give {order}, such as {list(usual)}"
+            )
+
+    def title(self) -> str:
+        """In words, for a figure."""
+        words = [METHODS[self.method].title]
+        if self.method in SIMILARITY_METHODS:
+            given = {"constant": f"z0 = {1e3 * self.roughness_length:g} mm", "charnock": "Charnock roughness"}
+            words.append(given.get(self.roughness, f"{self.roughness} roughness"))
+        if self.method == "power":
+            words.append(f"exponent {self.exponent:g}")
+        if self.method == "monin_obukhov" and self.stable != "linear":
+            words.append(f"{self.stable} stable profile")
+        if self.coefficients is not None:
+            words.append("own coefficients")
+        return ", ".join(words)
+
+
+def model_options(name: str, base: ProfileOptions) -> ProfileOptions:
+    """`name` is a method, a roughness and a stable profile, any of them, joined by colons."""
+    kinds: dict[str, Any] = {"method": METHODS, "roughness": ROUGHNESS_MODELS, "stable": STABLE_PROFILES}
+    chosen: dict[str, Any] = {}
+    for word in name.split(":"):
+        check_choice("model", word, [known for table in kinds.values() for known in table])
+        chosen |= {key: word for key, table in kinds.items() if word in table}
+    method = chosen.setdefault("method", "log" if base.method == "log" else "monin_obukhov")
+    similarity = method in SIMILARITY_METHODS
+    idle = {"coefficients": method != base.method, "exponent": method != "power"}
+    idle |= {"roughness": not similarity, "stable": method != "monin_obukhov"}
+    return replace(base, **{key: getattr(ProfileOptions, key) for key in idle if idle[key]} | chosen)

@@ -1,0 +1,177 @@
+"""Columns from a station's files, joined by time, in SI units."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, listed, suggestion
+from hubwind.domain.fields import FIELDS, Field, conversion, spoken
+from hubwind.domain.signatures import NETCDF, format_of
+from hubwind.read.tables.stamps import Clock, table_times
+from hubwind.read.tables.table import column_in, read_table
+
+SITE_FIELDS = {
+    name: field for name, field in FIELDS.items() if "ward_wind" not in name and name not in ("land", "sea_ice")
+} | {
+    "friction_velocity": Field("m s-1", 0, 6),
+    "obukhov_length": Field("m", -1e12, 1e12),
+    "phase_speed": Field("m s-1", 0, 65),
+    "wave_bandwidth": Field("1", 0, 5),
+}
+_SUFFIXES = (".csv", ".txt", ".dat", ".tsv", ".xlsx", ".nc", ".nc4")
+# What loggers write for no value, where a field's own limits would let it through.
+_SENTINELS = (-999.0, -999.9, -9999.0, -99999.0)
+Note = Callable[[str], None]
+
+
+class Column(NamedTuple):
+    """`height` picks the level of a NetCDF variable that has several."""
+
+    name: str
+    field: str
+    height: float | None = None
+    units: str | None = None
+
+
+class Dialect(NamedTuple):
+    clock: Clock = Clock()
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+def find_tables(paths: list[Path]) -> list[Path]:
+    found = []
+    for path in paths:
+        if path.is_dir():
+            matches = sorted(
+                one
+                for one in path.iterdir()
+                if one.suffix.lower() in _SUFFIXES and not one.name.startswith((".", "~$"))
+            )
+        else:
+            matches = [path] if path.exists() else sorted(path.parent.glob(path.name))
+        if not matches:
+            raise HubwindError(f"no table at {path}", "check the path")
+        found += matches
+    if not found:
+        raise HubwindError("no table was given", "name the files, or set `files` in the config")
+    return list(dict.fromkeys(found))
+
+
+def _from_table(
+    path: Path, wanted: Mapping[str, Column], dialect: Dialect, note: Note
+) -> tuple[dict[str, tuple[pd.Series, str]], list[str]]:
+    names = list(dict.fromkeys(column.name for column in wanted.values()))
+    table = read_table(
+        path,
+        lambda row: any(column_in(row, name) for name in names),
+        f"any of {listed(names, 4)}",
+        dialect.encoding,
+        dialect.decimal,
+    )
+    times, found = table_times(table, dialect.clock, note), {}
+    for key, column in wanted.items():
+        indices = column_in(table.headings, column.name)
+        if len(indices) > 1:
+            raise HubwindError(
+                f"{path} has {len(indices)} columns called {column.name!r}", "give the whole heading, or rename one"
+            )
+        if indices:
+            bare = (
+                table.headings[indices[0]].casefold() == column.name.casefold()
+                and table.units[indices[0]] in column.name
+            )
+            units = table.units[indices[0]]
+            known = conversion(units, SITE_FIELDS[column.field].unit)
+            found[key] = table.numbers(indices[0]).set_axis(times), "" if bare and not known else units
+    return found, table.headings
+
+
+def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tuple[pd.Series, str]], list[str]]:
+    try:
+        stored = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, ValueError) as error:
+        raise HubwindError(f"cannot read {path} ({error})", "download it again") from None
+    found = {}
+    for key, column in wanted.items():
+        if column.name in stored:
+            values = stored[column.name]
+            clocks = [dim for dim in values.dims if values[dim].dtype.kind == "M"]
+            for dim in [dim for dim in values.dims if dim not in clocks]:
+                if values.sizes[dim] > 1 and column.height not in values[dim].values:
+                    raise HubwindError(
+                        f"{column.name} in {path} has no {dim} {column.height}",
+                        f"choose from: {listed(values[dim].values, 20)}",
+                    )
+                values = values.sel({dim: column.height}) if values.sizes[dim] > 1 else values.squeeze(dim)
+            if len(clocks) != 1:
+                raise HubwindError(f"{column.name} in {path} has no time coordinate", "give it one with CF units")
+            series = values.to_series().astype(float)
+            found[key] = series.set_axis(series.index.round("s").as_unit("s")), str(values.attrs.get("units", ""))
+    return found, list(map(str, stored.data_vars))
+
+
+def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note) -> pd.Series:
+    unit, low, high = SITE_FIELDS[column.field][:3]
+    units, values = column.units or units, values.mask(values.isin(_SENTINELS))
+    if not units and unit == "K":
+        units = "K" if values.median() > 150 else "degC"
+        note(f"{column.name} has no unit, and is read as {units}; if that is wrong, set it under [units]")
+    elif not units and unit not in ("1", "degree"):
+        note(f"{column.name} has no unit, and is read as {unit}; if that is wrong, set it under [units]")
+    converted = conversion(units or unit, unit)
+    if not converted:
+        raise HubwindError(
+            f"{column.name} in {path} is in {units!r}, which is no unit of a {spoken(column.field)}",
+            f"set {column.field} under [units]",
+        )
+    values = values * converted[0] + converted[1]
+    impossible = (values < low) | (values > high)
+    if impossible.any():
+        if not values.between(low, high).any():
+            raise HubwindError(
+                f"no value of {column.name} in {path} is a possible {spoken(column.field)} in {units or unit}",
+                "check the column, and [units]",
+            )
+        note(f"{impossible.sum():,} values outside {low:g} to {high:g} {unit} were left out of {column.name} in {path}")
+    return values.mask(impossible)
+
+
+def _joined(pieces: list[tuple[pd.Series, Path]], column: Column) -> pd.Series:
+    every = pd.concat([piece.dropna() for piece, _ in pieces])
+    grouped = every[every.index.duplicated(keep=False)].groupby(level=0)
+    spread = grouped.max() - grouped.min()
+    if (spread > 1e-3).any():
+        time = (spread > 1e-3).idxmax()
+        files = listed(dict.fromkeys(path for piece, path in pieces if time in piece.index), 2)
+        raise HubwindError(
+            f"{column.name} has different values for {time:%Y-%m-%d %H:%M} in {files}",
+            "if the files are from several masts or buoys, name them under [stations]; "
+            "if the clock has summer time, set time_zone",
+        )
+    return every[~every.index.duplicated()]
+
+
+def read_columns(paths: list[Path], wanted: Mapping[str, Column], dialect: Dialect, note: Note) -> pd.DataFrame:
+    """A row for each time. The files may split the record by time, by column, or both."""
+    pieces: dict[str, list[tuple[pd.Series, Path]]] = {key: [] for key in wanted}
+    headings: list[str] = []
+    for path in paths:
+        is_netcdf = format_of(path) in NETCDF
+        found, names = _from_netcdf(path, wanted) if is_netcdf else _from_table(path, wanted, dialect, note)
+        headings += names
+        for key, (values, units) in found.items():
+            pieces[key].append((_in_si(values, units, wanted[key], path, note), path))
+    for key, column in wanted.items():
+        if not pieces[key]:
+            raise HubwindError(
+                f"no column {column.name!r} in {listed(paths, 2)}", suggestion(column.name, set(headings))[:400]
+            )
+    frame = pd.DataFrame(
+        {key: _joined(pieces[key], column) for key, column in wanted.items()}, dtype=np.float64
+    ).sort_index()
+    return frame.rename_axis("time")

@@ -1,0 +1,176 @@
+"""The times of a table, in UTC."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.read.tables.table import Table, column_in
+
+_TIME_WORDS = re.compile(r"time|date|datum|zeit|日時|時刻|年月日|日付", re.IGNORECASE)
+_PARTS = (
+    ("yy", "yyyy", "year", "年"),
+    ("mm", "month", "月"),
+    ("dd", "day", "日"),
+    ("hh", "hour", "時"),
+    ("mm", "mn", "min", "minute", "分"),
+)
+_OFFSET = re.compile(r"(?<=\d)\s*(?:Z|UTC|GMT)$|(?<=:\d\d)(?:\.\d+)?\s*(?:UTC|GMT)?[+-]\d\d:?(?:\d\d)?$")
+_SHORT_DATE = r"^(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b"
+_SPREADSHEET_DAYS = "days since 1899-12-30"
+
+
+class Clock(NamedTuple):
+    """How the table writes its times. All of it is optional where the table can be read in one way only."""
+
+    columns: tuple[str, ...] = ()
+    format: str | None = None
+    day_first: bool | None = None
+    zone: str | None = None
+
+
+def _columns(table: Table, clock: Clock) -> list[int]:
+    if clock.columns:
+        found: list[int] = []
+        for name in clock.columns:
+            options = [index for index in column_in(table.headings, name) if index not in found]
+            if not options:
+                raise HubwindError(
+                    f"{table.path} has no time column {name!r} (found: {listed(table.headings)})", "check `time`"
+                )
+            found.append(options[0])
+        return found
+    names = [heading.lstrip("#").casefold() for heading in table.headings]
+    for start in range(len(names)):
+        count = next(
+            (i for i, (name, known) in enumerate(zip([*names[start:], ""], [*_PARTS, ()])) if name not in known), 0
+        )
+        if count >= 4:
+            return list(range(start, start + count))
+    named = [index for index, name in enumerate(names) if _TIME_WORDS.search(name)]
+    clocks = [index for index in named if table.cells[index].str.fullmatch(r"\d\d?:\d\d.*").all()]
+    if len(named) == 1 or (len(named) == 2 and len(clocks) == 1):
+        return sorted(named, key=lambda index: index in clocks)
+    raise HubwindError(
+        f"cannot tell which column of {table.path} is the time (found: {listed(table.headings)})", 'set time = "NAME"'
+    )
+
+
+def _day_first(table: Table, column: int, text: pd.Series, clock: Clock) -> bool:
+    parts = text.str.extract(_SHORT_DATE).dropna().astype(int)
+    if clock.day_first is not None or parts.empty:
+        return bool(clock.day_first)
+    days, months = (parts[0] > 12).any(), (parts[1] > 12).any()
+    if (parts[2] < 100).any():
+        raise table.fault(
+            parts.index[0], column, "has a two-digit year, so its order is open", "set day_first, or time_format"
+        )
+    if days == months:
+        raise table.fault(
+            parts.index[0], column, "could have the day or the month first", "set day_first = true or false"
+        )
+    return bool(days)
+
+
+def _counted(table: Table, column: int, units: str) -> pd.Series:
+    unit, _, origin = units.partition(" since ")
+    try:
+        return (pd.Timestamp(origin) + table.numbers(column) * pd.Timedelta(1, unit.strip())).dt.round("s")
+    except HubwindError:
+        raise
+    except (ValueError, OverflowError) as error:
+        raise HubwindError(f"cannot read the times of {table.path} as {units} ({error})", "check time_format") from None
+
+
+def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, bool]:
+    """The times as written, and whether they state their own zone."""
+    cells, first = [table.cells[column] for column in columns], columns[0]
+    if clock.format and " since " in clock.format:
+        return _counted(table, first, clock.format), False
+    if len(cells) >= 4:
+        text = (
+            cells[0].str.zfill(4).str.cat([part.str.zfill(2) for part in cells[1:3]], sep="-")
+            + " "
+            + cells[3].str.zfill(2)
+        )
+        text += ":" + (cells[4].str.zfill(2) if len(cells) > 4 else "00")
+    elif len(cells) > 1:
+        text = cells[0].str.removesuffix(" 00:00:00").str.cat(cells[1:], sep=" ")
+    else:
+        text = cells[0]
+    if (
+        not clock.format
+        and text.str.fullmatch(r"[\d.,]*").all()
+        and not text.str.fullmatch(r"(19|20)\d{8}(\d\d){0,2}").all()
+    ):
+        if text.str.fullmatch(r"[2-6]\d{4}([.,]\d*)?").all():
+            return _counted(table, first, _SPREADSHEET_DAYS), False
+        raise table.fault(
+            text.index[0],
+            first,
+            "is a number, not a date",
+            'say what it counts, as in time_format = "seconds since 1970-01-01"',
+        )
+    zoned = text.map(lambda stamp: bool(_OFFSET.search(stamp)))
+    if zoned.any() and not zoned.all():
+        raise table.fault((~zoned).idxmax(), first, "has no time zone, though other times have", "write them alike")
+    midnight = text.str.contains(r"[ T]24:00", regex=True)
+    text = text.str.replace(r"(?<=[ T])24(?=:00)", "00", regex=True)
+    if not clock.format:
+        text = (
+            text.str.replace("[年月]", "-", regex=True)
+            .str.replace("日", " ")
+            .str.replace("時", ":")
+            .str.replace("[分秒]", "", regex=True)
+        )
+        order = r"\3-\2-\1" if _day_first(table, first, text, clock) else r"\3-\1-\2"
+        text = text.str.replace(
+            r"^(\d\d?[/.-]\d\d?[/.-])(\d\d)\b", lambda m: f"{m[1]}{19 + (int(m[2]) < 70)}{m[2]}", regex=True
+        )
+        text = text.str.replace(_SHORT_DATE, order, regex=True).str.replace(r"^(\d{8})(\d\d)$", r"\1 \2:00", regex=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        times = pd.to_datetime(text, format=clock.format or "ISO8601", utc=True, errors="coerce")
+        if not clock.format and times.isna().any():
+            dated = text.where(
+                times.isna() & text.str.contains(r"\d{4}|[A-Za-z]{3}\W\d\d")
+            )  # or today's date would be assumed
+            times = times.fillna(
+                pd.to_datetime(
+                    dated.str.replace(r"^(\d{4})[./](\d+)[./]", r"\1-\2-", regex=True),
+                    format="mixed",
+                    utc=True,
+                    errors="coerce",
+                )
+            )
+    return times.dt.tz_localize(None).dt.round("s") + midnight.astype(int) * pd.Timedelta(days=1), bool(zoned.all())
+
+
+def table_times(table: Table, clock: Clock, note: Callable[[str], None]) -> pd.DatetimeIndex:
+    columns = _columns(table, clock)
+    times, zoned = _parsed(table, columns, clock)
+    if times.isna().any():
+        raise table.fault(
+            times.isna().idxmax(), columns[0], "is not a time", "mend or remove the line, or set time_format"
+        )
+    stated = re.search(
+        r"\b(?:UTC|GMT)\s*([+-]\d\d?(?::?\d\d)?)?|\bJST\b",
+        " ".join(table.headings[i] + " " + table.units[i] for i in columns),
+    )
+    zone: Any = "UTC" if zoned else clock.zone or (stated and ("+09:00" if stated[0] == "JST" else stated[1] or "UTC"))
+    if not zone:
+        note(f"{table.path} states no time zone, and is taken to be in UTC; if not, set time_zone")
+    fixed = re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?", zone or "+0")
+    index = pd.DatetimeIndex(times).as_unit("s")
+    if fixed:
+        return index - int(f"{fixed[1]}1") * pd.Timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
+    try:
+        return index.tz_localize(zone, ambiguous="infer").tz_convert(None)
+    except (ValueError, KeyError) as error:
+        raise HubwindError(
+            f"cannot place the times of {table.path} in the zone {zone!r} ({error})",
+            'give a zone such as "Europe/Copenhagen", or "+01:00" for a logger that ignores summer time',
+        ) from None

@@ -1,0 +1,232 @@
+"""Tables as loggers and spreadsheets write them: finding the header, the units and the numbers."""
+
+import csv
+import io
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubwind.domain.errors import HubwindError, import_extra, listed
+from hubwind.domain.signatures import format_of
+from hubwind.domain.text import decoded, read_bytes
+
+MAX_TABLE_BYTES = 10**9
+_HEAD = 200
+_MISSING = {
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "mm",
+    "-",
+    "--",
+    "---",
+    "—",
+    "–",
+    "///",
+    "×",
+    "missing",
+    "inf",
+    "-inf",
+    ".",
+}
+_NUMERIC = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+Rows = list[list[str]]
+
+
+def plain(text: Any) -> str:
+    """Without full-width forms, odd spaces and dashes, or padding."""
+    text = str(text)
+    if not text.isascii():
+        text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
+    return text.strip()
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """("Speed", "m/s") from "Speed [m/s]", "Speed (m/s)" or "Speed m/s"."""
+    match = re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]", heading) or re.fullmatch(r"(.*\S)\s+(\S+)", heading)
+    return (match[1], match[2]) if match else (heading, "")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_]+", " ", plain(name).lstrip("#").casefold()).strip()
+
+
+def column_in(headings: list[str], name: str) -> list[int]:
+    """The columns called `name`, with or without a unit after it, in any case."""
+    exact = [index for index, heading in enumerate(headings) if _key(heading) == _key(name)]
+    return exact or [index for index, heading in enumerate(headings) if _key(name_and_unit(heading)[0]) == _key(name)]
+
+
+@dataclass
+class Table:
+    """`cells` are text, indexed by their line in the file. `units` is empty where a column states none."""
+
+    path: Path
+    headings: list[str]
+    units: list[str]
+    cells: pd.DataFrame
+    decimal: str | None
+
+    def fault(self, line: int, column: int, problem: str, cure: str) -> HubwindError:
+        return HubwindError(
+            f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}", cure
+        )
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, from the numbers that can be read in one way only."""
+        seen = Counter[str]()
+        for cell in self.cells.iloc[:: max(len(self.cells) // 2000, 1)].to_numpy().ravel():
+            marks = re.findall("[.,]", cell) if _NUMERIC.fullmatch(cell) and not _GROUPED.fullmatch(cell) else []
+            if marks and marks.count(marks[-1]) == 1:
+                seen[marks[-1]] += 1
+        return self.decimal or (seen.most_common(1)[0][0] if seen else None)
+
+    def numbers(self, column: int) -> pd.Series:
+        text = self.cells[column]
+        text = text.mask(text.str.casefold().isin(_MISSING))
+        if self._mark is None and (commas := text.str.contains(",", na=False)).any():
+            raise self.fault(
+                commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'set decimal = "," or "."'
+            )
+        mark = self._mark or "."
+        other = re.escape("," if mark == "." else ".")
+        grouped = text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+({re.escape(mark)}\d*)?", na=False)
+        text = text.mask(grouped, text.str.replace(rf"[{other}' ]", "", regex=True))
+        values = pd.to_numeric(
+            text.str.replace(mark, ".").mask(text.str.contains(other, na=False)), errors="coerce"
+        ).astype(float)
+        if (unread := values.isna() & text.notna()).any():
+            raise self.fault(unread.idxmax(), column, "is not a number", "mend it, or leave the cell empty")
+        return values
+
+
+def _sheet_rows(path: Path, data: bytes) -> list[Rows]:
+    openpyxl = import_extra("openpyxl", "excel", f"reading {path}")
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * MAX_TABLE_BYTES:
+            raise HubwindError(f"{path} expands to more than {2 * MAX_TABLE_BYTES / 1e9:g} GB", "save it as CSV files")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        return [
+            [["" if cell is None else plain(cell) for cell in row] for row in sheet.values] for sheet in book.worksheets
+        ]
+    except (zipfile.BadZipFile, KeyError, OSError) as error:
+        raise HubwindError(
+            f"{path} is not a whole .xlsx workbook ({error})", "save it again, as .xlsx or CSV"
+        ) from None
+
+
+def _split(lines: list[str], delimiter: str) -> Rows:
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    rows: Rows = []
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    for row in reader:
+        rows += [[] for _ in range(reader.line_num - len(rows) - 1)]  # a quoted cell may span lines
+        rows.append([plain(cell).replace("\n", " ") for cell in row])
+    return rows
+
+
+def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callable[[list[str]], bool]) -> list[Rows]:
+    # Numbers are the same in every code page, so the one in which the header is found will do.
+    texts = [text] if (text := decoded(data, encoding)) is not None else []
+    if not texts and not encoding:
+        japanese = decoded(data, "cp932")
+        texts = [japanese] if japanese and re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|℃", japanese) else []
+        texts.append(decoded(data, "cp1252") or decoded(data, "latin-1") or "")
+    if not texts or "\0" in texts[0][:2000]:
+        raise HubwindError(
+            f"{path} is not text in {encoding or 'an encoding that hubwind knows'}",
+            "save it as CSV in UTF-8, or as .xlsx",
+        )
+    try:
+        for text in texts:
+            lines = text.split("\n")
+            heads = {delimiter: _split(lines[:_HEAD], delimiter) for delimiter in "\t;|, "}
+            for delimiter, head in heads.items():
+                if any(len(row) > 1 and is_header(row) for row in head):
+                    return [_split(lines, delimiter)]
+    except csv.Error as error:
+        raise HubwindError(
+            f"{path} cannot be split into cells ({error})", "look for a quote that is not closed"
+        ) from None
+    return [next((head for head in heads.values() if sum(len(row) > 1 for row in head) > sum(map(bool, head)) / 2), [])]
+
+
+def read_table(
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    wanted: str,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The table under the first row that `is_header` accepts. `wanted` says in words what that row has."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    kind = format_of(path)
+    if kind == "xls":
+        raise HubwindError(f"{path} is an old .xls workbook", "save it as .xlsx or CSV")
+    workbook = kind == "zip"
+    sheets = _sheet_rows(path, data) if workbook else _text_rows(path, data, encoding, is_header)
+    found = [
+        (rows, top)
+        for rows in sheets
+        if (top := next((i for i, row in enumerate(rows[:_HEAD]) if is_header(row)), None)) is not None
+    ]
+    if len(found) > 1:
+        raise HubwindError(f"{path} has {len(found)} sheets with {wanted}", "save each as a file of its own")
+    if not found:
+        widest = max((row for rows in sheets for row in rows[:20]), key=lambda row: sum(map(bool, row)), default=[])
+        raise HubwindError(
+            f"{path} has no header row with {wanted} (found: {listed(filter(None, widest), 15)})",
+            "check the columns' names",
+        )
+    return _table(
+        path,
+        *found[0],
+        "." if workbook and not decimal and not any("," in c for r in found[0][0][-20:] for c in r) else decimal,
+    )
+
+
+def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
+    headings = list(rows[top])
+    while not headings[-1]:
+        headings.pop()
+    width, units = len(headings), [name_and_unit(heading)[1] for heading in headings]
+    body: dict[int, list[str]] = {}
+    for line, row in enumerate(rows[top + 1 :], start=top + 2):
+        if not any(row) or row[:width] == headings:
+            continue
+        if (
+            not body
+            and line < top + 6
+            and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
+        ):
+            units = [unit or cell.strip("[]()#") for unit, cell in zip(units, [*row, *[""] * width])]  # a row of units
+        elif not row[0].startswith("#") or re.fullmatch(
+            r"#[A-Z/0]+[!?]?", row[0]
+        ):  # a spreadsheet's error is no comment
+            if any(row[width:]) or len(row) < width:
+                raise HubwindError(
+                    f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)})",
+                    "mend or remove the line; with decimal commas, separate the cells by semicolons",
+                )
+            body[line] = row[:width]
+    if not body:
+        raise HubwindError(f"{path} has no rows under its header", "check the file")
+    return Table(
+        path, headings, units, pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str"), decimal
+    )

@@ -1,0 +1,117 @@
+"""Power curves: from a table, from WAsP's .wtg, or by name from NREL's turbine-models package."""
+
+import os
+import re
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, distribution
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import conversion
+from hubwind.domain.text import read_bytes
+from hubwind.domain.turbine import Turbine
+from hubwind.read.tables.table import read_table
+from hubwind_kernels.physics.constants import STANDARD_DENSITY
+
+# The title, the package's file, and the rating in kW.
+TURBINES = {
+    "nrel5mw": ("NREL 5 MW", "NREL_Reference_5MW_126", 5_000.0),
+    "dtu10mw": ("DTU 10 MW", "DTU_Reference_v1_10MW_178", 10_000.0),
+    "iea15mw": ("IEA 15 MW", "IEA_Reference_15MW_240", 15_000.0),
+}
+_SPEED = re.compile(r"speed|wind|velocity|geschw|風速|^(ws|v|u)\b", re.IGNORECASE)
+_POWER = re.compile(r"(?!.*coeff).*(power|output|leistung|出力|^p\b|\b[km]?w\b)", re.IGNORECASE)
+_KILOWATTS = {"": 1e-3, "k": 1.0, "m": 1e3}
+
+
+def turbine_key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower())
+
+
+def read_turbine(name: str | os.PathLike[str]) -> Turbine:
+    """ "NREL 5 MW", "DTU 10 MW" or "IEA 15 MW"; a WAsP .wtg; or a table with columns of speed and power."""
+    if turbine_key(str(name)) in TURBINES:
+        return _published(*TURBINES[turbine_key(str(name))])
+    path = Path(name)
+    if not path.is_file():
+        known = listed(repr(title) for title, _, _ in TURBINES.values())
+        raise HubwindError(
+            f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}"
+        )
+    return _from_wtg(path) if path.suffix.lower() == ".wtg" else _from_table(path)
+
+
+def _published(title: str, stem: str, rated: float) -> Turbine:
+    try:
+        path = distribution("turbine-models").locate_file(f"turbine_models/data/Offshore/{stem}.csv")
+    except PackageNotFoundError:
+        raise HubwindError(
+            f"the turbine {title} comes from the turbine-models package",
+            "install hubwind's turbines extra: in its checkout, pip install '.[turbines]'",
+        ) from None
+    return replace(_from_table(Path(str(path))), name=title, rated=rated)
+
+
+def _columns(headings: list[str]) -> tuple[list[int], list[int]]:
+    power = [index for index, heading in enumerate(headings) if _POWER.match(heading.replace("_", " "))]
+    return [index for index, heading in enumerate(headings) if _SPEED.search(heading) and index not in power], power
+
+
+def _from_table(path: Path) -> Turbine:
+    table = read_table(
+        path, lambda row: all(_columns(row)), "a wind speed and a power, such as 'speed [m/s]' and 'power [kW]'"
+    )
+    speeds, powers = _columns(table.headings)
+    if len(speeds) > 1 or len(powers) > 1:
+        raise HubwindError(
+            f"{path} has several curves ({listed(table.headings)})", "keep one column of speed and one of power"
+        )
+    heading = f"{table.headings[powers[0]]} {table.units[powers[0]]}".lower().replace("_", " ")
+    unit = re.search(r"\b([km]?) ?w\b", heading)
+    if not unit:
+        raise HubwindError(f"{path} does not say whether the power is in W, kW or MW", "name the column 'power [kW]'")
+    scale = (conversion(table.units[speeds[0]], "m s-1") or (1, 0))[0]
+    columns = {column: table.numbers(column) for column in (*speeds, *powers)}
+    for column, values in columns.items():
+        if values.isna().any():
+            raise table.fault(values.isna().idxmax(), column, "is missing", "fill it in, or remove the line")
+    speed, power = (values.to_numpy() for values in columns.values())
+    return _turbine(path.stem, speed * scale, power * _KILOWATTS[unit[1]])
+
+
+def _turbine(name: str, speeds: np.ndarray, power: np.ndarray) -> Turbine:
+    order = np.argsort(speeds)
+    return Turbine(name, tuple(speeds[order].tolist()), tuple(power[order].tolist()), float(power.max(initial=0)))
+
+
+def _from_wtg(path: Path) -> Turbine:
+    """The first table for standard air; failing that the nearest, moved there by IEC 61400-12-1."""
+    try:
+        root = ElementTree.fromstring(read_bytes(path, 10**7))
+        table = min(
+            root.iter("PerformanceTable"), key=lambda one: abs(float(one.attrib["AirDensity"]) - STANDARD_DENSITY)
+        )
+        points = np.array(
+            sorted(
+                (float(one.attrib["WindSpeed"]), float(one.attrib["PowerOutput"])) for one in table.iter("DataPoint")
+            )
+        )
+        strategy = next((one.attrib for one in table.iter("StartStopStrategy")), {})
+        start, stop = (
+            float(strategy.get("LowSpeedCutIn", points[0, 0])),
+            float(strategy.get("HighSpeedCutOut", points[-1, 0])),
+        )
+        shift = (float(table.attrib["AirDensity"]) / STANDARD_DENSITY) ** (1 / 3)
+    except HubwindError:
+        raise
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise HubwindError(
+            f"{path} is not a whole WAsP turbine file ({error!r})", "export it again, or give the curve as CSV"
+        ) from None
+    given = points[:, 0] * shift
+    start = max(start, given[0])
+    speeds = np.array([start, *given[(given > start) & (given < stop)], stop])
+    return _turbine(root.get("Description") or path.stem, speeds, np.interp(speeds, given, points[:, 1]) / 1000)

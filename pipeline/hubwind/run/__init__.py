@@ -1,1 +1,0 @@
-"""Configs, clusters, checkpoints, and the jobs that join the stages."""

@@ -1,0 +1,114 @@
+"""How many records each cell has, and the account of what was left out."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.notes import warn
+from hubwind.domain.sums import Sum
+from hubwind.domain.timeline import duration
+from hubwind.domain.variables import Variable, Variables, by_calendar_month, label
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.physics.constants import FREEZING_SEA
+from hubwind_kernels.sums.groups import add_count, add_count_between
+
+_MOST_NOTES = 20
+_COUNT = Sum(per_height=False, dtype=np.uint32)
+
+
+class Coverage(Statistic):
+    holds_for_means = True
+    variables = Variables(
+        count=Variable("valid records", "1", 0, dtype=np.int32),
+        count_monthly=Variable("valid records", "1", 0, ("month",), dtype=np.int32),
+    )
+
+    @property
+    def _caps_richardson(self) -> bool:
+        return self.recipe.profile.method == "monin_obukhov"
+
+    def sums(self) -> dict[str, Sum]:
+        """The pass itself adds to `unsolved` and `valid_cells`, as it finds the valid records."""
+        return {
+            "month_count": _COUNT._replace(by="month"),
+            "valid_cells": Sum("time", per_height=False, dtype=np.int64),
+            "unsolved": _COUNT,
+            "capped": _COUNT,
+            "freezing": _COUNT,
+        }
+
+    def add(self, records: Records, sums: Any) -> None:
+        add_count(records.valid, records.month, sums.month_count)
+        number = records.hub.dtype.type
+        if self._caps_richardson:
+            richardson, cap = records.shaped(records.layer.richardson), self.recipe.profile.max_richardson
+            add_count_between(richardson, number(cap), number("inf"), records.valid, sums.capped)
+        if "sea_temperature" in records.layer.fields and "sea_ice" not in records.fields:
+            sea = records.shaped(records.layer.fields["sea_temperature"])
+            add_count_between(sea, number(0), number(FREEZING_SEA), records.valid, sums.freezing)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        attrs, times = climate.attrs, totals.times
+        self._note_left_out(totals, attrs)
+        _note_gaps(totals, attrs)
+        self._note_events(totals, attrs)
+        attrs |= {
+            "period": times.label(),
+            "time_coverage_start": times.stamp(0).replace(" ", "T"),
+            "time_coverage_end": times.stamp(-1).replace(" ", "T"),
+            "time_step": duration(times.step),
+            "annual_mean": int(times.is_annual()),
+        }
+        if not times.is_annual():
+            what = f"the record ({times.label()}) does not weigh all seasons alike"
+            warn(attrs, f"{what}, so its mean is not an annual mean")
+        climate.coords["record_time"] = "record_time", times.values(), {"long_name": "times at which the map has data"}
+        label(climate, "month", range(1, 13), "month of the year")
+        counts = by_calendar_month(totals["month_count"] * ~totals.land, totals.sums.labels["month"], 0)
+        self.variables.put(climate, "count", counts.sum(axis=0))
+        self.variables.put(climate, "count_monthly", counts)
+
+    def _note_left_out(self, totals: Totals, attrs: dict[str, Any]) -> None:
+        counted = [f"{number:,} {what}" for what, number in totals.sums.left_out.most_common()]
+        for text in counted[:_MOST_NOTES]:
+            warn(attrs, text)
+        if counted:
+            attrs["left_out"] = "\n".join(counted)
+        if len(counted) > _MOST_NOTES:
+            warn(attrs, f"{len(counted) - _MOST_NOTES:,} more such counts are in the map's left_out attribute")
+        if not totals.mapped.any():
+            reason = f": {counted[0]}" if counted else ""
+            raise HubwindError(
+                f"no sea cell has valid records at {self.recipe.min_coverage:.0%} of the times{reason}",
+                "check the fields and their units with hubwind inspect, or lower min_coverage",
+            )
+
+    def _note_events(self, totals: Totals, attrs: dict[str, Any]) -> None:
+        records = int(totals.count[totals.mapped].sum())
+        capped, freezing = (int(totals[name][0][totals.mapped].sum()) / records for name in ("capped", "freezing"))
+        if unsolved := int(totals["unsolved"][0][~totals.land].sum()):
+            warn(attrs, f"{unsolved:,} records were left out because their profile has no solution")
+        if self._caps_richardson:
+            attrs["richardson_capped_share"] = capped
+            if capped:
+                cap = self.recipe.profile.max_richardson
+                warn(attrs, f"Ri was capped at {cap:g} in {100 * capped:.2g} % of the records")
+        if freezing and "sea_ice" not in self.recipe.fields:
+            what = f"{100 * freezing:.2g} % of the records have a sea below {FREEZING_SEA} K, which is probably ice"
+            warn(attrs, f"{what}; they count as open sea, unless you add a sea ice field")
+
+
+def _note_gaps(totals: Totals, attrs: dict[str, Any]) -> None:
+    offered, times, counts = len(totals.sums.seconds), len(totals.times), totals.count[totals.mapped]
+    if offered > times:
+        warn(attrs, f"{offered - times:,} of {offered:,} times have no valid record anywhere")
+    if sparse := np.count_nonzero(~totals.land & ~totals.mapped):
+        least = totals.recipe.min_coverage
+        warn(attrs, f"{sparse:,} sea cells are missing, with data at under {least:.0%} of the times")
+    if lacking := times * len(counts) - int(counts.sum()):
+        thinnest = f"the thinnest cell has {counts.min() / times:.1%} of its times"
+        warn(attrs, f"{lacking:,} records in mapped cells are missing; {thinnest}")

@@ -1,0 +1,70 @@
+"""The 50-year wind. Every map has it whose record allows; asking for it makes a record that does not an error."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.sums import Sum
+from hubwind.domain.timeline import DAY, Timeline, duration
+from hubwind.domain.variables import Variable, Variables
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.sums.extremes import fit_gumbel
+from hubwind_kernels.sums.groups import keep_largest
+
+LEAST_YEARS = 10
+_COARSEST_STEP = DAY // 4
+
+
+def _objection(times: Timeline) -> str:
+    if (years := len(times.whole_years())) < LEAST_YEARS:
+        return (
+            f"the 50-year wind needs at least {LEAST_YEARS} whole years, and the record ({times.label()}) has {years}"
+        )
+    if times.step > _COARSEST_STEP:
+        return (
+            f"the 50-year wind needs a record every {duration(_COARSEST_STEP)}, "
+            f"and this one has one every {duration(times.step)}"
+        )
+    return ""
+
+
+class Extremes(Statistic):
+    name = "extremes"
+    wanted = True
+    variables = Variables(
+        wind_speed_50yr=Variable("50-year wind"),
+        wind_speed_50yr_uncertainty=Variable("standard error of the 50-year wind"),
+    )
+
+    def check(self, times: Timeline) -> None:
+        if objection := _objection(times):
+            raise HubwindError(objection, 'give a fuller record, or take "extremes" out of the statistics')
+
+    def sums(self) -> dict[str, Sum]:
+        return {"year_max": Sum("year", dtype=np.float32, largest=True)}
+
+    def add(self, records: Records, sums: Any) -> None:
+        keep_largest(records.hub, records.year, sums.year_max)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        times, maxima = totals.times, totals["year_max"]
+        if objection := _objection(times):
+            climate.attrs["no_50yr_wind"] = objection
+            return
+        whole = times.whole_years()
+        for year, values, count in zip(totals.sums.labels["year"], maxima, totals["year_count"][:, 0]):
+            # A year with a long gap may have missed its storm.
+            gappy = count < 0.9 * np.count_nonzero(times.years == year)
+            values[:, gappy | ~totals.mapped | (year not in whole)] = np.nan
+        speed, error = np.empty((2, *maxima.shape[1:]))
+        fit_gumbel(maxima.reshape(len(maxima), -1), 50.0, LEAST_YEARS, speed.reshape(-1), error.reshape(-1))
+        comment = (
+            f"Gumbel fit by maximum likelihood to {len(whole)} annual maxima of records {duration(times.step)} apart. "
+            "Reanalyses smooth storms, so this is too low for design."
+        )
+        self.variables.put(climate, "wind_speed_50yr", speed, comment=comment)
+        self.variables.put(climate, "wind_speed_50yr_uncertainty", error)

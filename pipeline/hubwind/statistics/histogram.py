@@ -1,0 +1,52 @@
+"""The share of time in each bin of speed. It is always added up, since the Weibull fit reads it."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Sum
+from hubwind.domain.variables import Variable, Variables, label
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.sums.histogram import BINS, add_histogram, stretch
+
+
+def columns_of(climate: xr.Dataset) -> np.ndarray:
+    """A map's histograms as (bin, cell), with the heights one after another."""
+    return np.require(climate["histogram"].values, np.float32, ["C", "W"]).reshape(BINS, -1)
+
+
+def stretch_variable(climate: xr.Dataset, name: str, factor: np.ndarray) -> None:
+    """Makes histograms those of the speeds times `factor`, in place."""
+    values = np.require(climate[name].values, np.float32, ["C", "W"])
+    for histogram in values.reshape(-1, BINS, factor.size):
+        stretch(histogram, factor.astype(float).ravel(), np.empty(BINS + 1))
+    climate[name].values = values
+
+
+class Histogram(Statistic):
+    name = "histogram"
+    wanted = True
+    variables = Variables(histogram=Variable("share of time", "1", 0, ("speed_bin",)))
+
+    def sums(self) -> dict[str, Sum]:
+        return {"histogram": Sum(shape=(BINS,), dtype=np.float32)}
+
+    def add(self, records: Records, sums: Any) -> None:
+        add_histogram(records.hub, records.weight, sums.histogram)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        shares = totals["histogram"]
+        shares /= np.where(totals.mapped, shares.sum(axis=0, dtype=float), np.nan)  # in place: it may be large
+        label(climate, "speed_bin", np.arange(BINS) + 0.5, "middle of a speed bin of 1 m/s; the last is open", "m s-1")
+        self.variables.put(climate, "histogram", shares)
+
+    def scaffolding(self) -> list[str]:
+        kept = self.recipe.turbine or {"histogram", "sectors"} & set(self.recipe.statistics)
+        return [] if kept else ["histogram", "speed_bin"]
+
+    def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
+        if "histogram" in climate:
+            stretch_variable(climate, "histogram", factor)

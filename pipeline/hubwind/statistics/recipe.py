@@ -1,0 +1,60 @@
+"""Everything that decides what a pass adds up. Sums merge only if their recipes are equal."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from hubwind.domain.errors import check_choice, check_range
+from hubwind.domain.turbine import Turbine
+from hubwind.profile.options import ProfileOptions
+from hubwind_kernels.physics.turbulence import TURBULENCE_MODELS
+
+# The classes into which each long-term method sorts the reference: sectors, or speeds of 1 m/s.
+LONG_TERM_CLASSES = {"ratio": 0, "regression": 12, "variance_ratio": 12, "distribution": 30}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapOptions:
+    """Each is a key of the config and a keyword of `wind_climate`. See docs/config.md."""
+
+    statistics: Sequence[str] = ()
+    sectors: int = 12
+    turbulence: str = "holmes"
+    long_term: str = "ratio"
+    max_sea_ice: float = 0.15
+    min_coverage: float = 0.5
+    model_uncertainty: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_choice("turbulence model", self.turbulence, TURBULENCE_MODELS)
+        check_choice("long-term method", self.long_term, LONG_TERM_CLASSES)
+        check_range("sectors", self.sectors, 2, 72)
+        for name in ("max_sea_ice", "min_coverage", "model_uncertainty"):
+            check_range(name, getattr(self, name), 0, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe(MapOptions):
+    heights: tuple[float, ...]
+    profile: ProfileOptions
+    turbine: Turbine | None = None
+    scale: str = ""  # in words
+    points: tuple[int, ...] = ()  # cells whose series are kept, counted along the rows
+    # From the input:
+    density: bool = False
+    averaging: str = ""
+    input_heights: tuple[float, ...] = ()
+    fields: tuple[str, ...] = ()
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Recipe":
+        def frozen(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {key: tuple(value) if isinstance(value, list) else value for key, value in pairs}
+
+        stored = json.loads(text, object_pairs_hook=frozen)
+        turbine = stored["turbine"] and Turbine(**stored["turbine"])
+        return cls(**stored | {"profile": ProfileOptions(**stored["profile"]), "turbine": turbine})

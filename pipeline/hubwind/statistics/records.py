@@ -1,0 +1,57 @@
+"""Some times of some cells, as the statistics see them during the pass."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hubwind.domain.timeline import HOUR, Timeline
+from hubwind.profile.layer import SurfaceLayer
+from hubwind.statistics.recipe import Recipe
+from hubwind_kernels.compiling import apply
+from hubwind_kernels.physics.air import density_or_standard
+
+
+@dataclass(eq=False)
+class Records:
+    """Arrays are (time, cell). An invalid record has a hub wind of 0 and weights of 0."""
+
+    recipe: Recipe
+    times: Timeline
+    cells: np.ndarray  # the number of each in the whole grid
+    fields: dict[str, np.ndarray]  # one that does not change has a single time
+    layer: SurfaceLayer  # whose arrays are flat
+    hub: np.ndarray  # (height, time, cell)
+    valid: np.ndarray  # 1 or 0
+    weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards
+    weight: np.ndarray  # for all other sums
+    # For each time, its row in the sums by month, by year and by time.
+    month: np.ndarray
+    year: np.ndarray
+    time: np.ndarray
+
+    @property
+    def hour(self) -> np.ndarray:
+        return self.times.seconds // HOUR % 24
+
+    @property
+    def all_times(self) -> np.ndarray:
+        """The group of each time, for a sum that has only one."""
+        return np.zeros(len(self.times), np.int64)
+
+    def shaped(self, flat: np.ndarray) -> np.ndarray:
+        """A quantity of the `layer`."""
+        return flat.reshape(self.valid.shape)
+
+    def direction(self, level: int) -> np.ndarray:
+        return self.fields["wind_direction"]
+
+    @cached_property
+    def density(self) -> np.ndarray:
+        """(height, time, cell). Only where the recipe has `density`."""
+        heights = np.array(self.recipe.heights, self.hub.dtype)
+        pressure, air = (
+            np.broadcast_to(self.fields[name], self.valid.shape) for name in ("pressure", "air_temperature")
+        )
+        air_height = self.layer.physics.heights["air_temperature"]
+        return np.stack([apply(density_or_standard, pressure, air, air_height, height) for height in heights])

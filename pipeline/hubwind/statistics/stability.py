@@ -1,0 +1,45 @@
+"""The share of unstable, neutral and stable air, and the mean wind in each."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Sum
+from hubwind.domain.variables import Variable, Variables, flag_attrs
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.physics.constants import NEUTRAL_RICHARDSON
+from hubwind_kernels.sums.groups import add_weight, add_weighted
+
+_CLASSES = ("unstable", "neutral", "stable")
+
+
+class Stability(Statistic):
+    name = "stability"
+    reads = ("air_temperature", "sea_temperature")
+    asks = ("richardson",)
+    variables = Variables(
+        stability_share=Variable("share of time", "1", 0, ("stability",)),
+        stability_wind_speed=Variable("mean wind speed", by=("stability",)),
+    )
+
+    def sums(self) -> dict[str, Sum]:
+        shape = (len(_CLASSES),)
+        return {"stability_weight": Sum(shape=shape, per_height=False), "stability_speed": Sum(shape=shape)}
+
+    def add(self, records: Records, sums: Any) -> None:
+        richardson = records.shaped(records.layer.richardson)
+        unstable, stable = richardson < -NEUTRAL_RICHARDSON, richardson > NEUTRAL_RICHARDSON
+        for row, inside in enumerate((unstable, ~(unstable | stable), stable)):
+            weight, group = records.weight * inside, records.all_times + row
+            add_weight(weight, group, sums.stability_weight)
+            add_weighted(records.hub, weight, group, sums.stability_speed)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        numbers = np.arange(len(_CLASSES), dtype=np.int8)
+        climate.coords["stability"] = "stability", numbers, flag_attrs("stability class", *_CLASSES)
+        weight = totals["stability_weight"]
+        self.variables.put(climate, "stability_share", totals.ratio(weight, weight.sum(axis=0)))
+        self.variables.put(climate, "stability_wind_speed", totals.ratio(totals["stability_speed"], weight))

@@ -1,0 +1,55 @@
+"""What a statistic says of itself. docs/architecture.md has a worked example."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Sum
+from hubwind.domain.timeline import Timeline
+from hubwind.domain.variables import Variables
+from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.records import Records
+from hubwind.statistics.totals import Totals
+
+
+@dataclass(frozen=True)
+class Statistic:
+    recipe: Recipe
+
+    variables = Variables()
+    # Its name among the `statistics` of a config, if it is made only on request.
+    name: ClassVar[str] = ""
+    # The fields that it reads, and what it asks of `prepare`.
+    reads: ClassVar[tuple[str, ...]] = ()
+    asks: ClassVar[tuple[str, ...]] = ()
+    # Whether daily or monthly means of the wind will do.
+    holds_for_means: ClassVar[bool] = False
+
+    @property
+    def wanted(self) -> bool:
+        return not self.name or self.name in self.recipe.statistics
+
+    def check(self, times: Timeline) -> None:
+        """Fails before the pass, if it was asked for by name and cannot be made."""
+
+    def sums(self) -> dict[str, Sum]:
+        """Their names are the map's, not its own: a later statistic may read them."""
+        return {}
+
+    def add(self, records: Records, sums: Any) -> None:
+        """`sums` has each array as an attribute, with its cells in one row."""
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        """Puts its variables in `climate`, which has those of the statistics before it."""
+
+    def scaffolding(self) -> list[str]:
+        """Variables that only served later statistics, and are not kept."""
+        return []
+
+    def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
+        """Makes its variables those of speeds `factor` times as high. Those before it are not yet rescaled."""
+        for name, variable in self.variables.items():
+            if name in climate and variable.power:
+                climate[name].values = climate[name].values * factor.astype(np.float32) ** variable.power

@@ -1,0 +1,61 @@
+"""Means of the surface layer: friction, roughness, drag, shear and turbulence."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Sum
+from hubwind.domain.variables import Variable, Variables
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.compiling import apply
+from hubwind_kernels.physics.turbulence import TURBULENCE_MODELS
+from hubwind_kernels.sums.groups import add_weight, add_weighted
+
+_AT_SURFACE = Sum(per_height=False)
+
+
+class Surface(Statistic):
+    name = "surface"
+    asks = ("friction",)
+    variables = Variables(
+        friction_velocity=Variable("mean friction velocity"),
+        roughness_length=Variable("mean roughness length", "m", 0, standard_name="surface_roughness_length"),
+        drag_coefficient=Variable("mean drag coefficient at 10 m", "1", 0),
+        turbulence_intensity=Variable("mean turbulence intensity in 10 m winds from 10 m/s", "1", 0),
+        shear_exponent=Variable("shear exponent of the mean wind from 10 m", "1", 0),
+    )
+
+    def sums(self) -> dict[str, Sum]:
+        """`moving` is the weight of the records that have a stress, and `windy` of those with a turbulence."""
+        names = ("speed_10m", "friction", "roughness", "drag", "moving", "windy")
+        return dict.fromkeys(names, _AT_SURFACE) | {"turbulence": Sum()}
+
+    def add(self, records: Records, sums: Any) -> None:
+        layer, group = records.layer, records.all_times
+        speed, friction = records.shaped(layer.speed), records.shaped(layer.friction_velocity)
+        moving = records.weight * (friction > 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            drag = (friction / speed) ** 2
+        add_weighted(speed[None], records.weight, group, sums.speed_10m[None])
+        add_weighted(friction[None], moving, group, sums.friction[None])
+        add_weighted(records.shaped(layer.roughness_length)[None], moving, group, sums.roughness[None])
+        add_weighted(drag[None], moving, group, sums.drag[None])
+        add_weight(moving, group, sums.moving[None])
+        model = TURBULENCE_MODELS[self.recipe.turbulence]
+        turbulence = np.stack([apply(model, speed, height) for height in self.recipe.heights])
+        windy = records.weight * (turbulence[0] > 0)
+        add_weighted(turbulence, windy, group, sums.turbulence[None])
+        add_weight(windy, group, sums.windy[None])
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        put = self.variables.put
+        put(climate, "friction_velocity", totals["friction"] / totals.weight)
+        put(climate, "roughness_length", totals.ratio(totals["roughness"], totals["moving"]))
+        put(climate, "drag_coefficient", totals.ratio(totals["drag"], totals["moving"]))
+        put(climate, "turbulence_intensity", totals.ratio(totals["turbulence"], totals["windy"]))
+        rise = np.log(np.array(self.recipe.heights) / 10)[:, None, None]
+        gain = totals.mean("speed") / (totals["speed_10m"] / totals.weight)
+        put(climate, "shear_exponent", np.log(gain) / np.where(rise == 0, np.nan, rise))

@@ -1,0 +1,34 @@
+"""The Weibull distribution that keeps the mean cube, and the share of time above the mean."""
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.variables import Variable, Variables
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.sums.histogram import BINS, fill_share_above
+from hubwind_kernels.sums.weibull import fit_weibull
+
+_LEAST_RECORDS = 10
+
+
+def fitted_weibull(
+    histogram: np.ndarray, mean: np.ndarray, mean_cube: np.ndarray, records: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A and k. `histogram` has the bins first."""
+    means = np.where(records >= _LEAST_RECORDS, mean, np.nan).ravel()
+    share_above = np.empty(mean.size)
+    fill_share_above(histogram.reshape(BINS, -1), means, share_above)
+    scale, shape = np.empty((2, mean.size), np.float32)
+    fit_weibull(means, mean_cube.ravel(), share_above, scale, shape)
+    return scale.reshape(mean.shape), shape.reshape(mean.shape)
+
+
+class Weibull(Statistic):
+    variables = Variables(weibull_A=Variable("Weibull scale A"), weibull_k=Variable("Weibull shape k", "1", 0))
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        histogram = climate["histogram"].values
+        scale, shape = fitted_weibull(histogram, totals.mean("speed"), totals.mean("cubes"), totals.count)
+        self.variables.put(climate, "weibull_A", scale)
+        self.variables.put(climate, "weibull_k", shape)

@@ -1,0 +1,42 @@
+"""The mean of each calendar year as it was, with no weights, and the spread between whole years."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Sum
+from hubwind.domain.variables import Variable, Variables, label
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.totals import Totals
+from hubwind_kernels.sums.groups import add_count, add_weighted
+
+LEAST_YEARS_FOR_SPREAD = 3
+
+
+class Years(Statistic):
+    holds_for_means = True
+    variables = Variables(
+        wind_speed_yearly=Variable("mean wind speed of each year, uncorrected", power=0, by=("year",)),
+        wind_speed_interannual_std=Variable("standard deviation of the means of whole years"),
+    )
+
+    def sums(self) -> dict[str, Sum]:
+        return {"year_count": Sum("year", per_height=False, dtype=np.uint32), "year_speed": Sum("year")}
+
+    def add(self, records: Records, sums: Any) -> None:
+        add_count(records.valid, records.year, sums.year_count)
+        add_weighted(records.hub, records.valid, records.year, sums.year_speed)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        years, times = totals.sums.labels["year"], totals.times
+        yearly = totals.ratio(totals["year_speed"], totals["year_count"])
+        label(climate, "year", years, "calendar year")
+        self.variables.put(climate, "wind_speed_yearly", yearly)
+        shares = dict(enumerate(times.month_coverage().mean(axis=1), start=times.years.min()))
+        about = {"long_name": "share of the year that has records", "units": "1"}
+        climate["year_coverage"] = "year", np.array([shares.get(year, 0) for year in years], np.float32), about
+        whole = np.isin(years, times.whole_years())
+        if whole.sum() >= LEAST_YEARS_FOR_SPREAD:
+            self.variables.put(climate, "wind_speed_interannual_std", yearly[whole].std(axis=0, ddof=1, dtype=float))

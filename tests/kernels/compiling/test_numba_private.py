@@ -1,0 +1,28 @@
+"""If one of these fails after an upgrade, numba has changed a private part: mend compiling/numba_private.py."""
+
+import numba
+import numpy as np
+import pytest
+from numba.core.caching import FunctionCache
+
+from hubwind_kernels.compiling.numba_private import NO_REFERENCE_COUNTS
+
+
+def double(x):
+    return 2 * x
+
+
+def test_a_dispatcher_still_keeps_its_cache_where_we_replace_it():
+    assert hasattr(numba.njit(double), "_cache"), "numba's Dispatcher has no _cache"
+    assert hasattr(FunctionCache, "_load_overload"), "numba's FunctionCache has no _load_overload"
+
+
+def test_a_ufunc_still_keeps_its_cache_and_context_where_we_look():
+    dispatcher = getattr(numba.vectorize(double), "_dispatcher", None)
+    assert hasattr(dispatcher, "cache"), "numba's DUFunc has no _dispatcher.cache"
+    assert hasattr(dispatcher.targetdescr.target_context, "refresh"), "numba's target context cannot be refreshed"
+
+
+def test_reference_counting_can_still_be_turned_off():
+    with pytest.raises(Exception, match="NRT"):
+        numba.njit(lambda size: np.zeros(size), **NO_REFERENCE_COUNTS)(3)

@@ -1,0 +1,180 @@
+"""The commands and the config, as a user meets them."""
+
+import os
+import pty
+import subprocess
+import sys
+import tomllib
+
+import numpy as np
+import oracle
+import pytest
+import xarray as xr
+from weather import era5
+
+from hubwind.cli.parser import _COMMANDS
+from hubwind.jobs.config import Config
+from hubwind.site.config import SiteConfig
+
+CONFIG = 'inputs = "../data/*.nc"\noutput = "map.nc"\nheight = [60, 100]\nmethod = "log"\nroughness = "constant"\n'
+
+
+@pytest.fixture
+def project(tmp_path):
+    for name in ("data", "job"):
+        (tmp_path / name).mkdir()
+    era5().to_netcdf(tmp_path / "data/in.nc")
+    (tmp_path / "job/map.toml").write_text(CONFIG)
+    return tmp_path
+
+
+def test_paths_follow_the_config_flags_win_and_the_map_records_it_all(cli, project):
+    assert "mapping: 100%" in cli("map", "--config", "job/map.toml", "--height", 80).succeeded().err
+    climate = xr.load_dataset("job/map.nc")
+    np.testing.assert_allclose(
+        climate.wind_speed[0], oracle.log_law(np.hypot(era5().u10, era5().v10), 80).mean("time"), 1e-5
+    )
+    stored = tomllib.loads(climate.config)
+    assert (stored["height"], stored["method"], stored["charnock"]) == ([80], "log", 0.0185)
+    assert (climate.Conventions, climate.hubwind_format, climate.period) == ("CF-1.10", 2, "2004-03-01 to 2004-03-08")
+    assert (
+        climate.inputs.endswith("in.nc")
+        and climate.hubwind_version
+        and climate.wind_speed.dims == ("height", "lat", "lon")
+    )
+    (project / "again.toml").write_text(climate.config)
+    cli("map", "--config", "again.toml", "-o", "again.nc").succeeded()
+    xr.testing.assert_equal(xr.load_dataset("again.nc"), climate)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("hieght = 60", ["unknown key 'hieght'", "did you mean 'height'"]),
+        ("long-term = 'ratio'", ["did you mean 'long_term'"]),
+        ("[[figure]]\noutput = 'a.png'\ncolors = 'gray'", ["figure.colors", "did you mean 'colours'"]),
+        ("[[figure]]\noutput = 'a.png'\nperiod = '2004'", ["above the first [table]"]),
+        ("[[figure]]\nheight = 60", ["figure.output is missing"]),
+        ("height = 'high'", ["height cannot be 'high'"]),
+        ("height = true", ["height cannot be True"]),
+        ("height = nan", ["height cannot be nan"]),
+        ("height = -60", ["out of range", "1 to 500 m"]),
+        ("method = 'oshawa'", ["did you mean 'ohsawa'"]),
+        ("period = '2005/2003'", ["ends before it starts"]),
+        ("period = '2004-13'", ["cannot read the period"]),
+        ("bbox = [1, 2, 3]", ["west,south,east,north"]),
+        ("coefficients = [1.08, 25, 1.17, 0.017]", ["γ at most α"]),
+        ("long_term = 'regression'", ["needs a reference"]),
+        ("statistics = 'extremes'", ["at least 10 whole years"]),
+        ("turbine = 'IEA 16 MW'", ["'IEA 15 MW'"]),
+        ("scale = 105", ["scale = 105 is out of range"]),
+        ("part = '3/2'", ["I from 1 to N"]),
+        ('reference = "C:\\Users\\me"', ["not valid TOML", "line 3", "single quotes"]),
+        pytest.param("# " + "x" * 10**6, ["larger than the limit"], id="vast"),
+        ("reference = 'nowhere'", ["no such file", "nowhere"]),
+        ("method = 'two_level'", ["no upper wind speed", "--var upper_wind_speed=NAME"]),
+    ],
+)
+def test_a_mistake_is_explained_and_leaves_the_earlier_map(cli, project, line, words):
+    (project / "map.nc").write_bytes(b"the earlier map")
+    (project / "bad.toml").write_text(f"inputs = 'data'\noutput = 'map.nc'\n{line}\n")
+    cli("map", "--config", "bad.toml").refused(*words)
+    assert (project / "map.nc").read_bytes() == b"the earlier map" and not list(project.glob(".*"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("map data", "no output"),
+        ("map -o map.nc", "no input"),
+        ("map missing.nc -o map.nc", "no such file"),
+        ("map job -o map.nc", "no NetCDF, GRIB"),
+        ("map data -o data", "it is a folder"),
+        ("map data -o job/map.toml/map.nc", "cannot write"),
+        ("map data -o job/../data/in.nc", "also an input"),
+        ("map data -o map.nc --hieght 3", "did you mean '--height'"),
+        ("map data -o map.nc --var sst", "KEY=VALUE"),
+        ("map --config none.toml", "cannot read"),
+        ("plot data/in.nc -o a.png", "not a hubwind map"),
+        ("plot job/map.toml -o a.png", "cannot open"),
+        ("report", "no map"),
+        ("frobnicate", "invalid choice"),
+    ],
+)
+def test_a_wrong_command_is_explained(cli, project, arguments, words):
+    cli(*arguments.split()).refused(words)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_from_windows_is_read(project, encoding):
+    (project / "job/windows.toml").write_text(CONFIG + "period = 2004\n", encoding, newline="\r\n")
+    assert Config.load(project / "job/windows.toml") == Config.load(project / "job/map.toml", {"period": "2004"})
+
+
+def test_an_output_among_the_inputs_is_not_read_back(cli, project):
+    for _ in range(2):
+        cli("map", "data", "-o", "data/map.nc", "--series", "data/series.nc").succeeded()
+    assert xr.load_dataset("data/map.nc").inputs.splitlines() == [str(project / "data/in.nc")]
+
+
+def test_update_redoes_only_what_changed(cli, project):
+    def run():
+        return [
+            ("up to date" in cli(command, "--config", "job/map.toml", "--update").succeeded().err)
+            for command in ("map", "plot")
+        ]
+
+    assert run() == [False, False] and run() == [True, True]
+    (project / "job/map.toml").write_text(CONFIG + "[[figure]]\noutput = 'map.png'\nheight = 100\n")
+    assert run() == [True, False]
+    os.utime(project / "data/in.nc")
+    assert run() == [False, False]
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, hubwind.cli.main; print({'numpy', 'xarray', 'numba', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_terminal_gets_a_bar(project):
+    terminal, other = pty.openpty()
+    command = [sys.executable, "-m", "hubwind", "map", "--config", project / "job/map.toml"]
+    subprocess.run(command, stderr=other, check=True, env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"})
+    shown = os.read(terminal, 10**5).decode(errors="ignore")  # the read may end inside a character
+    assert "━" in shown and "mapping: " not in shown
+
+
+def test_every_flag_of_map_is_a_key_and_every_key_is_documented(root):
+    keys = {more.get("dest", flag[2:].replace("-", "_")) for flag, _, _, more in _COMMANDS["map"][3]}
+    assert keys - set(Config.model_fields) == {"config"}
+    for model, page in ((Config, "config"), (SiteConfig, "sites")):
+        text = (root / f"docs/{page}.md").read_text()
+        assert [key for key in model.model_fields if f"`{key}`" not in text and f"[{key}]" not in text] == []
+
+
+def test_the_shipped_configs_load_and_can_be_fetched(cli, root):
+    for path in (root / "configs").glob("*.toml"):
+        if "buoy" in path.name:
+            assert SiteConfig.load(path).wind
+        elif Config.load(path).fetch:
+            assert "in all: about" in cli("fetch", "--config", path, "--dry-run").succeeded().out
+
+
+def test_the_sample_has_the_japan_studys_shape_and_says_synthetic_throughout(cli, tmp_path):
+    cli("sample", "a").succeeded()
+    cli("map", "--config", "a/japan.toml", "--series", "series.csv").succeeded()
+    climate = xr.load_dataset("a/japan.nc")
+    assert (climate.period, climate.reference_period, climate.annual_mean) == ("2003–2005", "1976–2005", 1)
+    assert climate.crs.grid_mapping_name == "lambert_conformal_conic" and climate["count"].max() == 4384
+    assert "SYNTHETIC" in climate.title and "warnings" not in climate.attrs
+    monthly = climate.wind_speed_monthly.mean(["height", "y", "x"])
+    assert monthly.sel(month=1) > 1.2 * monthly.sel(month=7)
+    cli("plot", "a/japan.nc", "-o", "map.svg").succeeded()
+    for name, flags in {"map.tif": "", "map.csv": "", "map.wrg": "", "site.tab": "--at 35.6,141.5"}.items():
+        cli("export", "a/japan.nc", "-o", name, *flags.split()).succeeded()
+    for name in ("map.svg", "map.tif", "map.csv", "map.wrg", "site.tab", "series.csv"):
+        assert b"synthetic" in (tmp_path / name).read_bytes().lower(), name
+    cli("sample", "b").succeeded()
+    xr.testing.assert_identical(*(xr.load_dataset(f"{folder}/atmosphere/synthetic-2004-07.nc") for folder in "ab"))
+    (tmp_path / "a/japan.toml").write_text("# mine")
+    cli("sample", "a").refused("is not the sample's")

@@ -1,0 +1,120 @@
+"""The two promises: programs written against a release keep working, and what it stored still opens."""
+
+import inspect
+import json
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import oracle
+import pandas as pd
+import pytest
+import tomli_w
+import xarray as xr
+from weather import era5, random_surface
+
+import hubwind
+import hubwind_kernels as kernels
+from hubwind.cli.parser import _COMMANDS
+from hubwind.engine.cluster import ClusterSettings
+from hubwind.jobs.config import Config, FetchSettings, FigureSettings
+from hubwind.jobs.fingerprint import digest_of
+from hubwind.site.config import EstimateSettings, ReferenceTableSettings, SiteConfig
+from hubwind.site.filters import Filters
+
+RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("stored/surface-*.json"))]
+
+
+TABLES = {"FilterSettings": Filters} | {
+    model.__name__: model
+    for model in (
+        Config,
+        FigureSettings,
+        FetchSettings,
+        ClusterSettings,
+        SiteConfig,
+        EstimateSettings,
+        ReferenceTableSettings,
+    )
+}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda release: release["version"])
+def release(request):
+    return request.param
+
+
+def test_functions_keep_their_arguments(release):
+    assert set(release["names"]) <= set(hubwind.__all__)
+    for name, released in release["functions"].items():
+        now = [
+            [one.name, one.kind.name, None if one.default is one.empty else repr(one.default)]
+            for one in inspect.signature(getattr(hubwind, name)).parameters.values()
+        ]
+        positional = [one for one in released if one[1] == "POSITIONAL_OR_KEYWORD"]
+        assert now[: len(positional)] == positional, name
+        assert [one for one in released if one not in now] == [], name
+        assert all(default is not None for *_, default in (one for one in now if one not in released)), name
+
+
+def test_kernels_keep_their_inputs_and_constants(release):
+    assert {name: getattr(kernels, name).nin for name in release["kernels"]} == release["kernels"]
+    assert {name: list(getattr(kernels, name)) for name in release["constants"]} == release["constants"]
+
+
+def test_flags_and_keys_stay_with_their_defaults_and_choices(release):
+    for command, flags in release["flags"].items():
+        assert set(flags) <= {flag for flag, *_ in _COMMANDS[command][3]}, command
+    for table, keys in release["keys"].items():
+        assert set(keys) <= set(TABLES[table].model_fields), table
+    defaults = Config().model_dump(mode="json")
+    assert {key: defaults[key] for key in release["defaults"]} == release["defaults"]
+    for key, choices in release["choices"].items():
+        for choice in choices:
+            assert choice in getattr(Config.parse({key: choice}, "a released config"), key)
+
+
+def test_maps_keep_their_variables(release):
+    surface = random_surface(pd.date_range("1995", "2004-12-31 18:00", freq="6h"), (1, 1)).assign(pressure=1e5)
+    options = {"statistics": "all", "turbine": hubwind.read_turbine("IEA 15 MW"), "long_term": "regression"}
+    climate = hubwind.wind_climate(surface, reference=surface, **options)
+    made = [hubwind.compare_models(surface, ["log", "power"]), climate, hubwind.correct_long_term(climate, surface)]
+    now = {name: [one.attrs.get("units"), *one.dims[:-3]] for each in made for name, one in each.items()}
+    assert {name: now.get(name) for name in release["variables"]} == release["variables"]
+
+
+def test_a_checkpoint_of_format_1_is_resumed(cli, root, tmp_path):
+    """Release 0.1.0 wrote it, and marked it with its config and the input's name, size and time."""
+    folder = root / "tests/stored/format-1"
+    era5().to_netcdf("in.nc")
+    config = Config.load(folder / "config.toml", {"inputs": "in.nc", "output": "map.nc"})
+    released = tomllib.loads(xr.load_dataset(folder / "map.nc").config) | {"inputs": [str(tmp_path / "in.nc")]}
+    keys = {
+        key: value
+        for key, value in released.items()
+        if key not in ("output", "sites", "checkpoint", "update", "figure", "models")
+    }
+    mark = digest_of(config.inputs, "0.1.0", tomli_w.dumps(keys))
+    saved = xr.load_dataset(folder / "part-1.nc").assign_attrs(hubwind_kind="checkpoint", fingerprint=mark)
+    saved.to_netcdf(".map.nc.checkpoint", engine="netcdf4")
+    assert "resuming" in cli("map", "in.nc", "--config", folder / "config.toml", "-o", "map.nc").succeeded().err
+    np.testing.assert_allclose(
+        xr.load_dataset("map.nc").wind_speed, xr.load_dataset(folder / "map.nc").wind_speed, 1e-6
+    )
+
+
+@pytest.mark.parametrize("version", [1])
+def test_stored_files_of_each_format_still_open(cli, root, version):
+    """Made from `weather.era5()` with the config beside them. They must never be made again."""
+    folder = root / f"tests/stored/format-{version}"
+    cli("merge", folder / "part-1.nc", folder / "part-2.nc", "-o", "merged.nc").succeeded()
+    era5().to_netcdf("in.nc")
+    cli("map", "in.nc", "--config", folder / "config.toml", "-o", "fresh.nc").succeeded()
+    expected = oracle.ohsawa(np.hypot(era5().u10, era5().v10), era5().t2m, era5().sst).mean("time")[:2, :2]
+    for path in ("merged.nc", "fresh.nc", folder / "map.nc"):
+        np.testing.assert_allclose(xr.load_dataset(path).wind_speed[0], expected, 1e-5)
+    stored, merged = xr.load_dataset(folder / "map.nc"), xr.load_dataset("merged.nc")
+    xr.testing.assert_allclose(merged[list(stored)], stored, rtol=1e-5, atol=1e-7)
+    cli("export", folder / "map.nc", "-o", "site.tab", "--at", "30,150").succeeded()
+    xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
+    cli("plot", "later.nc").refused("upgrade hubwind")
