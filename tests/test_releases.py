@@ -114,7 +114,7 @@ def test_stored_files_of_each_format_still_open(cli, root, version):
     for path in ("merged.nc", "fresh.nc", folder / "map.nc"):
         np.testing.assert_allclose(xr.load_dataset(path).wind_speed[0], expected, 1e-5)
     stored, merged = xr.load_dataset(folder / "map.nc"), xr.load_dataset("merged.nc")
-    xr.testing.assert_allclose(merged[list(stored)], stored, rtol=1e-5, atol=1e-7)
+    xr.testing.assert_allclose(merged[list(stored)], stored[list(stored)], rtol=1e-5, atol=1e-7)
     cli("export", folder / "map.nc", "-o", "site.tab", "--at", "30,150").succeeded()
     xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
     cli("plot", "later.nc").refused("upgrade hubwind")

@@ -59,7 +59,8 @@ def write_wrg(level: xr.Dataset, path: Path, crs: str | None = None) -> None:
     lines = [f"{len(raster.x)} {len(raster.y)} {raster.x[0]:.1f} {raster.y[0]:.1f} {raster.steps[0]:.1f}"]
     for row, column in np.ndindex(*speed.shape):
         place = _fitted(raster.x[column], 10, 1) + _fitted(raster.y[row], 10, 1) + f"{0:8.1f}{height}"
-        overall = f"{scale[row, column]:5.2f}{_fitted(float(shape[row, column]), 6, 3)}{density[row, column]:15.2f}{len(sectors):3}"
+        weibull = f"{scale[row, column]:5.2f}{_fitted(float(shape[row, column]), 6, 3)}"
+        overall = f"{weibull}{density[row, column]:15.2f}{len(sectors):3}"
         lines.append(
             f"{name:10}{place}{overall}" + "".join(f"{f:4}{a:4}{k:5}" for f, a, k in sectors[:, :, row, column])
         )
