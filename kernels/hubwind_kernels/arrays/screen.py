@@ -9,8 +9,11 @@ _ABSURD = 1e4
 
 @loop()
 def count_outside(values: Array, low: float, high: float) -> int:
-    count = 0
+    suspect = False
     for i in range(len(values)):
+        suspect |= (values[i] < low) | (values[i] > high)
+    count = 0
+    for i in range(len(values) if suspect else 0):  # counting is slower than looking
         count += (values[i] < low) | (values[i] > high)
     return count
 

@@ -1,6 +1,6 @@
 """Sums over groups of times, such as months. `group` has the index of each time's."""
 
-from numpy import float64
+from numpy import float32, float64, int32
 
 from hubwind_kernels.compiling import Array, loop
 
@@ -53,10 +53,15 @@ def add_squares_and_cubes(hub: Array, weight: Array, group: Array, squares: Arra
                 cube_row[cell] += weights[cell] * wind * wind * wind
 
 
-@loop()
 def keep_largest(hub: Array, group: Array, largest: Array) -> None:
+    """`largest` is float32. Floats that are not negative sort as their bits do, whose maximum is far quicker."""
+    _keep_largest(hub.astype(float32, copy=False).view(int32), group, largest.view(int32))
+
+
+@loop()
+def _keep_largest(hub: Array, group: Array, largest: Array) -> None:
     for level in range(len(hub)):
         for time in range(len(group)):
             winds, row = hub[level, time], largest[group[time], level]
             for cell in range(len(row)):
-                row[cell] = winds[cell] if winds[cell] > row[cell] else row[cell]
+                row[cell] = max(row[cell], winds[cell])

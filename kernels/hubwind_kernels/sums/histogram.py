@@ -10,7 +10,7 @@ from hubwind_kernels.physics.arithmetic import at_most
 
 BINS = 40
 # So many cells' histograms stay in the processor's cache while the times go by.
-_TILE = 1024
+_TILE = 256
 
 
 def bin_of(speed: float) -> unsigned:

@@ -19,7 +19,7 @@ from hubwind_kernels.arrays.screen import settle
 # A block is taken a few times at once, so that what is worked out for them stays in the processor's cache.
 PIECE_VALUES = 2**18
 # But no fewer than these, or the sums themselves would be fetched from memory for too little.
-_LEAST_TIMES = 8
+_LEAST_TIMES = 16
 
 
 @dataclass(frozen=True)
