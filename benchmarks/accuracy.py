@@ -9,6 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 import xarray as xr
+from benchmarks.long_term import single_years
 from benchmarks.peers import coare
 
 import hubwind
@@ -21,11 +22,12 @@ from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 ROOT = Path(__file__).parent.parent
 HEIGHTS = [60, 100, 150]
-PEERS = ("pycoare", "log:constant", "power")
+BUOYS = ROOT / "configs/north-sea-buoys.toml"
+_CELL = "{0.bias:+.2f}, {0.rmse:.2f}"
 HUMBOLDT = {
     "wind": {4: "wind_speed_port"} | dict.fromkeys((60, 100, 140, 160), "wind_speed"),
     "columns": {"air_temperature": "air_temperature", "sea_temperature": "sea_surface_temperature_CTD"}
-    | {"wind_direction": "wind_direction_port"},
+    | {"wind_direction": "wind_direction_port", "relative_humidity": "relative_humidity"},
     "air_height": 4,
     "latitude": 40.965,
     "longitude": -124.592,
@@ -43,56 +45,48 @@ def markdown(table: pd.DataFrame, corner: str) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
 
 
-def north_sea_humidity(folder: Path) -> pd.Series:
-    """By station and time. hubwind has no use for it, but pycoare does better with it."""
-    files = sorted(folder.glob("*MetOceanData.csv"))
-    columns = [
-        pd.read_csv(path, sep=";", skiprows=2, index_col=0, parse_dates=True, skipinitialspace=True)[
-            "AirHumidity %"
-        ].tz_localize(None)
-        for path in files
-    ]
-    return pd.concat(columns, keys=[path.name.split("_")[1].lower() for path in files]).groupby(level=[0, 1]).mean()
-
-
-def buoy(config: Path | None, left_out: tuple[str, ...], humidity: pd.Series, **keys: Any) -> dict[str, Any]:
+def buoy(config: Path | None, left_out: tuple[str, ...], **keys: Any) -> dict[str, Any]:
     tables, record = hubwind.assess_site(config, **keys), hubwind.read_site(config, **keys)
     record = record.set_index(record=["station", "time"])
     scores = {}
     for height, rows in tables["records"].groupby("height"):
-        labels = list(zip(rows.station, rows.time))
-        own, moist = record.sel(record=labels), humidity.reindex(labels).fillna(humidity.mean()).to_numpy(copy=True)
-        peer = coare(
-            own.measured.sel(level=4).values,
-            own.air_temperature.values,
-            own.sea_temperature.values,
-            4,
-            4,
-            height,
-            rh=moist,
-        )
+        own = record.sel(record=list(zip(rows.station, rows.time)))
+        surface = own.measured.sel(level=4).values, own.air_temperature.values, own.sea_temperature.values
+        peer = coare(*surface, 4, 4, height, rh=100 * own.relative_humidity.values)
         estimates = rows.loc[:, "log:constant":].drop(columns=list(left_out)).assign(pycoare=peer.velocities.u_rf)
-        scores[height] = pd.DataFrame(
-            {name: score(one.to_numpy(), rows.measured.to_numpy()) for name, one in estimates.items()}
-        ).T
-    cells = {
-        f"{height:g} m": table.apply("{0.bias:+.2f}, {0.rmse:.2f}".format, axis=1) for height, table in scores.items()
-    }
+        found = {name: score(one.to_numpy(), rows.measured.to_numpy()) for name, one in estimates.items()}
+        scores[height] = pd.DataFrame(found).T
+    cells = {f"{height:g} m": table.apply(_CELL.format, axis=1) for height, table in scores.items()}
     order = sum(table.rmse for table in scores.values()).sort_values().index
-    ours = [name for name in order if name in ("ohsawa", "monin_obukhov") or name.startswith("tall")]
-    losses = [
-        f"`{name}` to `{peer}` at {', '.join(lost)} m"
-        for name in ours
-        for peer in PEERS
-        if (lost := [f"{height:g}" for height, table in scores.items() if table.rmse[peer] < table.rmse[name]])
-    ]
-    return {
-        "table": markdown(pd.DataFrame(cells).loc[order], "model"),
-        "n": len(rows),
-        "scores": scores,
-        "losses": losses,
-        "fits": tables.get("fits"),
+    return {"cells": pd.DataFrame(cells).loc[order], "n": len(rows), "scores": scores, "fits": tables.get("fits")}
+
+
+def levels(folder: Path) -> str:
+    """Given the lidar's 100 m wind too, and the surface wind at the buoy's 4 m or at a reanalysis's 10 m."""
+    record = hubwind.read_site(BUOYS, files=folder).dropna("record", subset=["air_temperature", "sea_temperature"])
+    record = record.isel(record=record.measured.sel(level=4).values > 0.095)
+    winds = {"wind_speed": 4, "upper_wind_speed": 100}
+    low = record.drop_dims("level").assign(
+        {name: record.measured.sel(level=z, drop=True).assign_attrs(height=z) for name, z in winds.items()}
+    )
+    ten = low.assign(wind_speed=surface_layer(low).wind_speed_10m)
+    cases = {
+        "anchored": (ten, "anchored"),
+        "anchored, no temperatures": (ten.drop_vars("air_temperature"), "anchored"),
+        "two_level": (ten, "two_level"),
+        "anchored, from 4 m": (low, "anchored"),
+        "two_level, from 4 m": (low, "two_level"),
     }
+    rows = {
+        name: {
+            f"{z} m": _CELL.format(
+                pd.Series(score(hubwind.extrapolate(surface, z, method).values, record.measured.sel(level=z).values))
+            )
+            for z in (60, 150, 200)
+        }
+        for name, (surface, method) in cases.items()
+    }
+    return markdown(pd.DataFrame(rows).T, "model")
 
 
 def era5(path: Path, **cell: float) -> dict[str, Any]:
@@ -131,8 +125,8 @@ def cruise(path: Path) -> dict[str, Any]:
     rows = {}
     for name in (name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("monin_obukhov", name))):
         found = score(surface_layer(surface, roughness=name).friction_velocity.values, peer.velocities.usr)
-        rows[name] = {"bias, %": f"{found['bias_percent']:+.1f}", "rms, %": f"{found['rms_percent']:.1f}"}
-    return {"table": markdown(pd.DataFrame(rows).T, "roughness"), "n": len(ship), "days": np.ptp(ship.jd)}
+        rows[f"log:{name}"] = f"{found['bias_percent']:+.1f}, {found['rms_percent']:.1f}"
+    return {"cells": rows, "n": len(ship), "days": np.ptp(ship.jd)}
 
 
 def long_term(folder: Path) -> str:
@@ -156,27 +150,37 @@ def long_term(folder: Path) -> str:
 
 
 def main(data: Path) -> None:
-    north_sea = buoy(
-        ROOT / "configs/north-sea-buoys.toml",
-        ("tall",),
-        north_sea_humidity(data / "lidar-north-sea"),
-        files=data / "lidar-north-sea",
+    north_sea = buoy(BUOYS, ("tall", "tall:humidity"), files=data / "lidar-north-sea")
+    humboldt = buoy(None, (), files=data / "lidar-humboldt", **HUMBOLDT)
+    fitted = {name: north_sea["fits"].query(f"fit == {name!r}") for name in ("tall", "tall_humidity")}
+    for (name, found), built_in in zip(fitted.items(), (kernels.TALL, kernels.TALL_MOIST)):
+        if not np.allclose(found.value, built_in, rtol=2e-3):
+            sys.exit(f"the fit of {name} gives {found.value.tolist()}: put that in physics/empirical.py, and run again")
+    both = north_sea["cells"].rename(
+        index=lambda name: name.replace(", refitted (held out)", "") if "tall" in name else name
     )
-    fitted = north_sea["fits"].query("fit == 'tall'")
-    if not np.allclose(fitted.value, kernels.TALL, rtol=2e-3):
-        sys.exit(f"the fit gives {fitted.value.tolist()}: put that in TALL, in physics/empirical.py, and run again")
+    both = both.join(humboldt["cells"].add_prefix("Humboldt ")).fillna("").drop("monin_obukhov:iso_19901")
     horns_rev, korea = era5(data / "era5-horns-rev", lat=55.5, lon=7.75), era5(data / "dialects/era5-expver-waves.nc")
-    moist = xr.load_dataset(next(data.glob("lidar-humboldt/*metocean*"))).relative_humidity.to_series()
+    ship = cruise(data / "coare-cruise/test_36_data.txt")
+    neutral = pd.DataFrame(
+        {"Horns Rev": horns_rev["cells"], "off Korea": korea["cells"], "u*, bias and rms in %": ship["cells"]}
+    )
     page = jinja2.Template(
         Path(__file__).with_name("accuracy.md.jinja").read_text(), keep_trailing_newline=True
     ).render(
         north_sea=north_sea,
         fitted=fitted,
-        humboldt=buoy(None, (), pd.concat({"site": moist}), files=data / "lidar-humboldt", **HUMBOLDT),
+        humboldt=humboldt,
+        buoys=markdown(both, "model"),
+        levels=levels(data / "lidar-north-sea"),
+        distribution=markdown(
+            pd.DataFrame(single_years(data / "era5-horns-rev", ["none", "ratio", "weights"])).T.map("{:.2f}".format),
+            "correction",
+        ),
         horns_rev=horns_rev,
         korea=korea,
-        era5=markdown(pd.DataFrame({"Horns Rev": horns_rev["cells"], "off Korea": korea["cells"]}).fillna(""), "model"),
-        cruise=cruise(data / "coare-cruise/test_36_data.txt"),
+        neutral=markdown(neutral.fillna(""), "model"),
+        cruise=ship,
         long_term=long_term(data / "les-ten-years"),
     )
     (ROOT / "docs/accuracy.md").write_text(page)

@@ -53,6 +53,8 @@ def save_surface(surface, path, **options):
         "air_temperature": "K",
         "sea_temperature": "K",
         "pressure": "Pa",
+        "sea_ice": "1",
+        "land": "1",
     }
     heights = {"wind_speed": {"height": 10}}
     labelled = {name: one.assign_attrs(units=units[name], **heights.get(name, {})) for name, one in surface.items()}

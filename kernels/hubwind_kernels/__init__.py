@@ -7,7 +7,7 @@ loaded from the cache, when it is first named.
 from importlib import import_module
 from typing import Any
 
-from hubwind_kernels.physics.empirical import OHSAWA, OHSAWA_LIDAR, TALL
+from hubwind_kernels.physics.empirical import OHSAWA, OHSAWA_LIDAR, TALL, TALL_MOIST
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS as _ROUGHNESS_MODELS
 from hubwind_kernels.physics.roughness import WAVE_AGE
 
@@ -30,6 +30,7 @@ _EQUATIONS = {
         "ten_metre_wind",
     ],
     "empirical": [
+        "moist_tall_wind",
         "ohsawa_ratio",
         "ohsawa_wind",
         "power_wind",
@@ -43,7 +44,7 @@ _EQUATIONS = {
 }
 _HOMES = {name: module for module, names in _EQUATIONS.items() for name in names}
 
-__all__ = ["OHSAWA", "OHSAWA_LIDAR", "TALL", "WAVE_AGE"]
+__all__ = ["OHSAWA", "OHSAWA_LIDAR", "TALL", "TALL_MOIST", "WAVE_AGE"]
 __all__ += sorted(_HOMES)
 
 

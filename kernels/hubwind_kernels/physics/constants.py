@@ -8,6 +8,9 @@ GAS_CONSTANT = 287.05
 EARTH_ROTATION = 7.2921e-5
 EARTH_RADIUS = 6_371_000.0
 STANDARD_DENSITY = 1.225
+STANDARD_PRESSURE = 101_325.0
+# The roughness length of sea ice, in m.
+ICE_ROUGHNESS = 1e-3
 # Sea water freezes at 271.35 K; ERA5 holds the sea at 271.46 K under ice.
 FREEZING_SEA = 271.5
 

@@ -1,14 +1,15 @@
 """Fitted relations: Ohsawa's ratio, the `tall` profile, and power laws."""
 
-from math import log, nan
+from math import exp, log, nan, sqrt
 
 from hubwind_kernels.physics.arithmetic import at_least, at_most, between, raised
 
 # α, β, γ and Ric of Ohsawa et al. (2007), eqs. 3 and 5.
 OHSAWA = (1.17, 25.5, 1.08, 0.017)
 OHSAWA_LIDAR = (1.14, 24.9, 1.07, 0.018)
-# The four of `tall_wind`, as `make accuracy` fits them to the North Sea buoys.
+# The four of `tall_wind` and of `moist_tall_wind`, as `make accuracy` fits them to the North Sea buoys.
 TALL = (1.472, 199.1, 169.8, 0.004507)
+TALL_MOIST = (2.388, 242.0, 174.2, 0.00406)
 
 _PER_LN_6 = 1.0 / log(6.0)
 _NEUTRAL_SHEAR = 1.0 / log(10.0 / 0.0002)
@@ -57,6 +58,25 @@ def tall_wind(
     """The wind at hubs of 60 to 250 m, from the 10 m wind. `TALL` holds the four coefficients."""
     excess = tall_excess(speed, richardson, background, stable, critical)
     return tall_shape(speed, tall_slope(speed, richardson, mixing), excess, height)
+
+
+def moist_tall_wind(
+    speed: float, richardson: float, background: float, mixing: float, stable: float, critical: float, height: float
+) -> float:
+    """`tall_wind` for the Ri of virtual temperatures, with `TALL_MOIST`.
+
+    Convection wears the background shear down too, though more slowly, and the stable shear levels off smoothly.
+    """
+    convection = 1.0 - mixing * at_most(richardson, 0.0)
+    decay = exp(-2.0 * at_least(richardson, 0.0) / at_least(critical, 1e-9))
+    saturated = critical * (1.0 - decay) / (1.0 + decay)  # Ric tanh(Ri/Ric)
+    excess = speed * (background / ((speed + 1.0) * sqrt(sqrt(convection))) + stable * saturated)
+    return tall_shape(speed, tall_slope(speed, richardson, mixing), excess, height)
+
+
+def anchored_wind(top: float, shape_at_top: float, shape_at_height: float) -> float:
+    """Above the top level, whose wind is `top`: U(zt) S(z)/S(zt) for a profile S. A calm S leaves it as it is."""
+    return top if shape_at_top < 1e-6 else top * shape_at_height / shape_at_top
 
 
 def power_wind(speed: float, exponent: float, height: float) -> float:

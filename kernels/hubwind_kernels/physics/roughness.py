@@ -34,6 +34,12 @@ def charnock_roughness(friction_velocity: float, charnock: float) -> float:
     return charnock * friction_velocity * friction_velocity / GRAVITY
 
 
+def coare_roughness(friction_velocity: float, speed: float) -> float:
+    """COARE 3.5: Charnock's parameter as 0.0017 U10 − 0.005 up to 19 m/s, and smooth flow (Edson et al. 2013)."""
+    waves = charnock_roughness(friction_velocity, 0.0017 * at_most(speed, 19.0) - 0.005)
+    return _bounded(waves + 0.11 * 1.5e-5 / at_least(friction_velocity, 0.01))
+
+
 def _young_sea(friction_velocity: float, inverse_age: float, scale: float, exponent: float) -> float:
     return _bounded(charnock_roughness(friction_velocity, scale * raised(inverse_age, exponent)))
 
@@ -110,6 +116,7 @@ def holmes_roughness(friction_velocity: float, speed: float) -> float:
 ROUGHNESS_MODELS: dict[str, Callable[..., float]] = {
     "constant": constant_roughness,
     "charnock": charnock_roughness,
+    "coare": coare_roughness,
     "wave_age": wave_age_roughness,
     "fetch": fetch_roughness,
     "taylor_yelland": taylor_yelland_roughness,

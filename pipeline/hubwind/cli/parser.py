@@ -39,7 +39,15 @@ _REFERENCE: Options = [
 _MAPPING: Options = [
     ("--height", "Z", "hub height in m (default: 60)", _MANY),
     *_REFERENCE,
-    ("--long-term", "METHOD", "ratio (default), regression, variance_ratio or distribution", {}),
+    ("--long-term", "METHOD", "ratio (default), regression, variance_ratio, distribution or weights", {}),
+    (
+        "--weighting",
+        "RULE",
+        "seasons (default) gives each month its share of the year; records gives the plain mean",
+        {},
+    ),
+    ("--sea-ice", "RULE", "omit (default) iced records, or keep them on a neutral profile", {}),
+    ("--humidity", "", "stability from virtual temperature, for monin_obukhov, tall and anchored", _FLAG),
     (
         "--statistics",
         "NAME",
@@ -53,7 +61,7 @@ _MAPPING: Options = [
     ("--workers", "N", "threads (default: what the job was given)", {}),
     ("--scheduler", "ADDRESS", "a Dask scheduler's address or file", {}),
 ]
-_METHODS = "ohsawa (default), ohsawa_lidar, tall, monin_obukhov, log, power or two_level"
+_METHODS = "ohsawa (default), auto, anchored, ohsawa_lidar, tall, monin_obukhov, log, power or two_level"
 _SITE: Options = [("--site", "NAME=LAT,LON", "a named point", _PAIRS | {"dest": "sites"})]
 _UPDATE: Options = [("--update", "", "do nothing if the output is up to date", _FLAG)]
 _HEIGHT: Options = [("--height", "Z", "one of the map's heights", {"type": float})]
@@ -77,6 +85,7 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
             ("--stable", "NAME", "for monin_obukhov: linear (default), beljaars_holtslag or gryning", {}),
             *_MAPPING,
             ("--series", "FILE", "also write the time series, as .nc, .zarr, or .csv at the sites", _MANY),
+            ("--series-corrected", "", "correct the series to the long term, as the map is", _FLAG),
             *_SITE,
             ("--part", "I/N", "do one part of a job array, for merge", {}),
             ("--checkpoint", "SECONDS", "time between checkpoints (default: 60; 0 for none)", {}),

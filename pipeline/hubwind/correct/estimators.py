@@ -3,12 +3,11 @@
 from functools import partial
 from typing import Any, NamedTuple
 
-import dask
-import dask.array as da
 import numpy as np
 import xarray as xr
 
-from hubwind.correct.reference import Reference, classified
+from hubwind.correct.reference import Reference, classified, summed
+from hubwind.domain.seasons import month_counts, month_weights
 from hubwind.domain.timeline import Timeline
 from hubwind.statistics.pairs import pairs_of
 from hubwind.statistics.years import LEAST_YEARS_FOR_SPREAD
@@ -25,22 +24,12 @@ class Estimate(NamedTuple):
     monthly: np.ndarray
     spread: np.ndarray | None  # between the reference's whole years, relative to their mean
     years: int
+    gaps: np.ndarray  # the part of the factor that makes up for months which only some cells lack
 
 
 class Line(NamedTuple):
     intercept: np.ndarray
     slope: np.ndarray
-
-
-def _summed(function: Any, weights: np.ndarray, winds: list[Any], shape: tuple[int, ...], *constants: Any) -> Any:
-    """The sum over blocks of time of `function(weights, *constants, *winds)`, which gives an array of `shape`."""
-    blocks = da.from_array(weights, (winds[0].chunks[0], -1), name=False)
-    shared = [dask.delayed(constant, traverse=False) for constant in constants]
-    pieces = [
-        da.from_delayed(dask.delayed(function)(own, *shared, *wind), shape, float)
-        for own, *wind in zip(blocks.to_delayed().ravel(), *(wind.to_delayed().ravel() for wind in winds))
-    ]
-    return da.stack(pieces).sum(axis=0).compute()
 
 
 def _weighted_block(weights: np.ndarray, speed: np.ndarray) -> np.ndarray:
@@ -55,10 +44,15 @@ def _weighted_sums(source: Reference, weights: np.ndarray) -> np.ndarray:
     used = np.flatnonzero(weights.any(axis=1))
     within = slice(used[0], used[-1] + 1)
     speed = source.winds["wind_speed"].data[within]
-    return _summed(_weighted_block, weights[within], [speed], (2, weights.shape[1], *speed.shape[1:]))
+    return summed(_weighted_block, weights[within], [speed], (2, weights.shape[1], *speed.shape[1:]))
 
 
-def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline) -> Estimate:
+def month_shares(counts: np.ndarray, times: Timeline, weighting: str) -> np.ndarray:
+    """What each calendar month weighs in a mean."""
+    return counts * month_weights(counts, times, weighting)
+
+
+def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline, weighting: str) -> Estimate:
     """The reference's long-term mean over its mean at the map's times, on its grid, then interpolated."""
     years = source.long_term.whole_years()
     weights = np.zeros((len(source.times), _YEARS.start + len(years)), np.float32)
@@ -66,24 +60,26 @@ def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline) -> Estimat
     found = before >= 0
     for index, weight in ((before, 1 - share), (after, share)):
         np.add.at(weights, (index[found], times.months[found] % 12), weight[found])
-    weights[:, _LONG] = source.times.durations() * source.inside
-    weights[:, _YEARS] = weights[:, [_LONG]] * (source.times.years[:, None] == years)
+    weights[:, _LONG] = source.long_term_weights(weighting)
+    weights[:, _YEARS] = (source.times.durations() * source.inside)[:, None] * (source.times.years[:, None] == years)
     total, weight = _weighted_sums(source, weights)
     means = np.where(weight >= 0.5 * weights.sum(axis=0)[:, None, None], total / weight, np.nan)
     concurrent = total[_MONTHS].sum(axis=0) / weight[_MONTHS].sum(axis=0)
     # Cells that lack some months, as under ice, are compared with the reference in the months that they have.
     relative = source.on_map((means[_MONTHS] / concurrent).astype(np.float32))[:, None]
 
-    def mean_by(month_weights: np.ndarray) -> np.ndarray:
-        return np.nansum(month_weights * relative, axis=0) / (month_weights * ~np.isnan(relative)).sum(axis=0)
+    def mean_by(shares: np.ndarray) -> np.ndarray:
+        return np.nansum(shares * relative, axis=0) / (shares * ~np.isnan(relative)).sum(axis=0)
 
-    own = mean_by(climate["count_monthly"].values[:, :1])
-    everywhere = mean_by(np.bincount(times.months % 12, minlength=12)[:, None, None, None])
-    factor = source.on_map(means[_LONG] / concurrent) * everywhere / own
+    counts = month_counts(times).reshape(12, 1, 1, 1)
+    own = mean_by(month_shares(climate["count_monthly"].values[:, :1], times, weighting))
+    factor = source.on_map(means[_LONG] / concurrent) * mean_by(counts) / own
+    gaps = mean_by(month_shares(counts, times, weighting)) / own
     spread = None
     if len(years) >= LEAST_YEARS_FOR_SPREAD:
         spread = source.on_map(means[_YEARS].std(axis=0, ddof=1) / means[_LONG])
-    return Estimate(factor, climate["wind_speed"].values * (relative / own).astype(np.float32), spread, len(years))
+    monthly = climate["wind_speed"].values * (relative / own).astype(np.float32)
+    return Estimate(factor, monthly, spread, len(years), gaps)
 
 
 def _line(method: str, pairs: Pairs) -> Line:
@@ -104,7 +100,9 @@ def _predicted_block(method: str, weights: np.ndarray, positions: Any, line: Lin
     return sums
 
 
-def by_classes(climate: xr.Dataset, source: Reference, times: Timeline, method: str, ratio: Estimate) -> Estimate:
+def by_classes(
+    climate: xr.Dataset, source: Reference, times: Timeline, weighting: str, method: str, ratio: Estimate
+) -> Estimate:
     """A line from the reference to the hub wind in each class of the reference, applied to all its times.
 
     For `distribution` the classes are bins of speed and the line is the mean in the bin, so the mean that
@@ -121,9 +119,15 @@ def by_classes(climate: xr.Dataset, source: Reference, times: Timeline, method: 
     weights = np.zeros((len(source.times), _LONG + 1))
     found = source.simultaneous(times, method)
     weights[found[found >= 0], times.months[found >= 0] % 12] = 1
-    weights[:, _LONG] = source.inside
+    weights[:, _LONG] = source.long_term_weights(weighting)
     used = np.flatnonzero(weights.any(axis=1))
     block, shape = partial(_predicted_block, method), (2, _LONG + 1, *line.slope.shape[1:])
-    winds, weight = _summed(block, weights[used], source.arrays(method, used), shape, source.positions, line)
+    winds, weight = summed(block, weights[used], source.arrays(used), shape, source.positions, line)
     means = (winds / weight[:, :1]).reshape(-1, *overall.hub.shape)
-    return ratio._replace(factor=means[_LONG] / (overall.hub / overall.records), monthly=means[_MONTHS])
+    # The pairs were weighted by the clock alone, and the map's mean also for each cell's own gaps.
+    by_clock = (
+        climate["count_monthly"].values * month_weights(month_counts(times), times, weighting)[:, None, None, None]
+    )
+    unbalanced = np.nansum(by_clock * climate["wind_speed_monthly"].values, axis=0) / by_clock.sum(axis=0)
+    factor = means[_LONG] / (overall.hub / overall.records) * unbalanced / climate["wind_speed"].values
+    return ratio._replace(factor=factor, monthly=means[_MONTHS])

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
@@ -10,12 +11,13 @@ import xarray as xr
 from hubwind.domain.chunks import BLOCK_VALUES
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid, interpolated
+from hubwind.domain.seasons import is_annual, month_counts, time_weights
 from hubwind.domain.surface import as_record, field_of
 from hubwind.domain.timeline import DAY, Period, Timeline
 from hubwind.statistics.recipe import LONG_TERM_CLASSES
 
 _LEAST_COVERED = 0.95
-_REACH = 1.5
+REACH = 1.5
 
 
 class Reference:
@@ -50,8 +52,17 @@ class Reference:
     def long_term(self) -> Timeline:
         return self.times[self.inside]
 
+    def long_term_weights(self, weighting: str) -> np.ndarray:
+        """The weight of each of its times in the long term."""
+        weights, balance = np.zeros(len(self.times)), time_weights(self.long_term, weighting)
+        weights[self.inside] = self.long_term.durations() if (balance == 1).all() else balance
+        return weights
+
+    def is_annual(self, weighting: str) -> bool:
+        return bool(is_annual(month_counts(self.long_term), self.long_term, weighting))
+
     def on_map(self, values: np.ndarray) -> np.ndarray:
-        return interpolated(values, *self.positions, reach=_REACH)
+        return interpolated(values, *self.positions, reach=REACH)
 
     def matches(self, times: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each of the map's times, the reference's before and after it (−1 if none), and the share of the way."""
@@ -77,13 +88,16 @@ class Reference:
             )
         return matched
 
-    def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
-        """The reference's time at each of the map's, or −1. An interpolated wind would have too little spread."""
+    def check_instants(self, method: str) -> None:
         if self.averaging:
             raise HubwindError(
                 f"long-term correction by {method} needs instants, and the reference holds {self.averaging} means",
                 "use --long-term ratio, or an hourly to 6-hourly reference",
             )
+
+    def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
+        """The reference's time at each of the map's, or −1. An interpolated wind would have too little spread."""
+        self.check_instants(method)
         self.matches(times)
         found = self.times.brackets(times, bridge=0, reach=min(self.times.step, times.step) / 2)[0]
         if np.count_nonzero(found >= 0) < 100:
@@ -93,17 +107,20 @@ class Reference:
             )
         return found
 
-    def arrays(self, method: str, indices: np.ndarray) -> list[Any]:
-        """The arguments of `classified` at some times, in blocks that stay small on the map's grid."""
-        names = list(self.winds.data_vars)[: 1 if method == "distribution" else 2]
-        steps = max(BLOCK_VALUES // max(self.positions[0].size, self.winds["wind_speed"][0].size), 1)
-        return [self.winds[name].data[_as_slice(indices)].rechunk({0: steps}) for name in names]
+    def arrays(self, indices: np.ndarray, on_map: bool = True) -> list[Any]:
+        """The speed and any direction at some times, in blocks that stay small, if need be on the map's grid too."""
+        cells = max(self.positions[0].size * on_map, self.winds["wind_speed"][0].size)
+        steps = max(BLOCK_VALUES // cells, 1)
+        return [wind.data[_as_slice(indices)].rechunk({0: steps}) for wind in self.winds.data_vars.values()]
+
+    def arrays_at(self, found: np.ndarray) -> list[Any]:
+        """`arrays`, with a missing speed where `found` is −1."""
+        speed, *direction = self.arrays(np.maximum.accumulate(np.maximum(found, 0)))
+        return [da.where(da.from_array(found >= 0, speed.chunks[:1])[:, None, None], speed, np.nan), *direction]
 
     def paired(self, times: Timeline, method: str) -> dict[str, xr.DataArray]:
         """The reference as lazy fields of the pass."""
-        found = self.simultaneous(times, method)
-        arrays = self.arrays(method, np.maximum.accumulate(np.maximum(found, 0)))
-        arrays[0] = da.where(da.from_array(found >= 0, arrays[0].chunks[:1])[:, None, None], arrays[0], np.nan)
+        arrays = self.arrays_at(self.simultaneous(times, method))
         both = da.map_blocks(
             partial(classified, self.positions, method),
             *arrays,
@@ -122,7 +139,7 @@ def classified(positions: Any, method: str, speed: np.ndarray, direction: np.nda
     """A block of the reference in the map's cells: its speed, and its class, a bin of speed or a sector."""
 
     def on_map(values: np.ndarray) -> np.ndarray:
-        return interpolated(values.astype(np.float32), positions[0], positions[1], _REACH)
+        return interpolated(values.astype(np.float32), positions[0], positions[1], REACH)
 
     classes, here = LONG_TERM_CLASSES[method], on_map(speed)
     if method == "distribution":
@@ -132,6 +149,17 @@ def classified(positions: Any, method: str, speed: np.ndarray, direction: np.nda
     angle = np.radians(np.nan_to_num(direction))
     angle = np.arctan2(on_map(speed * np.sin(angle)), on_map(speed * np.cos(angle)))
     return np.stack([here, np.floor(angle * np.float32(classes / 2 / np.pi) + 0.5) % classes])
+
+
+def summed(function: Any, weights: np.ndarray, winds: list[Any], shape: tuple[int, ...], *constants: Any) -> Any:
+    """The sum over blocks of time of `function(weights, *constants, *winds)`, which gives an array of `shape`."""
+    blocks = da.from_array(weights, (winds[0].chunks[0], -1), name=False)
+    shared = [dask.delayed(constant, traverse=False) for constant in constants]
+    pieces = [
+        da.from_delayed(dask.delayed(function)(own, *shared, *wind), shape, float)
+        for own, *wind in zip(blocks.to_delayed().ravel(), *(wind.to_delayed().ravel() for wind in winds))
+    ]
+    return da.stack(pieces).sum(axis=0).compute()
 
 
 def _as_slice(indices: np.ndarray) -> Any:

@@ -2,6 +2,8 @@
 
 import xarray as xr
 
+from hubwind.domain.quality import flagged
+
 SYNTHETIC = "SYNTHETIC DATA: not a real wind climate"
 _UNITS = {"m s-1": "m/s", "W m-2": "W/m²", "kg m-3": "kg/m³", "MW h": "MWh", "1": ""}
 
@@ -15,10 +17,16 @@ def units_of(variable: xr.DataArray) -> str:
     return _UNITS.get(units, units)
 
 
+def _is_annual(climate: xr.Dataset) -> bool:
+    """A map marks the cells that are not, but a single cell must be."""
+    lacking = flagged(climate, "not_annual")
+    return bool(climate.attrs.get("annual_mean")) and not (lacking.ndim == 0 and lacking)
+
+
 def quantity(climate: xr.Dataset, name: str) -> str:
     """What a variable is. It is an "annual mean" only if it is one."""
     words = str(climate[name].attrs.get("long_name", name))
-    if name in ("wind_speed", "power_density") and climate.attrs.get("annual_mean"):
+    if name in ("wind_speed", "power_density") and _is_annual(climate):
         words = f"annual {words}"
     return words[:1].upper() + words[1:]
 
@@ -28,6 +36,8 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     attrs = climate.attrs
     corrected = "long_term_method" in attrs and "uncorrected" not in climate[name].attrs.get("long_name", "")
     parts = [attrs.get("method_title", ""), attrs.get("period", "")]
+    if attrs.get("seasons_balanced"):
+        parts.append("seasons balanced")
     if corrected:
         parts.append(
             f"long-term corrected to {attrs['reference_period']} ({attrs['long_term_method'].replace('_', ' ')})"

@@ -21,6 +21,10 @@ FIELDS = {
     "upper_wind_speed": Field("m s-1", 0, 98, 100),
     "upper_eastward_wind": Field("m s-1", -98, 98, 100),
     "upper_northward_wind": Field("m s-1", -98, 98, 100),
+    "upper_wind_direction": Field("degree", 0, 360, 100),
+    "dew_point": Field("K", 150, 320, 2),
+    "specific_humidity": Field("1", -1e-4, 0.06, 2),
+    "relative_humidity": Field("1", 0, 1.1, 2),
     "air_temperature": Field("K", 180, 335, 2),
     "sea_temperature": Field("K", 268, 315, hold=72, at_sea=True),
     "wave_height": Field("m", 0, 35, at_sea=True),
@@ -35,6 +39,10 @@ FIELDS = {
     "sea_ice": Field("1", -0.01, 1.01, hold=72, at_sea=True),
     "land": Field("1", -0.01, 1.01),
 }
+
+HUMIDITIES = ("specific_humidity", "dew_point", "relative_humidity")
+# Winds at further levels are named for their height, as in wind_speed_150m.
+_LEVEL = re.compile(r"_([\d.]+)m$")
 
 # For each SI unit: the scale and offset from other units, and their spellings without case or punctuation.
 _CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
@@ -60,7 +68,11 @@ _CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
     ],
     "s": [(1, 0, "s sec secs second seconds")],
     "degree": [(1, 0, "degree degrees deg ° degt degreetrue degreestrue")],
-    "1": [(1, 0, "1 0-1 ~ - fraction dimensionless numeric none proportion"), (0.01, 0, "% percent")],
+    "1": [
+        (1, 0, "1 0-1 ~ - fraction dimensionless numeric none proportion kg/kg kgkg-1 g/g"),
+        (0.01, 0, "% percent"),
+        (1e-3, 0, "g/kg gkg-1"),
+    ],
 }
 
 
@@ -71,6 +83,16 @@ def conversion(spelled: str, unit: str) -> tuple[float, float] | None:
         if bare in spellings.split():
             return scale, offset
     return None
+
+
+def level_of(name: str) -> float | None:
+    match = _LEVEL.search(name)
+    return float(match[1]) if match else None
+
+
+def kind_of(name: str) -> str:
+    """The key in `FIELDS` of a field at any level."""
+    return _LEVEL.sub("", name)
 
 
 def spoken(field: str) -> str:

@@ -6,16 +6,19 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed
-from hubwind.domain.fields import FIELDS, conversion, spoken
+from hubwind.domain.fields import FIELDS, conversion, kind_of, spoken
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import tally
 from hubwind_kernels.arrays.screen import count_outside
 
+# A cell with this much land is land.
+MOSTLY = 0.5
 _ALTERNATIVES = {
-    "air_temperature": "--method log",
-    "sea_temperature": "--method log",
+    "air_temperature": "--method log or auto",
+    "sea_temperature": "--method log or auto",
     "upper_wind_speed": "another method",
     "wind_direction": "settings that need no direction",
+    "dew_point": "humidity = false",
     "wave_period": "--roughness fetch",
 }
 
@@ -25,9 +28,10 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
     if name in surface:
         field = surface[name]
         units = str(field.attrs.get("units", ""))
-        if units and conversion(units, FIELDS[name].unit) != (1, 0):
+        if units and conversion(units, FIELDS[kind_of(name)].unit) != (1, 0):
             raise HubwindError(
-                f"{name} is in {units!r}", f"convert it to {FIELDS[name].unit}, or open the files with open_surface"
+                f"{name} is in {units!r}",
+                f"convert it to {FIELDS[kind_of(name)].unit}, or open the files with open_surface",
             )
         return field
     problems = json.loads(surface.attrs.get("problems", "{}"))
@@ -65,23 +69,28 @@ def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArra
     return field.squeeze(strange, drop=True).expand_dims(lacking).transpose(..., *grid.dims)
 
 
-def land_of(surface: xr.Dataset, grid: Grid) -> np.ndarray:
-    if "land" not in surface:
-        return np.zeros(grid.shape, bool)
-    fraction = on_grid(surface["land"], surface, grid)
-    land = (fraction[0] if fraction.ndim == 3 else fraction).values >= 0.5
-    if land.all():
+def land_fraction(surface: xr.Dataset, grid: Grid) -> np.ndarray:
+    """1 where a cell is not open sea. Elsewhere it is below `MOSTLY`: the input's own fraction, or 0."""
+
+    def plane(name: str) -> np.ndarray:
+        if name not in surface:
+            return np.zeros(grid.shape, np.float32)
+        field = on_grid(surface[name], surface, grid)
+        return np.nan_to_num((field[0] if field.ndim == 3 else field).values.astype(np.float32))
+
+    land = plane("land")
+    if (land >= MOSTLY).all():
         raise HubwindError(
             f"the map is all land or lake ({grid.describe()})",
             "choose an area with sea; for a lake use --lakes, and for a cell that the coast cuts, --land-mask none",
         )
-    return land
+    return np.where(land >= MOSTLY, np.float32(1), np.clip(np.maximum(land, plane("land_fraction")), 0, 0.99 * MOSTLY))
 
 
 def screened(name: str, values: np.ndarray) -> np.ndarray:
     """Without impossible values, which a dataset that `open_surface` did not make may hold."""
-    if name in FIELDS:
-        unit, low, high = FIELDS[name][:3]
+    if kind_of(name) in FIELDS:
+        unit, low, high = FIELDS[kind_of(name)][:3]
         if count := count_outside(values.reshape(-1), *np.array([low, high], values.dtype)):
             tally(f"values outside {low:g} to {high:g} {unit} were left out of the {spoken(name)}", count)
             return np.where((values < low) | (values > high), np.nan, values).astype(values.dtype)

@@ -134,11 +134,6 @@ class Timeline:
         lengths = np.diff(month_start(first + np.arange(len(counts) + 1), self.calendar))
         return (counts if self.monthly else counts * self.step / lengths).reshape(-1, 12)
 
-    def is_annual(self) -> bool:
-        """Whether the twelve months weigh the same, to within 10 %, so that the mean is an annual mean."""
-        months = self.month_coverage().sum(axis=0)
-        return bool(months.mean() > 0.75 and np.abs(months / months.mean() - 1).max() <= 0.1)
-
     def whole_years(self) -> np.ndarray:
         """The calendar years with 90 % of their records, and half of every month's."""
         coverage = self.month_coverage()

@@ -17,6 +17,8 @@ from hubwind.engine.schedule import Pass, Progress
 
 # Writing checkpoints may take this share of the time.
 _OVERHEAD = 0.05
+# Takes the stored checkpoint and the empty part that it is to replace. Gives None if it cannot.
+Reader = Callable[[xr.Dataset, Part], Part | None]
 
 
 class Checkpoint:
@@ -25,9 +27,7 @@ class Checkpoint:
     The first of `fingerprints` marks this job, and the others are how earlier releases marked it.
     """
 
-    def __init__(
-        self, output: Path, fingerprints: list[str], seconds: float, read: Callable[[xr.Dataset], Part]
-    ) -> None:
+    def __init__(self, output: Path, fingerprints: list[str], seconds: float, read: Reader) -> None:
         self.path = output.with_name(f".{output.name}.checkpoint")
         self.fingerprints, self.seconds, self.read = fingerprints, seconds, read
 
@@ -63,10 +63,10 @@ class Checkpoint:
     def _restore(self, part: Part, say: Callable[[str], None]) -> None:
         try:
             with open_stored(self.path, "checkpoint") as stored:
-                if stored.attrs["fingerprint"] not in self.fingerprints:
+                saved = self.read(stored, part) if stored.attrs["fingerprint"] in self.fingerprints else None
+                if saved is None:
                     say("the inputs, the config or hubwind changed since the checkpoint: starting again")
                     return
-                saved = self.read(stored)
                 part.sums, part.recipe = saved.sums, saved.recipe
         except (HubwindError, OSError, RuntimeError):
             say(f"the checkpoint {self.path} cannot be read: starting again")

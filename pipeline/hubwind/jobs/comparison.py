@@ -20,7 +20,7 @@ from hubwind.profile.options import model_options
 from hubwind.profile.prepare import can_run
 from hubwind.write.netcdf import write_map
 
-_USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level")
+_USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level", "anchored")
 
 
 def model_names(methods: list[str], roughnesses: list[str]) -> list[str]:

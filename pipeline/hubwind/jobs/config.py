@@ -73,6 +73,7 @@ class Config(Settings, MapOptions, ProfileOptions):  # type: ignore[misc]  # pyd
     turbine: str | None = None
     scale: Annotated[Number | Place, Field(union_mode="left_to_right")] | None = None
     series: Places = Field(default_factory=list)
+    series_corrected: bool = False
     models: Words = Field(default_factory=list)
     report: Place | None = None
     workers: int | None = Field(default=None, ge=1, le=4096)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.grids import Box
 from hubwind.domain.timeline import DAY, Period
 from hubwind.jobs.config import Config, FetchSettings
@@ -27,11 +28,17 @@ SERVICES: dict[str, Callable[[Need], list[Download]]] = {
 _ICE_LATITUDE = 38
 
 
+def _needs(method: str) -> tuple[str, ...]:
+    return ("upper_wind_speed", *TEMPERATURES) if method in ("anchored", "auto") else METHODS[method].needs
+
+
 def _fields(config: Config) -> frozenset[str]:
     models = [model.split(":") for model in config.models]
-    methods = [config.method, *(word for words in models for word in words if word in METHODS)]
+    methods = [config.method, *(word for words in models for word in words if word in (*METHODS, "auto"))]
     kinds = [config.roughness, *(word for words in models for word in words if word not in METHODS)]
-    fields = {"wind_speed", *(field for name in methods for field in METHODS[name].needs)}
+    fields = {"wind_speed", *(field for name in methods for field in _needs(name))}
+    humid = config.humidity or any("humidity" in words for words in models)
+    fields |= set(HUMIDITIES) if humid else set()  # each service has one of them
     fields |= {field for name in kinds if name in ROUGHNESS_MODELS for field in roughness_needs(name)}
     fields |= {"charnock"} if "wave_stress_fraction" in fields else set()
     fields |= {"depth"} if "wave_period" in fields else set()

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.notes import notes_of, silenced
 from hubwind.jobs.config import Config
 from hubwind.jobs.inputs import surface_from
+from hubwind.profile.auto import best_method
 from hubwind.profile.methods import METHODS, roughness_needs
-from hubwind.profile.options import ProfileOptions
+from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import can_run
 from hubwind.read.catalog import scan
 from hubwind.read.describe import describe
@@ -41,11 +43,17 @@ def inspection(config: Config) -> Iterator[str]:
         yield f"methods that can run: none, because {error}"
         return
     yield f"missing: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
+    yield f"humidity: {listed(name for name in HUMIDITIES if name in surface) or 'none, so humidity = true cannot run'}"
     able = [name for name in METHODS if can_run(surface, ProfileOptions(name))]
     yield f"methods that can run: {listed(able) or 'none'}"
     for name in (name for name in METHODS if name not in able):
         lacking = [field for field in METHODS[name].needs if field not in surface]
-        yield f"  {name} needs {' and '.join(lacking) or 'instants, not means'}"
+        otherwise = "instants, not means" if surface.attrs["averaging"] else "upper_wind_speed"
+        yield f"  {name} needs {' and '.join(lacking) or otherwise}"
+    heights = checked_heights(config.height)
+    yield "method auto at {} m: {}, because {}".format(
+        listed(f"{z:g}" for z in heights), *best_method(surface, heights)
+    )
     models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
     yield (

@@ -4,17 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import xarray as xr
-
-from hubwind.correct.long_term import correct_in_place
-from hubwind.correct.reference import Reference
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.stored import stored_attrs, write_stored
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.checkpoint import Checkpoint
 from hubwind.engine.cluster import scheduled
-from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
 from hubwind.jobs.config import Config
 from hubwind.jobs.fingerprint import fingerprints
@@ -23,7 +18,8 @@ from hubwind.jobs.inputs import Files, open_inputs, read_recipe, read_scale, ref
 from hubwind.jobs.parts import check_replaceable, join_parts, part_attrs
 from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import plan_pass
-from hubwind.mapping.stored_parts import read_part
+from hubwind.mapping.stored_parts import read_checkpoint
+from hubwind.profile.auto import advise
 from hubwind.read.paths import find_files
 from hubwind.write.netcdf import write_map
 
@@ -49,16 +45,18 @@ def make_map(config: Config, listener: Listener) -> None:
     reference = reference_for(config, files.reference, Grid.of(surface), Timeline.of(surface["time"].values))
     check_series(config, surface)
     recipe, scale = read_recipe(config), read_scale(config)
-    checkpoint = Checkpoint(output, marks, config.checkpoint, read_part)
+    checkpoint = Checkpoint(output, marks, config.checkpoint, read_checkpoint)
     with scheduled(config.workers, config.scheduler, config.cluster):
         work = plan_pass(surface, [recipe], scale, reference)
+        if "method" not in config.model_fields_set:
+            advise(surface, recipe.heights, work.parts[0].attrs)
         part = checkpoint.run(work, work.share(*numbers) if numbers else None, listener.progress, listener.say)
         part.attrs |= {"config": config.to_toml(), "fingerprint": marks[0]}
         if numbers:
             write_stored(part.to_dataset().assign_attrs(part_attrs(config, work.times, files.every())), output, "part")
         else:
-            climate = _finished(part, reference)
-            write_series(config, surface, scale, listener.say)
+            climate = finish(part, reference)
+            write_series(config, work, surface, climate, listener.say)
             write_map(climate, output)
     checkpoint.remove()
     listener.say(f"wrote {output}")
@@ -69,11 +67,6 @@ def _is_current(config: Config, mark: str) -> bool:
     return made_alike and all(path.exists() for path in config.series)
 
 
-def _finished(part: Part, reference: Reference | None) -> xr.Dataset:
-    climate = finish(part)
-    return climate if reference is None else correct_in_place(climate, reference)
-
-
 def merge_parts(paths: list[Path], flags: dict[str, Any], listener: Listener) -> None:
     check_writable(flags["output"], paths)
     part, config = join_parts(paths, flags)
@@ -81,5 +74,5 @@ def merge_parts(paths: list[Path], flags: dict[str, Any], listener: Listener) ->
     files = find_files(config.reference) if config.reference else []
     with scheduled():
         reference = reference_for(config, files, part.grid, Timeline(part.sums.seconds, part.calendar))
-        write_map(_finished(part, reference), config.needed_output())
+        write_map(finish(part, reference), config.needed_output())
     listener.say(f"wrote {config.output}")

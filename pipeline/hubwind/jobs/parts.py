@@ -4,6 +4,7 @@ import glob
 import hashlib
 import tomllib
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -87,15 +88,18 @@ def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
                     if key in _SHARED[:2]
                     else "make all parts with one config",
                 )
-    total = _load(paths[0])
+    # Format 1 has no sums by month to balance the seasons with.
+    plain = any(attrs["hubwind_format"] == 1 for attrs in headers.values())
+    total = _load(paths[0], plain)
     for path in paths[1:]:
-        total.absorb(_load(path), str(paths[0]), str(path))
+        total.absorb(_load(path, plain), str(paths[0]), str(path))
     times = Timeline(total.sums.seconds, total.calendar)
     if len({attrs["set"] for attrs in headers.values()}) > 1 and (lacking := times.gaps()[1].sum()):
         warn(total.attrs, f"the parts together lack {lacking:,} times between {times.span().replace(' to ', ' and ')}")
     whole: dict[str, Any] = {
         "inputs": list(dict.fromkeys(one for config in configs.values() for one in config["inputs"])),
         "part": None,
+        "weighting": total.recipe.weighting,
     }
     whole["period"] = (
         f"{times.stamp(0)}/{times.stamp(-1)}"
@@ -107,9 +111,12 @@ def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
     return total, Config.parse(first | whole | flags, str(paths[0]))
 
 
-def _load(path: Path) -> Part:
+def _load(path: Path, plain: bool) -> Part:
     with open_stored(path, "part") as stored:
-        return read_part(stored)
+        part = read_part(stored)
+    if plain:
+        part.recipe = replace(part.recipe, weighting="records")
+    return part
 
 
 def parts_beside(output: Path) -> list[Path]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubwind.domain.notes import tally
 from hubwind.domain.sums import Layout, Sums
-from hubwind.domain.surface import screened
+from hubwind.domain.surface import MOSTLY, screened
 from hubwind.domain.timeline import Timeline
 from hubwind.profile.layer import Fields
 from hubwind.profile.prepare import Profile
@@ -28,6 +28,7 @@ class Member:
 
     recipe: Recipe
     profile: Profile
+    seasons: np.ndarray  # the weight of a record in each calendar month, by the clock alone
 
     def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> None:
         flat = SimpleNamespace(**sums.with_flat_cells())
@@ -45,9 +46,25 @@ class Member:
         if "speed_scale" in fields:
             hub *= fields["speed_scale"]
         valid, valid_cells = np.empty(shape, hub.dtype), np.zeros(len(times), np.int64)
-        settle(hub, self.profile.inputs(surface).reshape(shape), valid, flat.unsolved[0], valid_cells)
+        settle(hub, self.profile.inputs(layer).reshape(shape), valid, flat.unsolved[0], valid_cells)
         flat.valid_cells[rows["time"], 0] += valid_cells
-        return Records(self.recipe, times, cells, fields, layer, hub, valid, valid, valid, **rows)
+        season = self.seasons[times.months % 12]
+        in_month = valid * fields["long_term_weight"] if "long_term_weight" in fields else valid
+        weight = in_month if (season == 1).all() else in_month * season.astype(hub.dtype)[:, None]
+        return Records(
+            self.recipe,
+            times,
+            cells,
+            fields,
+            self.profile.directions,
+            layer,
+            hub,
+            valid,
+            season,
+            in_month,
+            weight,
+            **rows,
+        )
 
 
 def _filled(field: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
@@ -77,10 +94,10 @@ class MapAdder:
         """Without what is impossible or frozen, which is counted."""
         recipe, profile = self.members[0].recipe, self.members[0].profile
         fields = {name: screened(name, np.require(one, profile.dtype, ["C", "W"])) for name, one in given.items()}
-        at_sea = fields["land"] == 0
-        if "sea_ice" in fields:
-            frozen = (fields["sea_ice"] > recipe.max_sea_ice) & ~np.isnan(fields["wind_speed"])
-            what = f"records with more than {recipe.max_sea_ice:.0%} sea ice were left out"
+        at_sea = fields["land"] < MOSTLY
+        if "sea_ice" in fields and recipe.profile.sea_ice == "omit":
+            frozen = (fields["sea_ice"] > recipe.profile.max_sea_ice) & ~np.isnan(fields["wind_speed"])
+            what = f"records with more than {recipe.profile.max_sea_ice:.0%} sea ice were left out"
             tally(what, np.count_nonzero(frozen & at_sea))
             fields["wind_speed"] = np.where(frozen, profile.dtype("nan"), fields["wind_speed"])
         if recipe.density and (airless := np.isnan(fields["pressure"] + fields["air_temperature"])).any():

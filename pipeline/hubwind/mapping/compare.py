@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.correct.long_term import correct_in_place
 from hubwind.correct.reference import Reference
 from hubwind.correct.scale import Scale
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
 from hubwind.domain.points import Point, cell_at, point_of
-from hubwind.domain.surface import as_record, land_of
+from hubwind.domain.surface import MOSTLY, as_record, land_fraction
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables
 from hubwind.engine.parts import Part
@@ -64,14 +63,12 @@ def compare(
         )
     if point:
         grid = Grid.of(surface)
-        surface = surface.assign(land=(grid.dims, land_of(surface, grid)))
-        cell = cell_at(grid, point, surface["land"].values)
+        surface = surface.assign(land=(grid.dims, land_fraction(surface, grid)))
+        cell = cell_at(grid, point, surface["land"].values >= MOSTLY)
         recipe = replace(recipe, points=(int(np.ravel_multi_index(cell, grid.shape)),))
     recipes = [replace(recipe, profile=model_options(name, recipe.profile)) for name in models]
     parts = plan_pass(surface, recipes, scale, reference).run(progress)
-    climates = [finish(part) for part in parts]
-    if reference is not None:
-        climates = [correct_in_place(climate, reference) for climate in climates]
+    climates = [finish(part, reference) for part in parts]
     shared = [
         name
         for name, one in climates[0].data_vars.items()

@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubwind.correct.raking import long_term_weights
 from hubwind.correct.reference import Reference
 from hubwind.correct.scale import Scale, describe_scale, scale_on
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Grid
-from hubwind.domain.surface import as_record, field_of, land_of, on_grid
+from hubwind.domain.seasons import month_counts, month_weights
+from hubwind.domain.surface import MOSTLY, as_record, field_of, land_fraction, on_grid
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.turbine import Turbine
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Pass
 from hubwind.mapping.accumulate import MapAdder, Member
+from hubwind.profile.auto import resolved
 from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import prepare
 from hubwind.statistics.recipe import MapOptions, Recipe
@@ -52,9 +55,14 @@ def plan_pass(
     if recipes[0].long_term != "ratio":
         if reference is None:
             raise HubwindError(f"long-term correction by {recipes[0].long_term} needs a reference", "give one")
-        shared |= reference.paired(times, recipes[0].long_term)
+        if recipes[0].long_term == "weights":
+            shared["long_term_weight"] = long_term_weights(reference, times, recipes[0].weighting)
+            recipes = [replace(recipe, weighted_to=reference.long_term.span()) for recipe in recipes]
+        else:
+            shared |= reference.paired(times, recipes[0].long_term)
     planned = [_member(surface, recipe, times, shared) for recipe in recipes]
-    land = land_of(surface, grid)
+    fraction = land_fraction(surface, grid)
+    land = fraction >= MOSTLY
     if scale is not None and (lacking := np.count_nonzero(np.isnan(shared["speed_scale"].values) & ~land)):
         raise HubwindError(
             f"the scale is missing in {lacking:,} sea cells", "fill it in, with 1 where nothing is to change"
@@ -66,7 +74,7 @@ def plan_pass(
         sums = layout_of(member.recipe).zeros(times[:0], grid.shape)
         parts.append(Part(member.recipe, grid, land, times.calendar, sums, attrs))
     arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
-    arrays["land"] = xr.DataArray(land, dims=grid.dims)
+    arrays["land"] = xr.DataArray(fraction, dims=grid.dims)
     return Pass(MapAdder([member for member, _, _ in planned]), arrays, parts, times)
 
 
@@ -81,6 +89,7 @@ def _member(
     if "all" in recipe.statistics:  # that the input allows
         names |= {name for name, kind in named.items() if set(kind.reads) <= set(surface)}
     asks = {ask: True for name in names for ask in named[name].asks}
+    recipe = replace(recipe, profile=resolved(surface, recipe.profile, recipe.heights, attrs))
     profile, fields = prepare(surface, recipe.profile, recipe.heights, attrs, **asks)
     if averaging and (names or recipe.turbine or recipe.long_term != "ratio"):
         raise HubwindError(
@@ -88,7 +97,8 @@ def _member(
             "give hourly to 6-hourly fields, or leave out statistics, turbine and long_term",
         )
     for name in sorted(names):
-        fields |= {field: field_of(surface, field, f"the statistic {name}") for field in named[name].reads}
+        reads = profile.directions if named[name].reads == ("wind_direction",) else named[name].reads
+        fields |= {field: field_of(surface, field, f"the statistic {name}") for field in reads}
     density = "pressure" in surface and "air_temperature" in surface and not averaging
     if density:
         fields |= {field: field_of(surface, field, "air density") for field in ("pressure", "air_temperature")}
@@ -103,4 +113,5 @@ def _member(
         input_heights=tuple(profile.physics.heights.values()),
         fields=tuple(sorted(fields)),
     )
-    return Member(recipe, profile), fields, attrs
+    seasons = month_weights(month_counts(times), times, recipe.weighting)
+    return Member(recipe, profile, seasons), fields, attrs

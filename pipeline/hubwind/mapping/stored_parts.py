@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,12 @@ def read_part(stored: xr.Dataset) -> Part:
     return Part(recipe, grid, stored["land"].values > 0, calendar, sums, attrs)
 
 
+def read_checkpoint(stored: xr.Dataset, fresh: Part) -> Part | None:
+    """None if this release would not have added up the same. Format 1 goes on without balanced seasons."""
+    saved = read_part(stored)
+    return saved if replace(saved.recipe, weighting=fresh.recipe.weighting) == fresh.recipe else None
+
+
 def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid: Grid) -> Sums:
     """Format 1 kept sums by their position in a few arrays, and only the speed by month."""
     sums = layout_of(recipe).zeros(times, grid.shape)
@@ -50,6 +57,10 @@ def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid:
         "month_count": counts,
         "speed": old["month_sum"][months],
         "valid_cells": old["valid_cells"][:, None],
+        "season": 1,
+        "land_fraction": 0,
+        "iced": np.nan,
+        "ice_known": np.nan,
         "year_count": old["year_count"][years],
         "year_speed": old["year_sum"][years],
         "year_max": old["year_max"][years],

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from hubwind.domain.captions import basis, is_synthetic
 from hubwind.domain.errors import check_choice
 from hubwind.domain.points import at_height, at_point, place_name, point_of, variable_of
+from hubwind.domain.quality import flags_at
 from hubwind.plot.figures import COLOURS, new_figure, tidy
 from hubwind.plot.panels import MONTHS
 
@@ -129,7 +130,9 @@ def plot_point(
         point = at_height(point, height)
         what += f" at {float(point['height']):g} m"
     heading = title or f"{what}, {place_name(float(point['lat']), float(point['lon']))}"
-    figure = new_figure(size or (6.6, 5.2 if kind == "rose" else 4.4), heading, basis(climate), is_synthetic(climate))
+    flags = ", ".join(flag.label for flag in flags_at(point))
+    subtitle = basis(climate) + f" · flagged: {flags}" * bool(flags)
+    figure = new_figure(size or (6.6, 5.2 if kind == "rose" else 4.4), heading, subtitle, is_synthetic(climate))
     draw(figure, point)
     return figure
 

@@ -16,6 +16,7 @@ from hubwind.domain.errors import HubwindWarning
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
 from hubwind.domain.points import at_height, at_point, place_name, point_of
+from hubwind.domain.quality import flag_sentence
 from hubwind.domain.timeline import Timeline
 from hubwind.plot.figures import render
 from hubwind.plot.maps import plot_map
@@ -39,6 +40,7 @@ _METHOD_NOTES = {
     "log": "The neutral logarithmic profile, which knows nothing of stability.",
     "power": "A power law with a fixed exponent, which knows nothing of stability.",
     "two_level": "The power law through the input's two wind levels, record by record.",
+    "anchored": "The power law between the input's wind levels, and hubwind's tall profile above the top one.",
 }
 
 
@@ -82,6 +84,7 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
     return {
         "name": name,
         "cell": place_name(float(point["lat"]), float(point["lon"])),
+        "flags": flag_sentence(point),
         "rows": [
             (_heading(point, one), list(map(_number, point[one].values))) for one in _plain_variables(point, {"height"})
         ],
@@ -100,7 +103,7 @@ def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     rows = []
     for name in _plain_variables(level, set(grid.dims)):
         values = level[name].values[mapped].astype(float)
-        if name != "land" and not np.isnan(values).all():
+        if name not in ("land", "quality") and not np.isnan(values).all():
             rows.append((_heading(level, name), list(map(_number, np.nanpercentile(values, [0, 50, 100])))))
     return rows
 

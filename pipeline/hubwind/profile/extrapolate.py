@@ -10,6 +10,7 @@ import xarray as xr
 from hubwind.domain.notes import tally
 from hubwind.domain.surface import screened
 from hubwind.domain.variables import HEIGHT_ATTRS
+from hubwind.profile.auto import resolved
 from hubwind.profile.layer import SurfaceLayer
 from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import Profile, prepare
@@ -28,8 +29,8 @@ Rows = Callable[[SurfaceLayer], np.ndarray]
 def _block(rows_of: Rows, profile: Profile, names: list[str], *values: Any) -> np.ndarray:
     values = np.broadcast_arrays(*values)
     fields = {name: screened(name, np.array(one, profile.dtype).ravel()) for name, one in zip(names, values)}
-    rows = rows_of(profile.layer(fields))
-    complete = ~np.isnan(profile.inputs(fields))
+    layer = profile.layer(fields)
+    rows, complete = rows_of(layer), ~np.isnan(profile.inputs(layer))
     rows[:, ~complete] = np.nan
     unsolved = np.count_nonzero(complete & np.isnan(rows).any(axis=0))
     tally("records have no solution for their profile, and are missing", unsolved)
@@ -61,8 +62,10 @@ def extrapolate(
     `options` are the profile's keys of the config, such as `charnock` or `stable`.
     """
     chosen, heights = ProfileOptions.of(method=method, roughness=roughness, **options), checked_heights(height)
-    attrs = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1", "method": chosen.title()}
+    attrs: dict[str, Any] = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1"}
     attrs |= {key: surface.attrs[key] for key in ("synthetic", "warnings") if key in surface.attrs}
+    chosen = resolved(surface, chosen, heights, attrs)
+    attrs["method"] = chosen.title()
     profile, fields = prepare(surface, chosen, heights, attrs)
     if "land" in surface:
         fields["wind_speed"] = fields["wind_speed"].where(~(surface["land"] >= 0.5))

@@ -1,6 +1,8 @@
 """The surface layer of some records. Each quantity is worked out when it is first asked for, for all at once."""
 
 import inspect
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,8 +11,8 @@ import numpy as np
 
 from hubwind_kernels.arrays.roots import find_roots
 from hubwind_kernels.compiling import apply
-from hubwind_kernels.physics import similarity, stability, waves
-from hubwind_kernels.physics.constants import KARMAN, LEAST_SPEED
+from hubwind_kernels.physics import humidity, similarity, stability, waves
+from hubwind_kernels.physics.constants import ICE_ROUGHNESS, KARMAN, LEAST_SPEED
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS, wave_model_roughness
 
 Fields = dict[str, np.ndarray]
@@ -28,6 +30,8 @@ class Physics:
     options: Any
     heights: dict[str, float]
     stratified: bool  # or the air is taken to be neutral
+    humidity: str = ""  # the field that gives it, where it counts
+    levels: tuple[str, ...] = ()  # the winds that an anchored profile passes through, from the lowest up
 
 
 @dataclass(frozen=True)
@@ -101,9 +105,34 @@ class SurfaceLayer:
         return self.above_water(self.physics.heights[field])
 
     @cached_property
+    def iced(self) -> np.ndarray | None:
+        """The records over ice, where the air is taken to be neutral. None if there are none."""
+        if "sea_ice" not in self.fields:
+            return None
+        iced = self.fields["sea_ice"] > self.options.max_sea_ice
+        return iced if iced.any() else None
+
+    def or_over_ice(self, values: np.ndarray, over_ice: Callable[[], Values]) -> np.ndarray:
+        return values if self.iced is None else np.where(self.iced, over_ice(), values)
+
+    @property
+    def specific_humidity(self) -> np.ndarray:
+        given, pressure = self.fields[self.physics.humidity], self.fields.get("pressure", np.nan)
+        if self.physics.humidity == "dew_point":
+            return apply(humidity.saturation_humidity, given, pressure)
+        if self.physics.humidity == "relative_humidity":
+            return apply(humidity.humidity_of_relative, given, self.fields["air_temperature"], pressure)
+        return given
+
+    @cached_property
     def richardson(self) -> np.ndarray:
         air, sea = self.fields["air_temperature"], self.fields["sea_temperature"]
-        return apply(stability.bulk_richardson_at, self.speed, air, sea, self.height_of("air_temperature"))
+        height, pressure = self.height_of("air_temperature"), self.fields.get("pressure", np.nan)
+        if self.physics.humidity:
+            number = apply(humidity.moist_richardson, self.speed, air, sea, self.specific_humidity, pressure, height)
+        else:
+            number = apply(stability.bulk_richardson_at, self.speed, air, sea, height)
+        return self.or_over_ice(number, lambda: 0)
 
     @cached_property
     def zeta(self) -> Values:
@@ -138,6 +167,9 @@ class SurfaceLayer:
     @cached_property
     def slope(self) -> np.ndarray:
         """u*/κ. Missing where the profile has no solution."""
+        return self.or_over_ice(self._slope_over_water(), lambda: self.speed / math.log(10 / ICE_ROUGHNESS))
+
+    def _slope_over_water(self) -> np.ndarray:
         closed_forms = {
             "constant": (similarity.constant_root, self.options.roughness_length),
             "charnock": (similarity.charnock_root, self.options.charnock),

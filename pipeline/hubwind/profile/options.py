@@ -19,8 +19,16 @@ _RANGES = {
     "max_richardson": (0.0, 0.19, ""),
     "age_scale": (1e-4, 1e3, ""),
     "age_exponent": (-1.0, 5.0, ""),
+    "max_sea_ice": (0.0, 1.0, ""),
     "max_fetch": (1e3, 5e6, "m"),
 }
+
+
+class _Default(str):
+    """A value that the caller did not choose, and so may be advised on."""
+
+
+DEFAULT_METHOD = _Default("ohsawa")
 
 
 def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
@@ -48,6 +56,9 @@ class ProfileOptions:
     max_fetch: float = 300_000.0
     wave_growth: str = "composite"
     coefficients: Sequence[float] | None = None
+    humidity: bool = False
+    sea_ice: str = "omit"
+    max_sea_ice: float = 0.15
 
     @classmethod
     def of(cls, **options: Any) -> "ProfileOptions":
@@ -56,7 +67,8 @@ class ProfileOptions:
         return cls(**{name: value for name, value in options.items() if value is not None})
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, METHODS)
+        check_choice("method", self.method, (*METHODS, "auto"))
+        check_choice("treatment of sea ice", self.sea_ice, ("omit", "neutral"))
         check_choice("roughness", self.roughness, ROUGHNESS_MODELS)
         check_choice("stable profile", self.stable, STABLE_PROFILES)
         check_choice("wave growth", self.wave_growth, ("composite", "stability"))
@@ -67,14 +79,13 @@ class ProfileOptions:
             self._check_coefficients(self.coefficients)
 
     def _check_coefficients(self, given: Sequence[float]) -> None:
-        usual = METHODS[self.method].coefficients
+        usual = METHODS[self.method].coefficients if self.method in METHODS else None
         if usual is None:
             raise HubwindError(f"the method {self.method} has no coefficients", "leave them out, or use ohsawa or tall")
         possible = len(given) == 4 and all(0 <= value < 1e5 for value in given)
-        if not possible or (self.method != "tall" and not 0.5 <= given[2] <= given[0] <= 3):
-            order = (
-                "background, mixing, stable, critical" if self.method == "tall" else "α, β, γ, Ric, with γ at most α"
-            )
+        tall = self.method in ("tall", "anchored")
+        if not possible or (not tall and not 0.5 <= given[2] <= given[0] <= 3):
+            order = "background, mixing, stable, critical" if tall else "α, β, γ, Ric, with γ at most α"
             raise HubwindError(
                 f"{list(given)} cannot be the coefficients of {self.method}", f"give {order}, such as {list(usual)}"
             )
@@ -89,20 +100,23 @@ class ProfileOptions:
             words.append(f"exponent {self.exponent:g}")
         if self.method == "monin_obukhov" and self.stable != "linear":
             words.append(f"{self.stable} stable profile")
+        if self.humidity and METHODS[self.method].moist:
+            words.append("with humidity")
         if self.coefficients is not None:
             words.append("own coefficients")
         return ", ".join(words)
 
 
 def model_options(name: str, base: ProfileOptions) -> ProfileOptions:
-    """`name` is a method, a roughness and a stable profile, any of them, joined by colons."""
+    """`name` is a method, a roughness, a stable profile and "humidity", any of them, joined by colons."""
     kinds: dict[str, Any] = {"method": METHODS, "roughness": ROUGHNESS_MODELS, "stable": STABLE_PROFILES}
     chosen: dict[str, Any] = {}
     for word in name.split(":"):
-        check_choice("model", word, [known for table in kinds.values() for known in table])
+        check_choice("model", word, ["humidity"] + [known for table in kinds.values() for known in table])
         chosen |= {key: word for key, table in kinds.items() if word in table}
+        chosen |= {"humidity": True} if word == "humidity" else {}
     method = chosen.setdefault("method", "log" if base.method == "log" else "monin_obukhov")
     similarity = method in SIMILARITY_METHODS
     idle = {"coefficients": method != base.method, "exponent": method != "power"}
-    idle |= {"roughness": not similarity, "stable": method != "monin_obukhov"}
+    idle |= {"roughness": not similarity, "stable": method != "monin_obukhov", "humidity": not METHODS[method].moist}
     return replace(base, **{key: getattr(ProfileOptions, key) for key in idle if idle[key]} | chosen)

@@ -1,6 +1,7 @@
 """The user's options and a surface dataset to a profile that is ready to run, and the fields that it reads."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,16 +9,20 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, check_range
-from hubwind.domain.fields import FIELDS
+from hubwind.domain.fields import FIELDS, HUMIDITIES, kind_of
 from hubwind.domain.notes import silenced, warn
 from hubwind.domain.surface import field_of
+from hubwind.profile.auto import resolved
 from hubwind.profile.layer import Fields, Physics, SurfaceLayer, similarity_to_ten
-from hubwind.profile.methods import METHODS, SIMILARITY_METHODS, TEMPERATURES, roughness_needs
+from hubwind.profile.levels import height_of, levels_around, nearest_direction, wind_levels
+from hubwind.profile.methods import LEAST_ANCHOR, METHODS, SIMILARITY_METHODS, TEMPERATURES, roughness_needs
 from hubwind.profile.options import ProfileOptions
+from hubwind.profile.remarks import check_instants, note_heights, note_idle
 from hubwind.profile.upwind import coastal_fetch
 from hubwind_kernels.arrays.screen import total
 from hubwind_kernels.compiling import apply
 from hubwind_kernels.physics.constants import EARTH_ROTATION
+from hubwind_kernels.physics.empirical import TALL_MOIST
 
 _WITH_A_HEIGHT = ("wind_speed", "air_temperature", "upper_wind_speed")
 
@@ -30,11 +35,16 @@ class Profile:
     heights: tuple[float, ...]
     reads: tuple[str, ...]
     needed: tuple[str, ...]
+    directions: tuple[str, ...]  # the field that gives the direction at each height
     dtype: Any  # np.float32 or np.float64
 
-    def inputs(self, fields: Fields) -> np.ndarray:
-        """Missing where a record lacks a field that it needs."""
-        return apply(total, tuple(fields[name] for name in self.needed))
+    def inputs(self, layer: SurfaceLayer) -> np.ndarray:
+        """Missing where a record lacks a field that it needs. Over ice it needs only its winds."""
+
+        def of(names: Iterable[str]) -> np.ndarray:
+            return apply(total, tuple(layer.fields[name] for name in names))
+
+        return layer.or_over_ice(of(self.needed), lambda: of(name for name in self.needed if "wind_speed" in name))
 
     def layer(self, fields: Fields) -> SurfaceLayer:
         measured = SurfaceLayer(self.physics, fields, fields["wind_speed"])
@@ -44,7 +54,7 @@ class Profile:
 
     def winds(self, layer: SurfaceLayer) -> np.ndarray:
         """(height, record)."""
-        winds = [METHODS[layer.options.method].wind(layer, layer.above_water(height)) for height in self.heights]
+        winds = [METHODS[layer.options.method].wind(layer, height) for height in self.heights]
         return np.stack(winds) if len(winds) > 1 else winds[0][None]
 
 
@@ -57,30 +67,81 @@ def prepare(
     richardson: bool = False,
 ) -> tuple[Profile, dict[str, xr.DataArray]]:
     """`friction` asks for u* and z0, and `richardson` for Ri, whatever the method. Warnings go to `attrs`."""
+    options = resolved(surface, options, heights, attrs)
     method, user = METHODS[options.method], f"the method {options.method}"
-    stratified = method.needs == TEMPERATURES
     fields = {name: field_of(surface, name, user) for name in ("wind_speed", *method.needs)}
+    anchors = _anchors(surface, heights) if options.method == "anchored" else {}
+    stratified = method.needs == TEMPERATURES or _anchored_uses_stability(surface, options, anchors, heights, attrs)
+    fields |= {name: field_of(surface, name, user) for name in (*anchors, *TEMPERATURES * stratified)}
     if richardson:
         fields |= {name: field_of(surface, name, "the share of each stability") for name in TEMPERATURES}
+    humidity = ""
+    if options.humidity and method.moist and stratified:
+        humidity = next((name for name in HUMIDITIES if name in surface), "dew_point")
+        fields[humidity] = field_of(surface, humidity, "humidity = true")
     if "sea_level" in surface:
         fields["sea_level"] = field_of(surface, "sea_level", "the tide")
-    levels = _input_heights(surface, options)
+    levels = _input_heights(surface, options) | anchors
     lifted = method.to_ten is similarity_to_ten and (levels["wind_speed"] != 10 or "sea_level" in fields)
     similarity = friction or lifted or options.method in SIMILARITY_METHODS
-    _note_idle(options, similarity, attrs)
+    note_idle(options, similarity, stratified, attrs)
     roughness = options.roughness if similarity else "charnock"
     fields |= _sea_state(surface, roughness, options.max_fetch, attrs)
     needed = tuple(fields)
-    gryning = similarity and stratified and options.stable == "gryning"
-    fields |= _optional(surface, "wave_period" in roughness_needs(roughness), gryning)
+    reads_sea = any(FIELDS[kind_of(name)].at_sea for name in needed)
+    optional = {
+        "depth": "wave_period" in roughness_needs(roughness),
+        "pressure": bool(humidity),
+        # A profile that reads nothing of the sea is neutral already, and holds over ice as it is.
+        "sea_ice": options.sea_ice == "neutral" and reads_sea,
+    }
+    fields |= {name: field_of(surface, name, "") for name, wanted in optional.items() if wanted and name in surface}
+    if similarity and stratified and options.stable == "gryning":
+        fields |= _layer_top(surface)
     for field in fields.values():
         if "caveat" in field.attrs:
             warn(attrs, field.attrs["caveat"])
-    _check_instants(surface, options, attrs)
-    _note_heights(options, heights, attrs)
-    physics = Physics(replace(options, coefficients=options.coefficients or method.coefficients), levels, stratified)
+    if options.sea_ice == "neutral" and "sea_ice" not in surface:
+        warn(attrs, "sea_ice = neutral has no effect here: the input has no sea ice field")
+    check_instants(surface, options, attrs)
+    note_heights(options, heights, attrs)
+    usual = TALL_MOIST if humidity and method.coefficients else method.coefficients
+    options = replace(options, coefficients=options.coefficients or usual)
+    physics = Physics(options, levels, stratified, humidity, tuple(anchors))
+    directions = tuple(nearest_direction(surface, height) if anchors else "wind_direction" for height in heights)
     dtype = np.float32 if fields["wind_speed"].dtype == np.float32 else np.float64
-    return Profile(physics, heights, tuple(fields), needed, dtype), fields
+    return Profile(physics, heights, tuple(fields), needed, directions, dtype), fields
+
+
+def _anchors(surface: xr.Dataset, heights: tuple[float, ...]) -> dict[str, float]:
+    """The levels that an anchored profile needs for these heights. The others are not read."""
+    levels = wind_levels(surface)
+    if len(levels) == 1 and levels["wind_speed"] < LEAST_ANCHOR:
+        field_of(surface, "upper_wind_speed", "the method anchored")
+        raise _upper_is_not_above()
+    wanted = {name for height in heights for name in levels_around(levels, height)}
+    return {name: level for name, level in levels.items() if name in wanted}
+
+
+def _anchored_uses_stability(
+    surface: xr.Dataset,
+    options: ProfileOptions,
+    anchors: dict[str, float],
+    heights: tuple[float, ...],
+    attrs: dict[str, Any],
+) -> bool:
+    if not anchors or all(len(levels_around(anchors, height)) == 2 for height in heights):
+        return False
+    if options.humidity or set(TEMPERATURES) <= set(surface):
+        return True
+    warn(
+        attrs, f"without both temperatures, the air beyond the level at {max(anchors.values()):g} m is taken as neutral"
+    )
+    return False
+
+
+def _upper_is_not_above() -> HubwindError:
+    return HubwindError("the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z")
 
 
 def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
@@ -96,30 +157,11 @@ def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
 def _input_heights(surface: xr.Dataset, options: ProfileOptions) -> dict[str, float]:
     heights = {}
     for name in _WITH_A_HEIGHT:
-        given = surface[name].attrs.get("height") if name in surface else None
-        heights[name] = float(given if given is not None else FIELDS[name].height or 0)
+        heights[name] = height_of(surface, name)
         check_range(f"the height of {name}", heights[name], 0.5, 1000, "m")
     if options.method == "two_level" and heights["upper_wind_speed"] <= heights["wind_speed"]:
-        raise HubwindError(
-            "the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z"
-        )
+        raise _upper_is_not_above()
     return heights
-
-
-def _note_idle(options: ProfileOptions, similarity: bool, attrs: dict[str, Any]) -> None:
-    stratified = similarity and METHODS[options.method].needs == TEMPERATURES
-    matters = {
-        "roughness": similarity,
-        "stable": stratified,
-        "max_richardson": stratified,
-        "roughness_length": similarity and options.roughness == "constant",
-        "charnock": similarity and options.roughness == "charnock",
-        "exponent": options.method == "power",
-        **dict.fromkeys(("age_scale", "age_exponent"), similarity and options.roughness in ("wave_age", "fetch")),
-    }
-    for name, used in matters.items():
-        if not used and getattr(options, name) != getattr(ProfileOptions, name):
-            warn(attrs, f"{name} = {getattr(options, name)} has no effect here ({options.title()})")
 
 
 def _sea_state(surface: xr.Dataset, roughness: str, max_fetch: float, attrs: dict[str, Any]) -> dict[str, xr.DataArray]:
@@ -136,45 +178,14 @@ def _sea_state(surface: xr.Dataset, roughness: str, max_fetch: float, attrs: dic
     return {name: field_of(surface, name, user) for name in names}
 
 
-def _optional(surface: xr.Dataset, waves: bool, gryning: bool) -> dict[str, xr.DataArray]:
-    wanted = {"depth": waves, "boundary_layer_height": gryning}
-    fields = {name: field_of(surface, name, "") for name in wanted if wanted[name] and name in surface}
-    if gryning and "lat" in surface.variables:
-        fields["coriolis"] = (
-            2 * EARTH_ROTATION * xr.DataArray(np.sin(np.radians(surface["lat"].variable.to_base_variable())))
-        )
-    elif gryning and "boundary_layer_height" not in fields:
+def _layer_top(surface: xr.Dataset) -> dict[str, xr.DataArray]:
+    """What gives the height of the boundary layer."""
+    fields = {name: field_of(surface, name, "") for name in ("boundary_layer_height",) if name in surface}
+    if "lat" in surface.variables:
+        latitude = xr.DataArray(surface["lat"].variable.to_base_variable())
+        fields["coriolis"] = 2 * EARTH_ROTATION * xr.apply_ufunc(np.sin, np.radians(latitude))
+    if not fields:
         raise HubwindError(
             "the gryning profile needs a latitude or a boundary layer height", "add lat or boundary_layer_height"
         )
     return fields
-
-
-def _check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str, Any]) -> None:
-    """Only a profile that is linear in the speed may be applied to means."""
-    averaging = surface.attrs.get("averaging")
-    if not averaging:
-        return
-    from_components = surface.attrs.get("speed_from_mean_components")
-    if from_components and averaging == "monthly":
-        raise HubwindError(
-            "the wind is given as monthly means of its components, whose length is far below the mean speed",
-            "give instantaneous winds, or the mean speed itself (si10 in ERA5, sfcWind in CMIP)",
-        )
-    if options.method not in ("log", "power"):
-        raise HubwindError(
-            f"the wind is given as {averaging} means, and the method {options.method} holds only for instants",
-            "give hourly to 6-hourly fields, or use --method log --roughness constant, which is right for means too",
-        )
-    warn(attrs, f"the wind is given as {averaging} means, which give a mean speed but no distribution or power density")
-    if options.method == "log" and options.roughness != "constant":
-        warn(attrs, "the roughness was taken from mean speeds, not instants; --roughness constant is exact for means")
-    if from_components:
-        warn(attrs, f"the speed comes from {averaging} means of the components, and so is too low")
-
-
-def _note_heights(options: ProfileOptions, heights: tuple[float, ...], attrs: dict[str, Any]) -> None:
-    if options.method.startswith("ohsawa") and set(heights) - {60}:
-        warn(attrs, "Ohsawa's ratio was fitted at 60 m; other heights are hubwind's extension, a line in ln z")
-    if options.method == "tall" and max(heights) > 250:
-        warn(attrs, "the tall profile was fitted up to 240 m")

@@ -1,12 +1,13 @@
 """Of all that the files offer, the layers that serve as each field."""
 
+import contextlib
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from hubwind.domain.errors import HubwindError, listed
-from hubwind.domain.fields import FIELDS
+from hubwind.domain.fields import FIELDS, HUMIDITIES
 from hubwind.read.layer import Layer
 from hubwind.read.sources import AIR, DIRECTION, SPEED, U, V
 
@@ -15,6 +16,10 @@ _WIND = (U, V, SPEED, DIRECTION)
 
 def _height(layer: Layer) -> float:
     return layer.meaning.height or FIELDS[layer.meaning.field].height or 0.0
+
+
+def _height_of(level: dict[str, list[Layer]]) -> float:
+    return _height(next(iter(level.values()))[0])
 
 
 def _best(layers: list[Layer], ideal: float | None = None) -> list[Layer]:
@@ -58,17 +63,21 @@ def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
 
 
 def choose(layers: list[Layer]) -> dict[str, list[Layer]]:
-    """The real wind nearest to 10 m, the one above it nearest to 100 m, and the best of each other field."""
+    """The wind nearest to 10 m, the one above nearest to 100 m, any others above, and the best of the rest."""
     offered = defaultdict(list)
     for layer in layers:
         offered[layer.meaning.field].append(layer)
     winds = [layer for name in _WIND for layer in offered.pop(name, [])]
     chosen = _level(winds, 10)
-    if chosen and not any(name.startswith("upper_") for name in offered):
-        lower = _height(next(iter(chosen.values()))[0])
-        for name, upper in _level([layer for layer in winds if _height(layer) > lower], 100).items():
-            if name != DIRECTION:
-                offered[f"upper_{name}"] = [
-                    replace(one, meaning=one.meaning._replace(field=f"upper_{name}")) for one in upper
-                ]
-    return chosen | {name: _best(found, 10 if name == AIR else None) for name, found in offered.items()}
+    if chosen:
+        above = [layer for layer in winds if _height(layer) > _height_of(chosen)]
+        if not any(name.startswith("upper_") for name in offered):
+            for name, upper in _level(above, 100).items():
+                field = f"upper_{name}"
+                offered[field] = [replace(one, meaning=one.meaning._replace(field=field)) for one in upper]
+        taken = {_height(layer) for name, found in offered.items() if name.startswith("upper_") for layer in found}
+        for height in sorted({_height(layer) for layer in above} - taken):
+            with contextlib.suppress(HubwindError):  # only `anchored` wants these, and does without one that is open
+                level = _level([layer for layer in above if _height(layer) == height], height)
+                chosen |= {f"{name}_{height:g}m": found for name, found in level.items()}
+    return chosen | {name: _best(found, 10 if name in (AIR, *HUMIDITIES) else None) for name, found in offered.items()}

@@ -69,7 +69,7 @@ def join(series: Series, grid: Grid, times: Timeline, note: Note) -> Joined:
                 f"give a {spoken(series.name)} for the map's area",
             )
         window, positions = seen
-        if series.name == "wind_direction":
+        if "wind_direction" in series.name:
             raise HubwindError(f"{series.first} is not on the grid of the speed", "give both on one grid")
         if outside := int(np.isnan(positions[0]).sum()):
             note(f"{outside:,} of the map's cells lie outside the grid of {series.first}")

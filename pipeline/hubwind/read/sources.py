@@ -50,6 +50,9 @@ SOURCES = [
         | _names("v100 100v 100m_v_component_of_wind VAR_100V", Name(V, 100))
         | _names("si100 100si", Name(SPEED, 100))
         | _names("t2m 2t 2m_temperature VAR_2T", Name(AIR, 2))
+        | _names("d2m 2d 2m_dewpoint_temperature VAR_2D", Name("dew_point"))
+        | _names("sh2 2sh", Name("specific_humidity"))
+        | _names("r2 2r 2m_relative_humidity", Name("relative_humidity"))
         | _names("sst sea_surface_temperature SSTK", Name(SEA))
         | _names("skt skin_temperature t@surface", SKIN)
         | _names("swh significant_height_of_combined_wind_waves_and_swell", Name("wave_height"))
@@ -71,6 +74,7 @@ SOURCES = [
             "u": Name(U, 10, along_grid=True),
             "v": Name(V, 10, along_grid=True),
             "temp": Name(AIR, 1.5),
+            "rh": Name("relative_humidity"),
             "psea": Name("pressure"),
             "sp": _SURFACE_PRESSURE,
         },
@@ -80,12 +84,14 @@ SOURCES = [
     Source(
         "NCEP/NCAR reanalysis",
         {"uwnd": Name(U, 10), "vwnd": Name(V, 10), "wspd": Name(SPEED, 10), "air": Name(AIR, 2), "skt": SKIN}
-        | {"land": Name("land"), "icec": Name("sea_ice"), "slp": Name("pressure")},
+        | {"land": Name("land"), "icec": Name("sea_ice"), "slp": Name("pressure"), "shum": Name("specific_humidity")},
     ),
     Source(
         "NCEP FNL, GFS or NAM, converted by wgrib2",
         {"UGRD_10maboveground": Name(U, 10, along_grid=True), "VGRD_10maboveground": Name(V, 10, along_grid=True)}
         | {"TMP_2maboveground": Name(AIR, 2), "TMP_1D5maboveground": Name(AIR, 1.5), "TMP_surface": SKIN}
+        | {"SPFH_2maboveground": Name("specific_humidity"), "DPT_2maboveground": Name("dew_point")}
+        | {"RH_2maboveground": Name("relative_humidity")}
         | {"LAND_surface": Name("land"), "ICEC_surface": Name("sea_ice"), "PRMSL_meansealevel": Name("pressure")},
     ),
     Source(
@@ -93,23 +99,33 @@ SOURCES = [
         {f"U{z}M": Name(U, z) for z in (2, 10, 50)}
         | {f"V{z}M": Name(V, z) for z in (2, 10, 50)}
         | {"T2M": Name(AIR, 2), "T10M": Name(AIR, 10), "TS": SKIN, "SLP": Name("pressure"), "PS": _SURFACE_PRESSURE}
-        | {"FROCEAN": Name("land", inverted=True), "FRSEAICE": Name("sea_ice")},
+        | {"FROCEAN": Name("land", inverted=True), "FRSEAICE": Name("sea_ice")}
+        | {
+            "QV2M": Name("specific_humidity", 2),
+            "QV10M": Name("specific_humidity", 10),
+            "T2MDEW": Name("dew_point", 2),
+        },
     ),
     Source(
         "WRF",
         {"U10": Name(U, 10, along_grid=True), "V10": Name(V, 10, along_grid=True), "T2": Name(AIR, 2)}
         | {"SST": Name(SEA), "TSK": SKIN, "PSFC": _SURFACE_PRESSURE, "PBLH": Name("boundary_layer_height")}
-        | {"LANDMASK": Name("land"), "SEAICE": Name("sea_ice")},
+        | {"LANDMASK": Name("land"), "SEAICE": Name("sea_ice"), "Q2": Name("specific_humidity")},
     ),
     Source(
         "NORA3",
         {"x_wind_10m": Name(U, 10, along_grid=True), "y_wind_10m": Name(V, 10, along_grid=True)}
-        | {"air_temperature_2m": Name(AIR, 2), "air_temperature_0m": SKIN},
+        | {
+            "air_temperature_2m": Name(AIR, 2),
+            "air_temperature_0m": SKIN,
+            "relative_humidity_2m": Name("relative_humidity"),
+        },
     ),
     Source(
         "CMIP or CORDEX",
         {"uas": Name(U, 10), "vas": Name(V, 10), "sfcWind": Name(SPEED, 10), "tas": Name(AIR, 2), "tos": Name(SEA)}
-        | {"ts": SKIN, "psl": Name("pressure"), "sftlf": Name("land"), "siconc": Name("sea_ice")},
+        | {"ts": SKIN, "psl": Name("pressure"), "sftlf": Name("land"), "siconc": Name("sea_ice")}
+        | {"huss": Name("specific_humidity"), "hurs": Name("relative_humidity")},
     ),
     # OISST labels its ice "percent" and stores a fraction.
     Source("OISST", {"sst": Name(SEA), "ice": Name("sea_ice", units="1")}, frozenset({"sst", "ice"})),
@@ -124,6 +140,9 @@ STANDARD_NAMES = {
     "wind_speed": Name(SPEED),
     "wind_from_direction": Name(DIRECTION),
     "air_temperature": Name(AIR),
+    "dew_point_temperature": Name("dew_point"),
+    "specific_humidity": Name("specific_humidity"),
+    "relative_humidity": Name("relative_humidity"),
     **_names("sea_surface_temperature sea_surface_foundation_temperature sea_surface_subskin_temperature", Name(SEA)),
     **_names("sea_water_temperature sea_water_potential_temperature sea_surface_skin_temperature", Name(SEA, rank=1)),
     "surface_temperature": SKIN,

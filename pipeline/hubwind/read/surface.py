@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, check_choice, listed
-from hubwind.domain.fields import FIELDS, spoken
+from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.timeline import DAY, Period, Timeline
@@ -83,12 +83,15 @@ def assemble(
     for name, layers in chosen.items():
         try:
             series = merge(layers, hints.overlap, note)
-            if series.averaging and not lead.averaging and not FIELDS[name].hold:
+            if series.averaging and not lead.averaging and not FIELDS[kind_of(name)].hold:
                 raise HubwindError(f"{series.first} holds {series.averaging} means", "give it at the wind's times")
             fields[name] = join(series, grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
             note(f"the {spoken(name)} cannot be used: {error.cause}")
+    mask = fields.get("land")
+    if mask and (land_mask != "auto" or (mask.positions is not None and mask.series.grid.spacing > grid.spacing)):
+        del fields["land"]  # a coarser product's coast is worse than the built-in one
     blocks = plan_blocks(fields[lead.name].series, np.maximum.accumulate(np.maximum(fields[lead.name].before, 0)))
     surface = xr.Dataset(coords={"time": times.values(), **grid.coords()})
     for name, (data, source) in _arrays(fields, blocks, grid).items():
@@ -163,31 +166,40 @@ def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, 
         static = joined.series.times is None
         read, chunks = (joined.read_static, blocks[1:]) if static else (joined.read, blocks)
         found[name] = lazy_array(name, read, chunks, np.float32), joined.series
-    for level in ("", "upper_"):
-        parts = [found.pop(level + name) for name in (U, V) if level + name in found]
-        if len(parts) < 2:
-            continue
-        (east, source), (north, _) = parts
-        speed, direction = (
-            da.map_blocks(partial(apply, equation), east, north, meta=_META, name=f"{equation.__name__}-{east.name}")
-            for equation in (wind_speed, wind_direction)
-        )
-        if level + SPEED not in found:
-            found[level + SPEED] = speed, source
-        elif (fields[level + SPEED].before < 0).any():
-            given, named = found[level + SPEED]
-            found[level + SPEED] = da.where(da.isnan(given), speed, given), named
-        if not level and DIRECTION not in found:
-            if source.first.meaning.along_grid and not grid.regular:
-                direction = (direction + da.from_array(grid.bearing_of_y().astype(np.float32), blocks[1:])) % 360
-            found[DIRECTION] = direction, source
-    found.pop("land", None)
-    return found
+    for name in [name for name in found if U in name]:
+        _add_polar(found, fields, name, blocks, grid)
+    if "land" in found:
+        found["land_fraction"] = found.pop("land")
+    return {name: pair for name, pair in found.items() if V not in name}
+
+
+def _add_polar(
+    found: dict[str, tuple[Any, Series]], fields: dict[str, Joined], eastward: str, blocks: Blocks, grid: Grid
+) -> None:
+    """Puts a speed and a direction in place of one level's components, unless the files give those too."""
+    northward, speed_name, direction_name = (eastward.replace(U, other) for other in (V, SPEED, DIRECTION))
+    east, source = found.pop(eastward)
+    if northward not in found:
+        return
+    north = found[northward][0]
+    speed, direction = (
+        da.map_blocks(partial(apply, equation), east, north, meta=_META, name=f"{equation.__name__}-{east.name}")
+        for equation in (wind_speed, wind_direction)
+    )
+    if speed_name not in found:
+        found[speed_name] = speed, source
+    elif (fields[speed_name].before < 0).any():
+        given, named = found[speed_name]
+        found[speed_name] = da.where(da.isnan(given), speed, given), named
+    if direction_name not in found:
+        if source.first.meaning.along_grid and not grid.regular:
+            direction = (direction + da.from_array(grid.bearing_of_y().astype(np.float32), blocks[1:])) % 360
+        found[direction_name] = direction, source
 
 
 def _described(name: str, series: Series) -> dict[str, Any]:
     attrs: dict[str, Any] = {
-        "units": FIELDS[name].unit,
+        "units": FIELDS["land" if name == "land_fraction" else kind_of(name)].unit,
         "long_name": spoken(name),
         "source_variable": series.first.variable,
     }
@@ -202,8 +214,6 @@ def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) ->
     if land_mask == "none":
         return da.zeros(grid.shape, chunks=-1, dtype=bool)
     mask, sea = (fields.get(name) if land_mask == "auto" else None for name in ("land", SEA))
-    if mask and mask.positions is not None and mask.series.grid.spacing > grid.spacing:
-        mask = None  # a coarser product's coast is worse than the built-in one
     read_mask = partial(mask.read_static, slice(None), slice(None)) if mask else None
     telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
     found = dask.delayed(partial(find_land, grid, read_mask, telling, lakes), pure=False)()

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.notes import warn
 from hubwind.profile.extrapolate import surface_layer
 from hubwind.profile.methods import TEMPERATURES
@@ -27,8 +28,9 @@ from hubwind_kernels.physics.stability import STABLE_PROFILES
 
 # The first is the yardstick of the ranking: it can always run.
 ALL_MODELS = (
-    *("log:constant", "log", "power", "two_level", "ohsawa", "ohsawa_lidar", "tall", "monin_obukhov"),
+    *("log:constant", "log", "power", "two_level", "anchored", "ohsawa", "ohsawa_lidar", "tall", "monin_obukhov"),
     *(f"monin_obukhov:{name}" for name in (*STABLE_PROFILES, *ROUGHNESS_MODELS) if name not in ("linear", "charnock")),
+    *("tall:humidity", "monin_obukhov:humidity", "monin_obukhov:coare:humidity", "anchored:humidity"),
 )
 _RICHARDSON_EDGES = np.concatenate([-np.geomspace(1, 0.001, 13), [0], np.geomspace(0.001, 0.316, 11)])
 
@@ -102,27 +104,33 @@ def _prepared(record: xr.Dataset, surface: xr.Dataset, heights: list[float]) -> 
     site = site.assign(target=(("record", "height"), targets)).assign_coords(height=heights)
     if stratified:
         site["richardson"] = layer["richardson"]
+        if set(HUMIDITIES) & set(surface):
+            moist = surface_layer(surface, humidity=True).reset_coords(drop=True)
+            site["moist_wind_speed_10m"], site["moist_richardson"] = moist["wind_speed_10m"], moist["richardson"]
         site["obukhov_length"] = site.get("obukhov_length", 10 / layer["zeta"])
     return site
 
 
-def _sample(site: xr.Dataset, heights: list[float], speed: np.ndarray) -> Sample:
+def _sample(site: xr.Dataset, heights: list[float], prefix: str) -> Sample:
+    speed = site[f"{prefix}wind_speed_10m"].values
     measured = np.column_stack([wind_at(site["measured"], height) for height in heights])
     zeros = np.zeros_like(speed)
-    tide, richardson = (site[name].values if name in site else zeros for name in ("sea_level", "richardson"))
+    tide, richardson = (site[name].values if name in site else zeros for name in ("sea_level", f"{prefix}richardson"))
     return Sample(site["time"].values, speed, richardson, np.array(heights) - tide[:, None], measured)
 
 
 def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str, np.ndarray]:
     """Ohsawa's form and the power law are fitted at each height, and `tall` at all heights at once."""
-    heights, speed = site["height"].values.tolist(), site["wind_speed_10m"].values
+    heights = site["height"].values.tolist()
     estimates, rows = {}, []
-    for name in (name for name in config.fit if name == "power" or "richardson" in site):
-        form, columns = FORMS[name], []
-        for targets in [heights] if name == "tall" else [[height] for height in heights]:
-            used = (config.fit_height or targets) if name == "tall" else targets
-            sample, label = _sample(site, used, speed), name if name == "tall" else f"{name}-{used[0]:g}m"
-            columns.append(held_out(form, sample, _sample(site, targets, speed), config.blocks))
+    for name in config.fit:
+        form, columns, prefix, together = FORMS[name], [], "moist_" * name.endswith("humidity"), name.startswith("tall")
+        if name != "power" and f"{prefix}richardson" not in site:
+            continue
+        for targets in [heights] if together else [[height] for height in heights]:
+            used = (config.fit_height or targets) if together else targets
+            sample, label = _sample(site, used, prefix), name if together else f"{name}-{used[0]:g}m"
+            columns.append(held_out(form, sample, _sample(site, targets, prefix), config.blocks))
             values, errors = fit(form, sample)
             rows += [(label, *row, not np.isnan(row[2])) for row in zip(form.names, values, errors)]
             result.configs[label] = {"method": name, "height": targets} | form.keys(
@@ -133,12 +141,17 @@ def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str
                 for key, error in zip(form.names, errors)
                 if np.isnan(error)
             ]
-        estimates[f"{name}, refitted (held out)"] = np.column_stack(columns)
+        estimates[f"{name.replace('_', ':')}, refitted (held out)"] = np.column_stack(columns)
     if rows:
         result.tables["fits"] = pd.DataFrame(
             rows, columns=["fit", "coefficient", "value", "standard_error", "determined"]
         )
     return estimates
+
+
+def _applies(surface: xr.Dataset, model: str) -> bool:
+    idle = "humidity" in model and not set(HUMIDITIES) & set(surface)
+    return not idle and can_run(surface, model_options(model, ProfileOptions()))
 
 
 def _score(
@@ -148,7 +161,7 @@ def _score(
     models = (
         dict.fromkeys([ALL_MODELS[0], *config.models])
         if config.models
-        else [name for name in ALL_MODELS if can_run(surface, model_options(name, ProfileOptions()))]
+        else [name for name in ALL_MODELS if _applies(surface, name)]
     )
     estimates = (
         {name: quietly(surface, name, heights).values for name in models} | _refit(result, site, config) | outside

@@ -53,6 +53,14 @@ FORMS = {
         (0.6, -0.5, -0.33, -0.33),
         lambda values: {"coefficients": values},
     ),
+    "tall_humidity": Form(
+        lambda speed, richardson, height, *values: kernels.moist_tall_wind(speed, richardson, *values, height),
+        ("background", "mixing", "stable", "critical"),
+        kernels.TALL_MOIST,
+        ((0, 0, 0, 1e-4), (10, 5000, 2000, 0.2)),
+        (0.6, -0.5, -0.33, -0.33),
+        lambda values: {"method": "tall", "humidity": True, "coefficients": values},
+    ),
     "power": Form(
         lambda speed, richardson, height, exponent: kernels.power_wind(speed, exponent, height),
         ("exponent",),

@@ -1,6 +1,7 @@
 """A site's own series, corrected to the long term by the map's methods: as a map of one cell."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -59,7 +60,13 @@ def long_term_table(record: xr.Dataset, config: SiteConfig, heights: list[float]
             for method in LONG_TERM_CLASSES:
                 try:
                     with silenced():
-                        climate = wind_climate(surface, 10, "power", exponent=0, reference=reference, long_term=method)
+                        period = config.reference_period if method == "weights" else None
+                        options: dict[str, Any] = {
+                            "reference": reference,
+                            "reference_period": period,
+                            "long_term": method,
+                        }
+                        climate = wind_climate(surface, 10, "power", exponent=0, **options)
                         corrected = correct_long_term(climate, reference, period=config.reference_period)
                 except HubwindError as error:
                     if method == "ratio":

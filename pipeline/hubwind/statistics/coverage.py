@@ -7,6 +7,7 @@ import xarray as xr
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.notes import warn
+from hubwind.domain.seasons import is_annual, month_counts, month_weights
 from hubwind.domain.sums import Sum
 from hubwind.domain.timeline import duration
 from hubwind.domain.variables import Variable, Variables, by_calendar_month, label
@@ -17,6 +18,9 @@ from hubwind_kernels.physics.constants import FREEZING_SEA
 from hubwind_kernels.sums.groups import add_count, add_count_between
 
 _MOST_NOTES = 20
+_NOTED_DRIFT = 1e-3
+# How the warning begins that a long-term reference may withdraw.
+NOT_ANNUAL = "the record ("
 _COUNT = Sum(per_height=False, dtype=np.uint32)
 
 
@@ -36,6 +40,7 @@ class Coverage(Statistic):
         return {
             "month_count": _COUNT._replace(by="month"),
             "valid_cells": Sum("time", per_height=False, dtype=np.int64),
+            "season": Sum("time", per_height=False, largest=True),
             "unsolved": _COUNT,
             "capped": _COUNT,
             "freezing": _COUNT,
@@ -43,6 +48,7 @@ class Coverage(Statistic):
 
     def add(self, records: Records, sums: Any) -> None:
         add_count(records.valid, records.month, sums.month_count)
+        sums.season[records.time, 0] = records.season
         number = records.hub.dtype.type
         if self._caps_richardson:
             richardson, cap = records.shaped(records.layer.richardson), self.recipe.profile.max_richardson
@@ -61,11 +67,8 @@ class Coverage(Statistic):
             "time_coverage_start": times.stamp(0).replace(" ", "T"),
             "time_coverage_end": times.stamp(-1).replace(" ", "T"),
             "time_step": duration(times.step),
-            "annual_mean": int(times.is_annual()),
         }
-        if not times.is_annual():
-            what = f"the record ({times.label()}) does not weigh all seasons alike"
-            warn(attrs, f"{what}, so its mean is not an annual mean")
+        self._note_seasons(totals, attrs)
         climate.coords["record_time"] = "record_time", times.values(), {"long_name": "times at which the map has data"}
         label(climate, "month", range(1, 13), "month of the year")
         counts = by_calendar_month(totals["month_count"] * ~totals.land, totals.sums.labels["month"], 0)
@@ -85,6 +88,28 @@ class Coverage(Statistic):
             raise HubwindError(
                 f"no sea cell has valid records at {self.recipe.min_coverage:.0%} of the times{reason}",
                 "check the fields and their units with hubwind inspect, or lower min_coverage",
+            )
+
+    def _note_seasons(self, totals: Totals, attrs: dict[str, Any]) -> None:
+        times, counts, weighting = totals.times, month_counts(totals.times), self.recipe.weighting
+        attrs["annual_mean"] = int(is_annual(counts, times, weighting))
+        if not attrs["annual_mean"]:
+            warn(
+                attrs,
+                f"{NOT_ANNUAL}{times.label()}) does not weigh all seasons alike, so its mean is not an annual mean",
+            )
+        if (month_weights(counts, times, weighting) != 1).any():
+            attrs["seasons_balanced"] = 1
+            warn(
+                attrs,
+                f"the months of {times.label()} are uneven, and are balanced; weighting = records gives the plain mean",
+            )
+        if totals.drift is not None and (moved := np.count_nonzero(np.abs(totals.drift[0] - 1) > _NOTED_DRIFT)):
+            attrs["seasons_balanced"] = 1
+            warn(
+                attrs,
+                f"{moved:,} cells are balanced for gaps of their own, or between parts: "
+                "there histograms and sectors are scaled to the balanced mean, and keep their shape",
             )
 
     def _note_events(self, totals: Totals, attrs: dict[str, Any]) -> None:

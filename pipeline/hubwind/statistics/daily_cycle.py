@@ -15,6 +15,7 @@ from hubwind_kernels.sums.groups import add_weight, add_weighted
 
 class DailyCycle(Statistic):
     name = "daily_cycle"
+    weighted_by_clock = True
     variables = Variables(wind_speed_hourly=Variable("mean wind speed", by=("hour",)))
 
     def sums(self) -> dict[str, Sum]:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.notes import warn, withdraw
+from hubwind.domain.quality import flagged
 from hubwind.domain.sums import Sum
 from hubwind.domain.turbine import Turbine
 from hubwind.domain.variables import Variable, Variables, times_of
@@ -20,6 +21,8 @@ from hubwind_kernels.sums.groups import add_weighted
 
 HOURS_IN_YEAR = 8766.0
 _P90_SIGMAS = 1.2815516
+_NO_ENERGY = "annual energy and P90 are missing in"
+_CURE = "give all twelve months, or a reference; under ice, sea_ice = neutral"
 _NO_P90 = "there is no P90: the spread between years needs 3 whole years, of the map or of its reference"
 
 
@@ -73,8 +76,17 @@ class Energy(Statistic):
     def add_annual(self, climate: xr.Dataset, spread: np.ndarray | None = None, years: int = 0) -> None:
         """`spread` is the relative spread between the `years` of a reference, which has more of them."""
         energy = climate["capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
-        self.variables.put(climate, "annual_energy", energy)
-        self.variables.put(climate, "annual_energy_p50", energy)
+        lacking = flagged(climate, "not_annual") & ~np.isnan(energy)
+        withdraw(climate.attrs, _NO_ENERGY)
+        reason = {}
+        if lacking.any():
+            energy = np.where(lacking, np.nan, energy)
+            reason["comment"] = (
+                f"{_NO_ENERGY} {np.count_nonzero(lacking[0]):,} cells, whose record is not annual: {_CURE}"
+            )
+            warn(climate.attrs, reason["comment"])
+        self.variables.put(climate, "annual_energy", energy, **reason)
+        self.variables.put(climate, "annual_energy_p50", energy, **reason)
         speed, model = climate["wind_speed"].values, self.recipe.model_uncertainty
         if spread is None and "wind_speed_interannual_std" in climate:
             spread, years = climate["wind_speed_interannual_std"].values / speed, len(times_of(climate).whole_years())

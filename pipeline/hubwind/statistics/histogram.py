@@ -28,6 +28,7 @@ def stretch_variable(climate: xr.Dataset, name: str, factor: np.ndarray) -> None
 
 class Histogram(Statistic):
     name = "histogram"
+    weighted_by_clock = True
     wanted = True
     variables = Variables(histogram=Variable("share of time", "1", 0, ("speed_bin",)))
 

@@ -27,7 +27,7 @@ class Mean(Statistic):
         add_weighted(records.hub, records.weight_in_month, records.month, sums.speed)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        monthly = totals.ratio(totals["speed"], totals["month_count"])
+        monthly = totals.ratio(totals["speed"], totals.month_weight)
         self.variables.put(climate, "wind_speed", totals.mean("speed"))
         self.variables.put(
             climate, "wind_speed_monthly", by_calendar_month(monthly, totals.sums.labels["month"], np.nan)

@@ -6,12 +6,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from hubwind.domain.errors import check_choice, check_range
+from hubwind.domain.seasons import WEIGHTINGS
 from hubwind.domain.turbine import Turbine
 from hubwind.profile.options import ProfileOptions
 from hubwind_kernels.physics.turbulence import TURBULENCE_MODELS
 
-# The classes into which each long-term method sorts the reference: sectors, or speeds of 1 m/s.
-LONG_TERM_CLASSES = {"ratio": 0, "regression": 12, "variance_ratio": 12, "distribution": 30}
+# The classes into which each long-term method sorts its pairs with the reference: sectors, or speeds of 1 m/s.
+LONG_TERM_CLASSES = {"ratio": 0, "regression": 12, "variance_ratio": 12, "distribution": 30, "weights": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,15 +23,16 @@ class MapOptions:
     sectors: int = 12
     turbulence: str = "holmes"
     long_term: str = "ratio"
-    max_sea_ice: float = 0.15
+    weighting: str = "seasons"
     min_coverage: float = 0.5
     model_uncertainty: float = 0.0
 
     def __post_init__(self) -> None:
         check_choice("turbulence model", self.turbulence, TURBULENCE_MODELS)
         check_choice("long-term method", self.long_term, LONG_TERM_CLASSES)
+        check_choice("weighting", self.weighting, WEIGHTINGS)
         check_range("sectors", self.sectors, 2, 72)
-        for name in ("max_sea_ice", "min_coverage", "model_uncertainty"):
+        for name in ("min_coverage", "model_uncertainty"):
             check_range(name, getattr(self, name), 0, 1)
 
 
@@ -40,6 +42,7 @@ class Recipe(MapOptions):
     profile: ProfileOptions
     turbine: Turbine | None = None
     scale: str = ""  # in words
+    weighted_to: str = ""  # the period that long-term weights were made for
     points: tuple[int, ...] = ()  # cells whose series are kept, counted along the rows
     # From the input:
     density: bool = False
@@ -56,5 +59,8 @@ class Recipe(MapOptions):
             return {key: tuple(value) if isinstance(value, list) else value for key, value in pairs}
 
         stored = json.loads(text, object_pairs_hook=frozen)
+        stored.setdefault("weighting", "records")  # format 1 knew no other
+        if "max_sea_ice" in stored:  # and had this outside the profile
+            stored["profile"]["max_sea_ice"] = stored.pop("max_sea_ice")
         turbine = stored["turbine"] and Turbine(**stored["turbine"])
         return cls(**stored | {"profile": ProfileOptions(**stored["profile"]), "turbine": turbine})

@@ -20,11 +20,13 @@ class Records:
     times: Timeline
     cells: np.ndarray  # the number of each in the whole grid
     fields: dict[str, np.ndarray]  # one that does not change has a single time
+    directions: tuple[str, ...]  # the field that serves at each height
     layer: SurfaceLayer  # whose arrays are flat
     hub: np.ndarray  # (height, time, cell)
     valid: np.ndarray  # 1 or 0
+    season: np.ndarray  # (time,): the weight that follows from the clock
     weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards
-    weight: np.ndarray  # for all other sums
+    weight: np.ndarray  # for all other sums: that times `season`
     # For each time, its row in the sums by month, by year and by time.
     month: np.ndarray
     year: np.ndarray
@@ -44,7 +46,7 @@ class Records:
         return flat.reshape(self.valid.shape)
 
     def direction(self, level: int) -> np.ndarray:
-        return self.fields["wind_direction"]
+        return self.fields[self.directions[level]]
 
     @cached_property
     def density(self) -> np.ndarray:

@@ -21,6 +21,7 @@ _CALM = -1
 
 class Sectors(Statistic):
     name = "sectors"
+    weighted_by_clock = True
     reads = ("wind_direction",)
     variables = Variables(
         sector_frequency=Variable("share of time", "1", 0, ("sector",)),

@@ -18,6 +18,7 @@ _CLASSES = ("unstable", "neutral", "stable")
 
 class Stability(Statistic):
     name = "stability"
+    weighted_by_clock = True
     reads = ("air_temperature", "sea_temperature")
     asks = ("richardson",)
     variables = Variables(

@@ -26,6 +26,8 @@ class Statistic:
     asks: ClassVar[tuple[str, ...]] = ()
     # Whether daily or monthly means of the wind will do.
     holds_for_means: ClassVar[bool] = False
+    # Whether its sums take `Records.weight`, and so are rescaled by `Totals.drift` once it is finished.
+    weighted_by_clock: ClassVar[bool] = False
 
     @property
     def wanted(self) -> bool:

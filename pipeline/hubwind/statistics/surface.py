@@ -19,6 +19,7 @@ _AT_SURFACE = Sum(per_height=False)
 
 class Surface(Statistic):
     name = "surface"
+    weighted_by_clock = True
     asks = ("friction",)
     variables = Variables(
         friction_velocity=Variable("mean friction velocity"),
@@ -57,5 +58,5 @@ class Surface(Statistic):
         put(climate, "drag_coefficient", totals.ratio(totals["drag"], totals["moving"]))
         put(climate, "turbulence_intensity", totals.ratio(totals["turbulence"], totals["windy"]))
         rise = np.log(np.array(self.recipe.heights) / 10)[:, None, None]
-        gain = totals.mean("speed") / (totals["speed_10m"] / totals.weight)
+        gain = totals.clock_mean("speed") / (totals["speed_10m"] / totals.weight)
         put(climate, "shear_exponent", np.log(gain) / np.where(rise == 0, np.nan, rise))

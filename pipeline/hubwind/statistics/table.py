@@ -15,17 +15,23 @@ from hubwind.statistics.pairs import ReferencePairs
 from hubwind.statistics.percentiles import Percentiles
 from hubwind.statistics.point_series import PointSeries
 from hubwind.statistics.power_density import PowerDensity
+from hubwind.statistics.quality import Quality
 from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.sea_ice import SeaIce
 from hubwind.statistics.sectors import Sectors
 from hubwind.statistics.stability import Stability
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.surface import Surface
 from hubwind.statistics.weibull import Weibull
+from hubwind.statistics.weights import LongTermWeights
 from hubwind.statistics.years import Years
 
 STATISTICS: list[type[Statistic]] = [
     Coverage,
+    SeaIce,
+    Quality,
     Mean,
+    LongTermWeights,
     Years,
     DailyCycle,
     Moments,

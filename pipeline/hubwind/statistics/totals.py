@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from hubwind.domain.seasons import is_annual, month_counts, month_weights
 from hubwind.domain.sums import Sums
 from hubwind.domain.timeline import Timeline
+from hubwind.domain.variables import by_calendar_month
 from hubwind.statistics.recipe import Recipe
 
 
@@ -43,10 +45,60 @@ class Totals:
         return means
 
     @cached_property
+    def _counts(self) -> np.ndarray:
+        """(12, 1, y, x); or (12, 1, 1, 1) where all mapped cells have every time, as most maps do."""
+        if (self.count[self.mapped] == len(self.times)).all():
+            return month_counts(self.times).reshape(12, 1, 1, 1)
+        return by_calendar_month(self["month_count"], self.sums.labels["month"], 0)
+
+    @cached_property
+    def annual(self) -> np.ndarray:
+        """(y, x): whether a cell's means stand for the whole year."""
+        return self.mapped & is_annual(self._counts, self.times, self.recipe.weighting)[0]
+
+    @cached_property
+    def balance(self) -> np.ndarray:
+        """The weight that each row of a sum by month needs, now that each cell's gaps are known."""
+        return month_weights(self._counts, self.times, self.recipe.weighting)[self.sums.labels["month"]]
+
+    @cached_property
+    def _clock(self) -> np.ndarray:
+        """The weight that each month had in the other sums, which only the clock could give."""
+        rows = self.sums.rows_of(Timeline(self.sums.seconds, self.calendar))["month"]
+        months = len(self.sums.labels["month"])
+        means = np.bincount(rows, self["season"][:, 0], months) / np.maximum(np.bincount(rows, minlength=months), 1)
+        return means.reshape(-1, 1, 1, 1)
+
+    @property
+    def month_weight(self) -> np.ndarray:
+        """The sum of `Records.weight_in_month`."""
+        return self.sums.arrays.get("month_weight", self["month_count"])
+
+    @cached_property
     def weight(self) -> np.ndarray:
-        """(y, x): the sum of `Records.weight`."""
-        return np.where(self.mapped, self.count, np.nan)
+        """The sum of `Records.weight`."""
+        return np.where(self.mapped, _over_months(self.month_weight, self._clock), np.nan)
+
+    @cached_property
+    def _balanced_weight(self) -> np.ndarray:
+        return np.where(self.mapped, _over_months(self.month_weight, self.balance), np.nan)
 
     def mean(self, name: str) -> np.ndarray:
-        """Of a sum by month."""
-        return self[name].sum(axis=0) / self.weight
+        """Of a sum by month, with the seasons balanced cell by cell."""
+        return _over_months(self[name], self.balance) / self._balanced_weight
+
+    def clock_mean(self, name: str) -> np.ndarray:
+        """Of a sum by month, weighted as the other sums are."""
+        return _over_months(self[name], self._clock) / self.weight
+
+    @cached_property
+    def drift(self) -> np.ndarray | None:
+        """The factor on speeds that brings the other sums to each cell's balanced mean. None if they are there."""
+        if np.allclose(self.balance, self._clock, rtol=1e-6):
+            return None
+        unbalanced = self.clock_mean("speed")
+        return np.where(unbalanced == 0, 1, self.mean("speed") / unbalanced)
+
+
+def _over_months(sums: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return sum((month * weight for month, weight in zip(sums, weights)), np.zeros(sums.shape[1:]))

@@ -9,7 +9,9 @@ import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.grids import Box, Grid
+from hubwind.domain.notes import warn
 from hubwind.domain.points import at_height, at_point, point_of, variable_of
+from hubwind.domain.quality import flag_sentence
 from hubwind.write.geotiff import write_geotiff
 from hubwind.write.tables import map_table, write_csv
 from hubwind.write.wasp import write_tab, write_wrg
@@ -61,7 +63,11 @@ def export_map(
         )
     data = at_height(climate, height) if chosen.wasp or height is not None else climate
     data = data if bbox is None else _cut(data, bbox)
-    chosen.write(data if at is None else at_point(data, point_of(at)), Path(path), variable, crs)
+    if at is not None:
+        data = at_point(data, point_of(at))
+        if sentence := flag_sentence(data):
+            warn({}, sentence)
+    chosen.write(data, Path(path), variable, crs)
 
 
 def _cut(climate: xr.Dataset, bbox: Any) -> xr.Dataset:

@@ -8,7 +8,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.domain.files import replacing_folder
 from hubwind.domain.stored import stamped, write_stored
-from hubwind.write.tables import write_csv
+from hubwind.write.tables import with_flag_names, write_csv
 
 
 def check_series_format(path: Path) -> None:
@@ -32,16 +32,11 @@ def write_gridded_series(series: xr.Dataset, path: Path) -> None:
 def write_site_series(series: xr.Dataset, path: Path) -> None:
     """A row for each site and time, with a column for each height."""
     series = series.compute()
-    columns = {
-        f"wind_speed_{height:g}m": series["wind_speed"].sel(height=height, drop=True)
-        for height in series["height"].values
-    }
-    wide = series.drop_vars(["wind_speed", "height"]).assign(columns).drop_vars(["crs", "x", "y"], errors="ignore")
-    table = wide.to_dataframe(["site", "time"]).reset_index().rename(columns={"time": "time_utc"})
-    write_csv(
-        table[
-            ["site", "lat", "lon", "time_utc", *columns, *(["wind_direction"] if "wind_direction" in series else [])]
-        ],
-        path,
-        series,
-    )
+    columns: dict[str, xr.DataArray] = {}
+    for name in (name for name in ("wind_speed", "wind_direction", "weight", "quality") if name in series):
+        if "height" in series[name].dims:
+            columns |= {f"{name}_{z:g}m": series[name].sel(height=z, drop=True) for z in series["height"].values}
+        else:
+            columns[name] = series[name]
+    table = xr.Dataset(columns).to_dataframe(["site", "time"]).reset_index().rename(columns={"time": "time_utc"})
+    write_csv(with_flag_names(table[["site", "lat", "lon", "time_utc", *columns]]), path, series)

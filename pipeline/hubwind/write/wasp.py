@@ -8,6 +8,7 @@ import xarray as xr
 from hubwind.domain.captions import basis, is_synthetic
 from hubwind.domain.files import write_text
 from hubwind.domain.grids import wrapped
+from hubwind.domain.quality import flags_at
 from hubwind.write.raster import raster_of
 
 
@@ -16,6 +17,8 @@ def write_tab(point: xr.Dataset, path: Path) -> None:
     histogram = point["sector_histogram"].transpose("speed_bin", "sector").values.astype(float)
     shares = histogram.sum(axis=0)
     title = "SYNTHETIC " * is_synthetic(point) + f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
+    if flags := flags_at(point):
+        title += f"; flagged: {', '.join(flag.label for flag in flags)}"
     lines = [
         " ".join(title.encode("ascii", "replace").decode().split()),
         f"{float(point['lat']):.5f} {wrapped(float(point['lon'])):.5f} {float(point['height']):g}",

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from hubwind.domain.seasons import is_annual, month_counts
 from hubwind.domain.timeline import Period, Timeline
 
 
@@ -16,7 +17,7 @@ from hubwind.domain.timeline import Period, Timeline
 )
 def test_a_mean_is_annual_only_if_the_seasons_weigh_alike(start, end, annual, label):
     times = Timeline.of(pd.date_range(start, end, freq="6h").values)
-    assert (times.is_annual(), times.label()) == (annual, label)
+    assert (is_annual(month_counts(times), times, "records"), times.label()) == (annual, label)
 
 
 @pytest.mark.parametrize(

@@ -27,8 +27,13 @@ def whole():
     return hubwind.wind_climate(SURFACE, **EVERYTHING)
 
 
+@pytest.fixture(scope="module")
+def plain():
+    return hubwind.wind_climate(SURFACE, weighting="records", **EVERYTHING)
+
+
 @pytest.mark.parametrize("height", [60, 150])
-def test_the_statistics_are_numpys(whole, height):
+def test_the_statistics_are_numpys(plain, height):
     hub = SURFACE.wind_speed.copy(data=ohsawa_of(SURFACE, height))
     expected = {
         "wind_speed": hub.mean("time"),
@@ -41,11 +46,11 @@ def test_the_statistics_are_numpys(whole, height):
         "shear_exponent": np.log(hub.mean("time") / SURFACE.wind_speed.mean("time")) / np.log(height / 10),
     }
     for name, values in expected.items():
-        np.testing.assert_allclose(whole[name].sel(height=height), values, rtol=1e-5, err_msg=name)
+        np.testing.assert_allclose(plain[name].sel(height=height), values, rtol=1e-5, err_msg=name)
 
 
-def test_the_surface_layer_and_the_stability_classes(whole):
-    cell, found = SURFACE.isel(lat=1, lon=2).astype(float), whole.isel(lat=1, lon=2).sel(height=150)
+def test_the_surface_layer_and_the_stability_classes(plain):
+    cell, found = SURFACE.isel(lat=1, lon=2).astype(float), plain.isel(lat=1, lon=2).sel(height=150)
     speed = cell.wind_speed.values
     number = oracle.richardson(speed, cell.air_temperature.values, cell.sea_temperature.values)
     friction = np.array([oracle.similarity(*pair, 60)[1] for pair in zip(speed, oracle.zeta(number))])
@@ -110,7 +115,7 @@ def test_the_sea_state_enters_the_pass_as_it_enters_extrapolate(extra, options):
         SURFACE.assign(extra).assign_coords(lat=56 + SURFACE.lat / 100, lon=SURFACE.lon - 143).chunk(time=99, lat=2)
     )
     expected = hubwind.extrapolate(coastal.astype(float), [60, 150], "monin_obukhov", **options).mean("time")
-    found = hubwind.wind_climate(coastal, [60, 150], "monin_obukhov", **options)
+    found = hubwind.wind_climate(coastal, [60, 150], "monin_obukhov", weighting="records", **options)
     np.testing.assert_allclose(found.wind_speed, expected, 1e-5)
     assert found["count"].min() == len(TIMES)
 

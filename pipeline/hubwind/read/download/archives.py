@@ -45,7 +45,7 @@ MSM = Archive(
     "https://database.rish.kyoto-u.ac.jp/arch/jmadata/data/gpv/netcdf/MSM-S",
     "2006-03-01",
     140e6,
-    dict.fromkeys(("wind_speed", "air_temperature"), ("%Y/%m%d.nc",)),
+    dict.fromkeys(("wind_speed", "air_temperature", "relative_humidity"), ("%Y/%m%d.nc",)),
     Box(120, 22.4, 150, 47.6),
 )
 OISST = Archive(
@@ -63,6 +63,7 @@ NCEP = Archive(
     {
         "wind_speed": ("uwnd.10m.gauss.%Y.nc", "vwnd.10m.gauss.%Y.nc"),
         "air_temperature": ("air.2m.gauss.%Y.nc",),
+        "specific_humidity": ("shum.2m.gauss.%Y.nc",),
         "sea_temperature": ("skt.sfc.gauss.%Y.nc",),
     },
 )

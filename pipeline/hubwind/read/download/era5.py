@@ -25,6 +25,7 @@ VARIABLES = {
     "wind_speed": ("10m_u_component_of_wind", "10m_v_component_of_wind"),
     "upper_wind_speed": ("100m_u_component_of_wind", "100m_v_component_of_wind"),
     "air_temperature": ("2m_temperature",),
+    "dew_point": ("2m_dewpoint_temperature",),
     "sea_temperature": ("sea_surface_temperature",),
     "sea_ice": ("sea_ice_cover",),
     "pressure": ("mean_sea_level_pressure",),

@@ -121,6 +121,8 @@ def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note
     if not units and unit == "K":
         units = "K" if values.median() > 150 else "degC"
         note(f"{column.name} has no unit, and is read as {units}; if that is wrong, set it under [units]")
+    elif not units and column.field == "relative_humidity":
+        units = "%" if values.median() > 1.5 else "1"
     elif not units and unit not in ("1", "degree"):
         note(f"{column.name} has no unit, and is read as {unit}; if that is wrong, set it under [units]")
     converted = conversion(units or unit, unit)

@@ -1,0 +1,67 @@
+"""The distance to the built-in coast."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from hubwind.domain.coastline import shorelines
+from hubwind.domain.grids import Box, Grid, unit_vectors
+from hubwind_kernels.physics.constants import EARTH_RADIUS
+
+KM_PER_DEGREE = EARTH_RADIUS / 1000 * np.pi / 180
+# Within so many degrees of a map the coast is the detailed one, unless the map is larger than so many square degrees.
+_NEAR, _LARGE = 2.0, 10_000
+_WORLD = Box(-180, -90, 180, 90)
+
+
+def _coast_tree(box: Box, detail: str, step: float) -> Any:
+    """Points along the coast in `box`, at most `step` degrees apart. None if there is no coast."""
+    from scipy.spatial import KDTree
+
+    rings = [ring for _, ring in shorelines(box, detail, lakes=True)]
+    if not rings:
+        return None
+    starts, ends = np.concatenate([ring[:-1] for ring in rings]), np.concatenate([ring[1:] for ring in rings])
+    low, high = np.minimum(starts, ends), np.maximum(starts, ends)
+    inside = (high >= [box.west, box.south]).all(axis=1) & (low <= [box.east, box.north]).all(axis=1)
+    starts, spans = starts[inside], (ends - starts)[inside]
+    pieces = np.ceil(np.abs(spans).max(axis=1) / step).astype(int) + 1
+    edge = np.repeat(np.arange(len(starts)), pieces)
+    along = (np.arange(len(edge)) - np.repeat(np.cumsum(pieces) - pieces, pieces)) / pieces[edge]
+    lon, lat = (starts[edge] + along[:, None] * spans[edge]).T
+    return KDTree(unit_vectors(lat, lon), leafsize=64, balanced_tree=False, compact_nodes=False) if len(lat) else None
+
+
+@cache
+def _world_tree() -> Any:
+    return _coast_tree(_WORLD, "l", 0.25)
+
+
+def _kilometres(chord: np.ndarray) -> np.ndarray:
+    return 2 * np.arcsin(np.minimum(chord, 2) / 2) * EARTH_RADIUS / 1000
+
+
+def shore_distance(grid: Grid, wanted: np.ndarray) -> np.ndarray:
+    """In km from the middle of each `wanted` cell, and missing in the others."""
+    points = unit_vectors(*(axis[wanted] for axis in grid.mesh()))
+    west, south, east, north = grid.box
+    wider = min(_NEAR / np.cos(np.radians(min(max(-south, north) + _NEAR, 89))), 180)
+    box = Box(west - wider, south - _NEAR, east + wider, north + _NEAR)
+    detail = "i" if (east - west) * (north - south) < _LARGE else "l"
+    near = _coast_tree(box, detail, max(grid.spacing / 10, 0.005))
+    chords = near.query(points, eps=0.002)[0] if near else np.full(len(points), np.inf)
+    far = (chords > np.radians(_NEAR)) & (box.east - box.west < 360 or box.north - box.south < 180)
+    if far.any():  # a nearer coast may lie outside the box
+        chords[far] = np.minimum(chords[far], _world_tree().query(points[far], eps=0.002)[0])
+    distance = np.full(grid.shape, np.nan, np.float32)
+    distance[wanted] = _kilometres(chords)
+    return distance
+
+
+def cell_width(grid: Grid) -> Any:
+    """The longer side of each cell in km. A single cell is taken to be ERA5's size."""
+    if not grid.regular or min(grid.shape) < 2:
+        return (grid.spacing or 0.25) * KM_PER_DEGREE
+    tall, wide = (np.median(np.abs(np.diff(axis))) for axis in (grid.lat, grid.lon))
+    return np.maximum(tall, wide * np.cos(np.radians(grid.lat)))[:, None] * KM_PER_DEGREE

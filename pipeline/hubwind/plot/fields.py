@@ -1,0 +1,135 @@
+"""A field on a map: in bands with labelled contours, or cell by cell. Each hatches its flagged cells."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.path import Path
+from scipy import ndimage
+
+from hubwind.domain.grids import Grid, wrapped
+from hubwind.plot.basemap import HALO, INK
+from hubwind.plot.frames import Frame
+from hubwind.plot.hatching import hatch_area, hatch_cell
+
+# Colour runs this many cells under the land, so that it meets the finer coastline.
+_UNDER_LAND = 6
+Flags = dict[str, np.ndarray]
+
+
+def visible(frame: Frame, grid: Grid) -> tuple[Any, Grid]:
+    """The index and grid of the cells that the frame needs, with a global grid closed at the frame's edges."""
+    if frame.box.east - frame.box.west > 359 and not grid.regular:
+        return np.s_[:, :], grid
+    window = grid.window(frame.box.padded(2 * grid.spacing), around=True)
+    assert window
+    rows, columns, seen = window
+    if seen.regular and frame.box.east - frame.box.west > 355:
+        seen = Grid(seen.lat, np.clip(seen.lon, frame.box.west, frame.box.east))
+    return np.ix_(rows, columns), seen
+
+
+def draw_bands(
+    axes: Any,
+    frame: Frame,
+    grid: Grid,
+    field: np.ndarray,
+    land: np.ndarray,
+    flags: Flags,
+    scale: ScalarMappable,
+    labelled: bool,
+) -> None:
+    index, seen = visible(frame, grid)
+    field, land = field[index], land[index]
+    if np.isnan(field).all():
+        return
+    distance, nearest = ndimage.distance_transform_edt(np.isnan(field), return_indices=True)
+    filled = np.where(land & (distance <= _UNDER_LAND), field[tuple(nearest)], field)
+    x, y = frame.project(*seen.mesh())
+    norm: Any = scale.norm
+    # Water that the input takes for land, such as a narrow strait far inland, is drawn as land.
+    if land.any():
+        beyond = np.where(ndimage.binary_dilation(land & np.isnan(filled), np.ones((3, 3))), 0.5, np.nan)
+        matplotlib.axes.Axes.contourf(
+            axes, x, y, beyond, [0, 1], colors=["#e6e6e4"], zorder=0.5, transform=axes.transData
+        )
+    # Plain Matplotlib, since the points are projected already.
+    bands = matplotlib.axes.Axes.contourf(
+        axes, x, y, filled, norm.boundaries, norm=norm, cmap=scale.cmap, extend=norm.extend, transform=axes.transData
+    )
+    bands.set_edgecolor("face")
+    bands.set_linewidth(0.1)
+    for name, cells in flags.items():
+        hatch_area(axes, x, y, np.where(np.isnan(filled), np.nan, cells[index][tuple(nearest)]), name)
+    if labelled and np.nanmin(field) < np.nanmax(field):
+        lines = matplotlib.axes.Axes.contour(
+            axes,
+            x,
+            y,
+            field,
+            norm.boundaries,
+            colors=INK,
+            linewidths=0.35,
+            alpha=0.7,
+            negative_linestyles="solid",
+            transform=axes.transData,
+        )
+        _label_contours(axes, frame, lines, np.column_stack([x[np.isnan(field)], y[np.isnan(field)]]))
+
+
+def _label_contours(axes: Any, frame: Frame, lines: Any, blank: np.ndarray) -> None:
+    """On the longest lines first, clear of each other, of the coast and of the frame."""
+    reach = np.ptp(frame.outline, axis=0).max()
+    segments = [(level, line) for level, group in zip(lines.levels, lines.allsegs) for line in group if len(line) > 2]
+    lengths = [np.linalg.norm(np.diff(line, axis=0), axis=1).sum() / reach for _, line in segments]
+    avoided, inside = np.vstack([blank[:: max(len(blank) // 20_000, 1)], frame.outline]), Path(frame.outline)
+    placed = np.empty((0, 2))
+    for number in np.argsort(lengths)[::-1][:150]:
+        level, line = segments[number]
+        left = int(lengths[number] > 0.12) + int(lengths[number] / 0.9)
+        for share in (0.5, 0.25, 0.75, 0.4, 0.6, 0.12, 0.88):
+            spot = line[int(share * len(line))]
+            clear = np.linalg.norm(avoided - spot, axis=1).min() > 0.02 * reach and inside.contains_point(spot)
+            if left and clear and (np.linalg.norm(placed - spot, axis=1) > 0.06 * reach).all():
+                axes.text(
+                    *spot,
+                    f"{round(level, 10):g}",
+                    fontsize=7.5,
+                    ha="center",
+                    va="center",
+                    color=INK,
+                    path_effects=HALO,
+                    zorder=3.5,
+                )
+                placed, left = np.vstack([placed, spot]), left - 1
+
+
+def draw_cells(
+    axes: Any, frame: Frame, grid: Grid, field: np.ndarray, flags: Flags, scale: ScalarMappable, size: float
+) -> None:
+    lats, lons = grid.mesh()
+    steps = [
+        np.ptp(axis) / (len(axis) - 1) if grid.regular and len(axis) > 1 else grid.spacing or 0.25
+        for axis in (grid.lat, grid.lon)
+    ]
+    for cell, (lat, lon, value) in enumerate(zip(lats.flat, wrapped(lons, frame.box.west).flat, field.flat)):
+        if not np.isnan(value):
+            wide = steps[1] if grid.regular else steps[1] / np.cos(np.radians(lat))
+            corners = frame.project(
+                lat + np.array([-1, -1, 1, 1]) * steps[0] / 2, lon + np.array([-1, 1, 1, -1]) * wide / 2
+            )
+            axes.fill(*corners, facecolor=scale.to_rgba(np.array(value)), edgecolor="white", linewidth=0.6)
+            for name in (name for name, cells in flags.items() if cells.flat[cell]):
+                hatch_cell(axes, corners, name)
+            if field.size <= 30 and size > 8:
+                text = f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+                axes.text(
+                    *np.ravel(frame.project(lat, lon)),
+                    text,
+                    fontsize=size,
+                    ha="center",
+                    va="center",
+                    path_effects=HALO,
+                    zorder=5,
+                )

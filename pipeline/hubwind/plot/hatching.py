@@ -1,0 +1,48 @@
+"""Hatching over the flagged cells of a map, and its legend."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.patches import Patch
+
+from hubwind.domain.quality import FLAGS, flagged
+
+HATCHES = {"coastal": "////", "not_annual": "\\\\", "sea_ice": "..", "low_coverage": "--"}
+_INK = (0.1, 0.1, 0.1, 0.55)
+_LEGEND = {
+    "coastal": "coastal: land's friction is mixed in",
+    "not_annual": "not annual: a season is lacking",
+    "sea_ice": "sea ice at times",
+    "low_coverage": "data at under 90 % of the times",
+}
+STYLE: dict[Any, Any] = {"hatch.linewidth": 0.35}
+
+
+def flag_masks(climate: xr.Dataset) -> dict[str, np.ndarray]:
+    return {name: flagged(climate, name) for name in FLAGS if flagged(climate, name).any()}
+
+
+@matplotlib.rc_context(STYLE)
+def hatch_area(axes: Any, x: np.ndarray, y: np.ndarray, cells: np.ndarray, name: str) -> None:
+    """`x` and `y` are the projected middles of the cells, and `cells` is 1, 0 or missing."""
+    area = matplotlib.axes.Axes.contourf(
+        axes, x, y, cells, [0.5, 1.5], colors="none", hatches=[HATCHES[name]], zorder=2.5, transform=axes.transData
+    )
+    area.set(edgecolor=_INK, linewidth=0)
+
+
+@matplotlib.rc_context(STYLE)
+def hatch_cell(axes: Any, corners: Any, name: str) -> None:
+    axes.fill(*corners, facecolor="none", edgecolor=_INK, linewidth=0, hatch=HATCHES[name], zorder=2.5)
+
+
+@matplotlib.rc_context(STYLE)
+def explain_hatching(figure: Any, names: list[str]) -> None:
+    if names:
+        keys = [
+            Patch(facecolor="white", edgecolor=_INK, linewidth=0.5, hatch=HATCHES[name], label=_LEGEND[name])
+            for name in names
+        ]
+        figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8.5, handleheight=1.4)

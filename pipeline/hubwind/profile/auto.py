@@ -1,0 +1,50 @@
+"""The best method for the fields and the heights at hand. docs/accuracy.md has the evidence."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from hubwind.domain.notes import warn
+from hubwind.profile.levels import wind_levels
+from hubwind.profile.methods import LEAST_ANCHOR, TEMPERATURES
+from hubwind.profile.options import ProfileOptions
+
+# Up to this height in m, Ohsawa's ratio is as good as `tall`, and has held in more seas.
+_OHSAWA_TOP = 80
+
+
+def best_method(surface: xr.Dataset, heights: tuple[float, ...], humidity: bool = False) -> tuple[str, str]:
+    """Its name, and the reason."""
+    levels = wind_levels(surface).values()
+    if surface.attrs.get("averaging"):
+        return "log", "the wind is given as means, for which only a neutral profile holds"
+    if len(levels) > 1 or max(levels) >= LEAST_ANCHOR:
+        return "anchored", f"the input has winds at {' and '.join(f'{level:g}' for level in levels)} m"
+    if not set(TEMPERATURES) <= set(surface):
+        return "log", "the input has one wind level, and not both temperatures"
+    if humidity:
+        return "tall", "it can use the humidity, and the input has one wind level"
+    if max(heights) > _OHSAWA_TOP:
+        return "tall", f"the input has one wind level and both temperatures, and the hub is above {_OHSAWA_TOP} m"
+    return "ohsawa", f"the input has one wind level and both temperatures, and no hub is above {_OHSAWA_TOP} m"
+
+
+def resolved(
+    surface: xr.Dataset, options: ProfileOptions, heights: tuple[float, ...], attrs: dict[str, Any]
+) -> ProfileOptions:
+    """With a method in place of `auto`."""
+    if options.method != "auto":
+        return options
+    method, reason = best_method(surface, heights, options.humidity)
+    warn(attrs, f"method auto takes {method}, because {reason}")
+    if surface.attrs.get("averaging") and options.roughness == ProfileOptions.roughness:
+        options = replace(options, roughness="constant")
+    return replace(options, method=method)
+
+
+def advise(surface: xr.Dataset, heights: tuple[float, ...], attrs: dict[str, Any]) -> None:
+    """For a user who named no method."""
+    method, reason = best_method(surface, heights)
+    if method in ("anchored", "tall"):
+        warn(attrs, f"the default method is ohsawa; method auto would do better with {method}, because {reason}")
