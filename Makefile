@@ -8,7 +8,7 @@ HUBWIND = $(BIN)/hubwind
 # hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
 NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
 
-.PHONY: map netcdf figures report fetch part merge test lint bench accuracy notebooks clean
+.PHONY: map netcdf figures report calibrate fetch part merge test lint bench accuracy notebooks clean
 
 map: figures
 
@@ -20,6 +20,9 @@ figures: netcdf
 
 report: netcdf
 	@$(HUBWIND) report --config "$(CONFIG)" --update
+
+calibrate: $(NEEDS)
+	$(HUBWIND) calibrate --config "$(CONFIG)"
 
 fetch: $(VENV)/.extras
 	$(HUBWIND) fetch --config "$(CONFIG)"
@@ -46,6 +49,7 @@ bench: $(VENV)/.bench
 
 accuracy: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.accuracy "$(or $(DATA),../shared/data)"
+	$(BIN)/python -m benchmarks.calibration "$(or $(DATA),../shared/data)"
 
 notebooks: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m notebooks.execute

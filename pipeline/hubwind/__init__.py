@@ -18,6 +18,8 @@ _HOMES = {
     "plot_point": "plot.points",
     "read_turbine": "read.tables.turbines",
     "compare_models": "mapping.compare",
+    "calibrate": "jobs.calibration",
+    "match_mean": "mapping.match",
     "read_site": "jobs.site",
     "assess_site": "jobs.site",
 }

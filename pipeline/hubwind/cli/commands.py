@@ -90,6 +90,13 @@ def compare(arguments: Arguments) -> None:
     print("\n".join(lines))
 
 
+def calibrate(arguments: Arguments) -> None:
+    from hubwind.jobs.calibration import run_calibration
+
+    output = Path(arguments.pop("output")).absolute() if "output" in arguments else None
+    print("\n".join(run_calibration(_config(arguments), output, say)))
+
+
 def site(arguments: Arguments) -> None:
     from hubwind.jobs.site import run_site
 
@@ -111,5 +118,5 @@ def sample(arguments: Arguments) -> None:
 
 
 COMMANDS = {"map": make_map} | {
-    one.__name__: one for one in (merge, plot, report, export, inspect, compare, site, fetch, sample)
+    one.__name__: one for one in (merge, plot, report, export, inspect, compare, calibrate, site, fetch, sample)
 }

@@ -55,13 +55,24 @@ _MAPPING: Options = [
         _MANY,
     ),
     ("--turbine", "NAME_OR_FILE", "'NREL 5 MW', 'DTU 10 MW', 'IEA 15 MW', or a power curve as .csv or .wtg", {}),
-    ("--scale", "NUMBER_OR_FILE", "your own factor on all speeds", {}),
+    ("--scale", "NUMBER_OR_FILE", "your own factor on all speeds: a number, a GeoTIFF or a NetCDF file", {}),
     ("--land-mask", "MASK", "auto (default), builtin or none", {}),
     ("--lakes", "", "map lakes too", _FLAG),
     ("--workers", "N", "threads (default: what the job was given)", {}),
     ("--scheduler", "ADDRESS", "a Dask scheduler's address or file", {}),
 ]
+_ALSO_FOR_CALIBRATE = ("--sea-ice", "--humidity", "--turbine", "--land-mask", "--lakes", "--workers", "--scheduler")
 _METHODS = "ohsawa (default), auto, anchored, ohsawa_lidar, tall, monin_obukhov, log, power or two_level"
+_PROFILE: Options = [
+    ("--method", "NAME", _METHODS, {}),
+    (
+        "--roughness",
+        "NAME",
+        "for log and monin_obukhov: charnock (default), constant, or see docs/methods.md",
+        {},
+    ),
+    ("--stable", "NAME", "for monin_obukhov: linear (default), beljaars_holtslag or gryning", {}),
+]
 _SITE: Options = [("--site", "NAME=LAT,LON", "a named point", _PAIRS | {"dest": "sites"})]
 _UPDATE: Options = [("--update", "", "do nothing if the output is up to date", _FLAG)]
 _HEIGHT: Options = [("--height", "Z", "one of the map's heights", {"type": float})]
@@ -75,15 +86,16 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
         "MAP.nc",
         [
             *_READING,
-            ("--method", "NAME", _METHODS, {}),
+            *_PROFILE,
+            *_MAPPING,
+            ("--calibration", "CAL.nc", "from hubwind calibrate", {}),
             (
-                "--roughness",
-                "NAME",
-                "for log and monin_obukhov: charnock (default), constant, or see docs/methods.md",
+                "--match-mean",
+                "FILE",
+                "a raster of the mean speed to scale each cell to, such as the Global Wind Atlas's",
                 {},
             ),
-            ("--stable", "NAME", "for monin_obukhov: linear (default), beljaars_holtslag or gryning", {}),
-            *_MAPPING,
+            ("--match-height", "Z", "the height of that raster in m", {}),
             ("--series", "FILE", "also write the time series, as .nc, .zarr, or .csv at the sites", _MANY),
             ("--series-corrected", "", "correct the series to the long term, as the map is", _FLAG),
             *_SITE,
@@ -150,6 +162,26 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
             ("--roughness", "NAME", "a roughness model to compare", _MANY | {"dest": "roughnesses"}),
             *_AT,
             *_MAPPING,
+        ],
+    ),
+    "calibrate": (
+        "fit a correction of the model to masts and buoys, for map --calibration",
+        ("inputs", "INPUT", "*"),
+        "CAL.nc",
+        [
+            *_READING,
+            ("--station", "SITE.toml", "the config of a site with a position", _MANY),
+            ("--height", "Z", "the height to pair at (default: each station's own)", _MANY),
+            *_PROFILE,
+            *(option for option in _MAPPING if option[0] in _ALSO_FOR_CALIBRATE),
+            ("--correlation-length", "KM", "how far a station's correction reaches (default: 200, or estimated)", {}),
+            (
+                "--prior-uncertainty",
+                "SHARE",
+                "the model's error far from all stations (default: 0.04, or estimated)",
+                {},
+            ),
+            ("--station-uncertainty", "SHARE", "the error of each instrument (default: 0)", {}),
         ],
     ),
     "site": (

@@ -15,6 +15,7 @@ from hubwind.domain.variables import Variable, Variables, times_of
 from hubwind.statistics.energy import Energy
 from hubwind.statistics.recipe import LONG_TERM_CLASSES, Recipe
 from hubwind.statistics.table import rescale
+from hubwind.statistics.uncertainty import Uncertainty
 
 VARIABLES = Variables(
     wind_speed_period=Variable("mean wind speed of the period, uncorrected", standard_name="wind_speed"),
@@ -44,6 +45,10 @@ def correct_long_term(
 def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None = None) -> xr.Dataset:
     if "long_term_factor" in climate:
         raise HubwindError("this map is long-term corrected already", "correct the uncorrected one")
+    if "match_factor" in climate:
+        raise HubwindError(
+            "this map is matched to an atlas, which a correction would undo", "correct first, then match"
+        )
     recipe, times = Recipe.from_json(climate.attrs["recipe"]), times_of(climate)
     method = check_choice("long-term method", method or recipe.long_term, LONG_TERM_CLASSES)
     paired = LONG_TERM_CLASSES[method] in (0, climate.sizes.get("reference_class"))
@@ -113,9 +118,9 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
         factor = climate["wind_speed"].values / speed
     VARIABLES.put(climate, "long_term_factor", factor)
     VARIABLES.put(climate, "long_term_uncertainty", error * factor)
+    Uncertainty(recipe).assess(climate, estimate.spread, estimate.years)
     if recipe.turbine:
-        longer = estimate.years > len(times.whole_years())
-        Energy(recipe).add_annual(climate, estimate.spread if longer else None, estimate.years)
+        Energy(recipe).add_annual(climate)
 
 
 def _standard_error(residuals: np.ndarray, counts: np.ndarray, times: Timeline) -> np.ndarray:

@@ -3,37 +3,20 @@
 import hashlib
 
 import numpy as np
-import xarray as xr
 
 from hubwind.domain.errors import HubwindError, check_range
-from hubwind.domain.grids import Grid, interpolated
-
-Scale = float | xr.DataArray | None
 
 
-def scale_on(grid: Grid, scale: float | xr.DataArray) -> xr.DataArray:
-    """The factor in each cell."""
-    if not isinstance(scale, xr.DataArray):
-        values = np.full(grid.shape, float(scale))
-    else:
-        own = Grid.of(scale)
-        plane = scale.squeeze([dim for dim in scale.dims if dim not in own.dims])
-        values = plane.transpose(*own.dims).values.astype(float)
-        if not own.matches(grid):
-            rows, columns = own.locate(*grid.mesh())
-            if np.isnan(rows).any():
-                raise HubwindError(
-                    f"the scale ({own.describe()}) does not cover the map ({grid.describe()})",
-                    "widen it, or narrow the box",
-                )
-            values = interpolated(values, rows, columns, reach=1.5)
-    for extreme in (np.fmin, np.fmax):
-        check_range("scale", extreme.reduce(values, axis=None), 0.2, 5)
-    return xr.DataArray(values, dims=grid.dims)
+def check_scale(values: np.ndarray, land: np.ndarray) -> None:
+    if lacking := np.count_nonzero(np.isnan(values) & ~land):
+        raise HubwindError(
+            f"the scale is missing in {lacking:,} sea cells, or does not cover the map",
+            "fill it in, with 1 where nothing is to change, or narrow the box",
+        )
+    for extreme in (values[~land].min(), values[~land].max()):
+        check_range("scale", extreme, 0.2, 5)
 
 
-def describe_scale(scale: Scale, values: np.ndarray) -> str:
-    if not isinstance(scale, xr.DataArray):
-        return f"{scale:g}"
+def describe_scale(values: np.ndarray) -> str:
     digest = hashlib.sha256(values.tobytes()).hexdigest()[:8]
     return f"a grid of {np.nanmin(values):.3g} to {np.nanmax(values):.3g} ({digest})"

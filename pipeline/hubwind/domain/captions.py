@@ -34,6 +34,8 @@ def quantity(climate: xr.Dataset, name: str) -> str:
 def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     """The method, the period and the correction."""
     attrs = climate.attrs
+    if "basis" in attrs:
+        return str(attrs["basis"])
     corrected = "long_term_method" in attrs and "uncorrected" not in climate[name].attrs.get("long_name", "")
     parts = [attrs.get("method_title", ""), attrs.get("period", "")]
     if attrs.get("seasons_balanced"):
@@ -44,6 +46,10 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
         )
     else:
         parts.append("no long-term correction")
+    parts += (
+        [f"calibrated to {attrs['calibrated_to']}"] if "calibrated_to" in attrs and "uncalibrated" not in name else []
+    )
+    parts += [f"matched to {attrs['matched_to']}"] if "matched_to" in attrs else []
     parts += [f"speeds scaled by {attrs['speed_scale']}"] if "speed_scale" in attrs else []
     parts += [attrs["turbine"]] if name.startswith(("capacity", "annual_energy")) and "turbine" in attrs else []
     text = " · ".join(filter(None, parts))

@@ -25,18 +25,23 @@ def surface_types(minutes: float) -> np.ndarray:
     return np.frombuffer(deflate.gzip_decompress(packed), np.uint8).reshape(rows, 2 * rows)
 
 
+def types_at(lat: Any, lon: Any, minutes: float = 1.25) -> np.ndarray:
+    raster = surface_types(minutes)
+    per_degree = len(raster) / 180
+    rows = np.clip(((lat + 90) * per_degree).astype(int), 0, len(raster) - 1)
+    return raster[rows, ((wrapped(lon) + 180) * per_degree).astype(int) % raster.shape[1]]
+
+
 def cell_types(grid: Grid) -> np.ndarray:
     """What covers most of each cell, from nine points in it."""
-    raster = surface_types(2.5 if grid.spacing > 0.04 else 1.25)
-    per_degree = len(raster) / 180
+    minutes = 2.5 if grid.spacing > 0.04 else 1.25
     lat, lon = (grid.lat[:, None], grid.lon) if grid.regular else (grid.lat, grid.lon)
     stretch = 1.0 if grid.regular else 1 / np.maximum(np.cos(np.radians(lat)), 0.1)
     sea, lake = np.zeros((2, *grid.shape), np.uint8)
     offsets = np.array([-1, 0, 1]) * grid.spacing / 3
     for north in offsets:
-        rows = np.clip(((lat + north + 90) * per_degree).astype(int), 0, len(raster) - 1)
         for east in offsets:
-            found = raster[rows, ((wrapped(lon + east * stretch) + 180) * per_degree).astype(int) % raster.shape[1]]
+            found = types_at(lat + north, lon + east * stretch, minutes)
             sea += found == SEA
             lake += found == LAKE
     return np.where(sea >= 5, SEA, np.where(lake + sea >= 5, LAKE, LAND)).astype(np.uint8)

@@ -237,6 +237,30 @@ class Grid:
         )
         return rows, columns
 
+    def point_at(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The latitude and longitude at fractional rows and columns, which may lie beyond the outer cells' middles."""
+        row, column = (np.clip(np.rint(at), 0, size - 1).astype(int) for at, size in zip((rows, columns), self.shape))
+        if self.regular:
+            single = self.spacing or 0.25
+            tall, wide = (np.gradient(axis) if len(axis) > 1 else np.array([single]) for axis in (self.lat, self.lon))
+            lat = np.clip(self.lat[row] + (rows - row) * tall[row], -90, 90)
+            return lat, self.lon[column] + (columns - column) * wide[column]
+        cells = unit_vectors(self.lat, self.lon)
+        x, y, z = np.moveaxis(
+            cells[row, column]
+            + (rows - row)[..., None] * _tangent(cells, 0)[row, column]
+            + (columns - column)[..., None] * _tangent(cells, 1)[row, column],
+            -1,
+            0,
+        )
+        return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+    def points_in_cells(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """(point, y, x): the latitude and longitude of `count` × `count` points spread evenly over each cell."""
+        down, across = (np.indices((count, count)).reshape(2, -1, 1, 1) + 0.5) / count - 0.5
+        rows, columns = np.indices(self.shape)
+        return self.point_at(rows + down, columns + across)
+
     def bearing_of_y(self) -> np.ndarray:
         """Degrees clockwise from true north to the grid's y axis."""
         up = _tangent(unit_vectors(self.lat, self.lon), 0)

@@ -18,6 +18,7 @@ _TITLES = {
     "map": "Offshore wind climate at hub height",
     "comparison": "Offshore wind climate at hub height by several models",
     "series": "Offshore wind speed at hub height",
+    "calibration": "Calibration of a wind map to stations",
     "part": "Partial sums, for hubwind merge",
     "checkpoint": "Partial sums of an unfinished map",
 }
@@ -60,10 +61,14 @@ def write_stored(dataset: xr.Dataset, path: Path, kind: str) -> None:
         stored.to_netcdf(draft, engine="netcdf4")
 
 
+def _maker(kinds: tuple[str, ...]) -> str:
+    return "calibrate" if kinds[0] == "calibration" else "map"
+
+
 def open_stored(path: Path, *kinds: str) -> xr.Dataset:
     """A file of ours, lazily. Close it after use."""
     if not path.is_file():
-        raise HubwindError(f"no such file: {path}", "check the path; hubwind map writes it")
+        raise HubwindError(f"no such file: {path}", f"check the path; hubwind {_maker(kinds)} writes it")
     try:
         stored = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
     except (OSError, ValueError) as error:
@@ -73,7 +78,9 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
     kind = stored.attrs.get("hubwind_kind")
     if kind not in kinds:
         stored.close()
-        cure = "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind map"
+        cure = (
+            "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind {_maker(kinds)}"
+        )
         raise HubwindError(
             f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}",
             cure + " --part" * (kinds[0] == "part"),

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 import tomli_w
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from hubwind.correct.calibration import CalibrationOptions
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Box
 from hubwind.domain.points import point_of
@@ -49,8 +50,8 @@ class FetchSettings(Settings):
     url: str | None = None
 
 
-class Config(Settings, MapOptions, ProfileOptions):  # type: ignore[misc]  # pydantic freezes it
-    """The fields of `MapOptions` and `ProfileOptions` are keys too."""
+class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type: ignore[misc]  # pydantic freezes it
+    """The fields of the three kinds of options are keys too."""
 
     coefficients: Numbers | None = None
     inputs: Places = Field(default_factory=list)
@@ -72,6 +73,10 @@ class Config(Settings, MapOptions, ProfileOptions):  # type: ignore[misc]  # pyd
     statistics: Words = Field(default_factory=list)
     turbine: str | None = None
     scale: Annotated[Number | Place, Field(union_mode="left_to_right")] | None = None
+    station: Places = Field(default_factory=list)
+    calibration: Place | None = None
+    match_mean: Place | None = None
+    match_height: Number | None = None
     series: Places = Field(default_factory=list)
     series_corrected: bool = False
     models: Words = Field(default_factory=list)
@@ -104,11 +109,17 @@ class Config(Settings, MapOptions, ProfileOptions):  # type: ignore[misc]  # pyd
         if self.bbox is not None:
             Box.of(self.bbox)
         self.part_numbers()
+        CalibrationOptions.__post_init__(self)
+        if (self.match_mean is None) != (self.match_height is None):
+            raise HubwindError("match_mean and match_height go together", "give the raster, and its height in m")
         return self
 
     def recipe(self, turbine: Turbine | None = None) -> Recipe:
+        """It has the height of a raster to match, whether or not the map is to keep it."""
         keys = [field.name for options in (MapOptions, ProfileOptions) for field in fields(options)]
-        return recipe_of(self.height, turbine, **{key: getattr(self, key) for key in keys})
+        return recipe_of(
+            [*self.height, *filter(None, [self.match_height])], turbine, **{key: getattr(self, key) for key in keys}
+        )
 
     def hints(self) -> Hints:
         return Hints(self.var, self.units, self.input_height, self.select, self.overlap)

@@ -11,7 +11,7 @@ from hubwind.jobs.config import Config
 from hubwind.version import __version__
 
 # Keys that change how a map is made or shown, and not what it holds.
-_INCIDENTAL = ("workers", "scheduler", "checkpoint", "update", "figure", "report", "output", "models")
+_INCIDENTAL = ("workers", "scheduler", "checkpoint", "update", "figure", "report", "output", "models", "station")
 # Release 0.1.0 marked its checkpoints with these keys, in this order.
 _KEYS_OF_0_1 = """
     method roughness stable roughness_length charnock exponent max_richardson age_scale age_exponent max_fetch

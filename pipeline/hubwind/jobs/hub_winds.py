@@ -32,7 +32,7 @@ def _cells(config: Config, surface: xr.Dataset) -> dict[str, tuple[int, int]]:
 def check_series(config: Config, surface: xr.Dataset) -> None:
     if config.series and config.part:
         raise HubwindError("a part writes no series", "take `series` out, or run without --part")
-    if config.series_corrected and not config.reference:
+    if config.series_corrected and not (config.reference or config.match_mean):
         raise HubwindError("series_corrected needs a long-term correction", "give a --reference, or take it out")
     for path in config.series:
         check_series_format(path)
@@ -77,11 +77,26 @@ def _factor(config: Config, work: Pass, climate: xr.Dataset) -> tuple[xr.Variabl
     """What the series is multiplied by, and its comment."""
     factor = work.fields["speed_scale"].variable if "speed_scale" in work.fields else None
     if not config.series_corrected:
-        return factor, "not long-term corrected"
+        return factor, "not long-term corrected" + ", and not matched to the atlas" * ("match_factor" in climate)
+    if "match_factor" in climate:
+        match = climate["match_factor"].fillna(1).variable
+        factor = match if factor is None else match * factor
+    if "long_term_factor" not in climate:
+        return factor, f"matched to {climate.attrs['matched_to']}"
     weighted = config.long_term == "weights"
     long_term = climate["season_factor" if weighted else "long_term_factor"].variable
     comment = f"long-term corrected to {climate.attrs['reference_period']}" + " when weighted by `weight`" * weighted
     return long_term if factor is None else long_term * factor, comment
+
+
+def _calibrated(wind: xr.DataArray, work: Pass) -> xr.DataArray:
+    gain, offset = (
+        xr.Variable.concat(
+            [work.fields[f"calibration_{name}_{level}"].variable for level in range(wind.sizes["height"])], "height"
+        )
+        for name in ("gain", "offset")
+    )
+    return (wind * gain + offset).clip(min=0)
 
 
 def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset) -> xr.Dataset:
@@ -91,7 +106,8 @@ def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dat
     wind = extrapolate(surface, member.recipe.heights, **vars(options))
     attrs = {key: wind.attrs.pop(key) for key in ("synthetic", "warnings", "method") if key in wind.attrs}
     factor, comment = _factor(config, work, climate)
-    values = wind if factor is None else wind * factor.astype(np.float32)
+    values = _calibrated(wind, work) if member.recipe.calibration else wind
+    values = values if factor is None else values * factor.astype(np.float32)
     if "sea_ice" in surface and options.sea_ice == "omit":
         values = values.where(~(surface["sea_ice"] > options.max_sea_ice))
     series = xr.Dataset({"wind_speed": values.assign_attrs(wind.attrs)}, attrs=attrs | {"comment": comment})
@@ -107,7 +123,7 @@ def write_series(
     config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset, say: Callable[[str], None]
 ) -> None:
     for path in config.series:
-        series = _hub_series(config, work, surface, climate)
+        series = _hub_series(config, work, surface, climate).sel(height=sorted(set(config.height)))
         if path.suffix.lower() == ".csv":
             cells = _cells(config, surface)
             along = zip(Grid.of(surface).dims, zip(*cells.values()))

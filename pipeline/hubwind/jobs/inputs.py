@@ -6,7 +6,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from hubwind.correct.reference import Reference
-from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.jobs.config import Config
@@ -27,7 +27,11 @@ class Files(NamedTuple):
 
     @classmethod
     def of(cls, config: Config) -> "Files":
-        named = [Path(one) for one in (config.turbine, config.scale) if isinstance(one, str | Path)]
+        named = [
+            Path(one)
+            for one in (config.turbine, config.scale, config.calibration, config.match_mean)
+            if isinstance(one, str | Path)
+        ]
         reference = find_files(config.reference) if config.reference else []
         return cls(find_files(config.inputs), reference, [path for path in named if path.is_file()])
 
@@ -58,26 +62,3 @@ def reference_for(config: Config, files: list[Path], grid: Grid, times: Timeline
     reference = Reference(open_reference(files, hints, grid), grid, config.reference_period)
     reference.matches(times)
     return reference
-
-
-def read_scale(config: Config) -> float | xr.DataArray | None:
-    if not isinstance(config.scale, Path):
-        return config.scale
-    try:
-        stored = xr.load_dataset(config.scale, engine="netcdf4", decode_coords="all")
-    except (OSError, ValueError) as error:
-        raise HubwindError(
-            f"cannot read the scale {config.scale}: {getattr(error, 'strerror', error)}",
-            "give a number, or a NetCDF file",
-        ) from None
-    stored = stored.rename(
-        {old: new for old, new in (("latitude", "lat"), ("longitude", "lon")) if old in stored.variables}
-    )
-    grids = [name for name, variable in stored.data_vars.items() if {"lat", "lon"} <= set(variable.coords)]
-    grids = ["scale"] if "scale" in grids else grids
-    if len(grids) != 1 or stored[grids[0]].squeeze().ndim > 2:
-        raise HubwindError(
-            f"{config.scale} does not hold one factor by lat and lon (found: {listed(stored.data_vars)})",
-            "name that variable `scale`, and give it two dimensions",
-        )
-    return stored[grids[0]]

@@ -4,6 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import xarray as xr
+
+from hubwind.correct.match import match_in_place
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.stored import stored_attrs, write_stored
@@ -14,12 +18,14 @@ from hubwind.engine.schedule import Progress
 from hubwind.jobs.config import Config
 from hubwind.jobs.fingerprint import fingerprints
 from hubwind.jobs.hub_winds import check_series, write_series
-from hubwind.jobs.inputs import Files, open_inputs, read_recipe, read_scale, reference_for
+from hubwind.jobs.inputs import Files, open_inputs, read_recipe, reference_for
 from hubwind.jobs.parts import check_replaceable, join_parts, part_attrs
 from hubwind.mapping.finish import finish
+from hubwind.mapping.match import target_of
 from hubwind.mapping.plan import plan_pass
 from hubwind.mapping.stored_parts import read_checkpoint
 from hubwind.profile.auto import advise
+from hubwind.profile.options import checked_heights
 from hubwind.read.paths import find_files
 from hubwind.write.netcdf import write_map
 
@@ -44,10 +50,10 @@ def make_map(config: Config, listener: Listener) -> None:
     surface = open_inputs(config, files)
     reference = reference_for(config, files.reference, Grid.of(surface), Timeline.of(surface["time"].values))
     check_series(config, surface)
-    recipe, scale = read_recipe(config), read_scale(config)
+    recipe, target = read_recipe(config), _target(config, Grid.of(surface))
     checkpoint = Checkpoint(output, marks, config.checkpoint, read_checkpoint)
     with scheduled(config.workers, config.scheduler, config.cluster):
-        work = plan_pass(surface, [recipe], scale, reference)
+        work = plan_pass(surface, [recipe], config.scale, reference, config.calibration)
         if "method" not in config.model_fields_set:
             advise(surface, recipe.heights, work.parts[0].attrs)
         part = checkpoint.run(work, work.share(*numbers) if numbers else None, listener.progress, listener.say)
@@ -55,9 +61,9 @@ def make_map(config: Config, listener: Listener) -> None:
         if numbers:
             write_stored(part.to_dataset().assign_attrs(part_attrs(config, work.times, files.every())), output, "part")
         else:
-            climate = finish(part, reference)
+            climate = _matched(finish(part, reference), config, target)
             write_series(config, work, surface, climate, listener.say)
-            write_map(climate, output)
+            write_map(_as_asked(climate, config), output)
     checkpoint.remove()
     listener.say(f"wrote {output}")
 
@@ -67,6 +73,22 @@ def _is_current(config: Config, mark: str) -> bool:
     return made_alike and all(path.exists() for path in config.series)
 
 
+def _target(config: Config, grid: Grid) -> np.ndarray | None:
+    return target_of(config.match_mean, grid) if config.match_mean else None
+
+
+def _matched(climate: xr.Dataset, config: Config, target: np.ndarray | None) -> xr.Dataset:
+    if target is None or config.match_mean is None or config.match_height is None:
+        return climate
+    return match_in_place(climate, target, config.match_height, config.match_mean.name)
+
+
+def _as_asked(climate: xr.Dataset, config: Config) -> xr.Dataset:
+    """Without a height that served only to match a raster."""
+    heights = list(checked_heights(config.height))
+    return climate if len(heights) == climate.sizes["height"] else climate.sel(height=heights)
+
+
 def merge_parts(paths: list[Path], flags: dict[str, Any], listener: Listener) -> None:
     check_writable(flags["output"], paths)
     part, config = join_parts(paths, flags)
@@ -74,5 +96,6 @@ def merge_parts(paths: list[Path], flags: dict[str, Any], listener: Listener) ->
     files = find_files(config.reference) if config.reference else []
     with scheduled():
         reference = reference_for(config, files, part.grid, Timeline(part.sums.seconds, part.calendar))
-        write_map(finish(part, reference), config.needed_output())
+        climate = _matched(finish(part, reference), config, _target(config, part.grid))
+    write_map(_as_asked(climate, config), config.needed_output())
     listener.say(f"wrote {config.output}")

@@ -18,7 +18,16 @@ from hubwind.jobs.fingerprint import digest_of
 from hubwind.mapping.stored_parts import read_part
 
 # Settings outside the recipe that all parts must share, unless the merge is given its own.
-_SHARED = ("reference", "reference_period", "reference_var", "reference_units", "land_mask", "lakes")
+_SHARED = (
+    "reference",
+    "reference_period",
+    "reference_var",
+    "reference_units",
+    "land_mask",
+    "lakes",
+    "match_mean",
+    "match_height",
+)
 
 
 def part_path(output: Path, number: int, of: int) -> Path:

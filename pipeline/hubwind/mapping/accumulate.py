@@ -15,6 +15,7 @@ from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.records import Records
 from hubwind.statistics.table import layout_of, statistics_of
 from hubwind_kernels.arrays.screen import settle
+from hubwind_kernels.sums.calibrated import transfer
 
 # A block is taken a few times at once, so that what is worked out for them stays in the processor's cache.
 PIECE_VALUES = 2**18
@@ -43,28 +44,42 @@ class Member:
         surface = {name: _filled(fields[name], shape) for name in self.profile.reads}
         layer = self.profile.layer(surface)
         hub = self.profile.winds(layer).reshape(-1, *shape)
-        if "speed_scale" in fields:
-            hub *= fields["speed_scale"]
         valid, valid_cells = np.empty(shape, hub.dtype), np.zeros(len(times), np.int64)
         settle(hub, self.profile.inputs(layer).reshape(shape), valid, flat.unsolved[0], valid_cells)
         flat.valid_cells[rows["time"], 0] += valid_cells
+        hub, uncalibrated = self._adjusted(hub, valid, fields)
         season = self.seasons[times.months % 12]
         in_month = valid * fields["long_term_weight"] if "long_term_weight" in fields else valid
         weight = in_month if (season == 1).all() else in_month * season.astype(hub.dtype)[:, None]
         return Records(
-            self.recipe,
-            times,
-            cells,
-            fields,
-            self.profile.directions,
-            layer,
-            hub,
-            valid,
-            season,
-            in_month,
-            weight,
+            recipe=self.recipe,
+            times=times,
+            cells=cells,
+            fields=fields,
+            directions=self.profile.directions,
+            layer=layer,
+            hub=hub,
+            uncalibrated=uncalibrated,
+            valid=valid,
+            season=season,
+            weight_in_month=in_month,
+            weight=weight,
             **rows,
         )
+
+    def _adjusted(self, hub: np.ndarray, valid: np.ndarray, fields: Fields) -> tuple[np.ndarray, np.ndarray]:
+        """With the calibration and the user's scale; and with the scale alone."""
+        uncalibrated = hub
+        if self.recipe.calibration:
+            hub = np.empty_like(hub)
+            for level, winds in enumerate(uncalibrated):
+                gain, offset = (fields[f"calibration_{name}_{level}"][0] for name in ("gain", "offset"))
+                transfer(winds, valid, gain, offset, hub[level])
+        if "speed_scale" in fields:
+            scale = np.nan_to_num(fields["speed_scale"])  # which land may lack
+            hub = hub * scale
+            uncalibrated = uncalibrated * scale if self.recipe.calibration else hub
+        return hub, uncalibrated
 
 
 def _filled(field: np.ndarray, shape: tuple[int, int]) -> np.ndarray:

@@ -5,14 +5,14 @@ from typing import Any
 
 import xarray as xr
 
+from hubwind.correct.calibration import CalibrationLike
 from hubwind.correct.reference import Reference
-from hubwind.correct.scale import Scale
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.surface import as_record
 from hubwind.domain.turbine import Turbine
 from hubwind.mapping.finish import finish
-from hubwind.mapping.plan import plan_pass, recipe_of
+from hubwind.mapping.plan import Scale, plan_pass, recipe_of
 from hubwind.profile.auto import advise
 from hubwind.profile.options import DEFAULT_METHOD
 
@@ -28,12 +28,15 @@ def wind_climate(
     scale: Scale = None,
     reference: xr.Dataset | None = None,
     reference_period: str | None = None,
+    calibration: CalibrationLike | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """The statistics of the hub-height wind in each cell, from one pass over `surface`.
 
     It runs now, on Dask's current scheduler. `statistics`, `scale` and `options` are as in the config, and
-    `turbine` comes from `read_turbine`. Long-term methods other than `ratio` pair each record with the
+    `turbine` comes from `read_turbine`. `calibration` comes from `calibrate`, or is its file.
+
+    Long-term methods other than `ratio` pair each record with the
     reference: for those give `reference` and `long_term` here, then call `correct_long_term`.
     With `long_term="weights"` give any `reference_period` here too: the result is corrected already.
     """
@@ -45,7 +48,7 @@ def wind_climate(
     surface, source = as_record(surface), None
     if reference is not None and recipe.long_term != "ratio":
         source = Reference(reference, Grid.of(surface), reference_period)
-    work = plan_pass(surface, [recipe], scale, source)
+    work = plan_pass(surface, [recipe], scale, source, calibration)
     if method is DEFAULT_METHOD:
         advise(surface, recipe.heights, work.parts[0].attrs)
     return finish(work.run()[0], source if recipe.long_term == "weights" else None)

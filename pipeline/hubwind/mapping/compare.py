@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.reference import Reference
-from hubwind.correct.scale import Scale
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
@@ -19,7 +18,7 @@ from hubwind.domain.variables import Variable, Variables
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
 from hubwind.mapping.finish import finish
-from hubwind.mapping.plan import plan_pass, recipe_of
+from hubwind.mapping.plan import Scale, plan_pass, recipe_of
 from hubwind.profile.options import model_options
 from hubwind.statistics.point_series import point_speeds
 from hubwind.statistics.recipe import Recipe

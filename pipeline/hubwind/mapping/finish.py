@@ -34,6 +34,8 @@ def _statistics(part: Part) -> xr.Dataset:
     }
     if recipe.scale:
         climate.attrs["speed_scale"] = recipe.scale
+    if recipe.calibration:
+        climate.attrs["calibrated_to"] = recipe.calibration.partition(" (")[0]
     totals = Totals(recipe, part.sums, part.land, part.calendar)
     with np.errstate(divide="ignore", invalid="ignore"):
         for statistic in statistics:

@@ -1,5 +1,6 @@
 """A surface dataset and recipes to a pass that is ready to run."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hubwind.correct.calibration import Calibration, CalibrationLike
 from hubwind.correct.raking import long_term_weights
 from hubwind.correct.reference import Reference
-from hubwind.correct.scale import Scale, describe_scale, scale_on
+from hubwind.correct.scale import check_scale, describe_scale
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Grid
 from hubwind.domain.seasons import month_counts, month_weights
@@ -23,10 +25,12 @@ from hubwind.mapping.accumulate import MapAdder, Member
 from hubwind.profile.auto import resolved
 from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import prepare
+from hubwind.read.rasters import RasterLike, raster_on
 from hubwind.statistics.recipe import MapOptions, Recipe
 from hubwind.statistics.table import layout_of, named_statistics
 
 Fields = dict[str, xr.DataArray]
+Scale = float | RasterLike | None
 _CARRIED = ("inputs", "warnings", "synthetic")
 
 
@@ -43,30 +47,25 @@ def recipe_of(height: float | Sequence[float], turbine: Turbine | None = None, *
 
 
 def plan_pass(
-    surface: xr.Dataset, recipes: Sequence[Recipe], scale: Scale = None, reference: Reference | None = None
+    surface: xr.Dataset,
+    recipes: Sequence[Recipe],
+    scale: Scale = None,
+    reference: Reference | None = None,
+    calibration: CalibrationLike | None = None,
 ) -> Pass:
     """Each recipe gives a map, from one read of the inputs."""
     surface = as_record(surface)
     grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
-    shared: Fields = {}
-    if scale is not None:
-        shared["speed_scale"] = scale_on(grid, scale)
-        recipes = [replace(recipe, scale=describe_scale(scale, shared["speed_scale"].values)) for recipe in recipes]
-    if recipes[0].long_term != "ratio":
-        if reference is None:
-            raise HubwindError(f"long-term correction by {recipes[0].long_term} needs a reference", "give one")
-        if recipes[0].long_term == "weights":
-            shared["long_term_weight"] = long_term_weights(reference, times, recipes[0].weighting)
-            recipes = [replace(recipe, weighted_to=reference.long_term.span()) for recipe in recipes]
-        else:
-            shared |= reference.paired(times, recipes[0].long_term)
-    planned = [_member(surface, recipe, times, shared) for recipe in recipes]
+    transfers = None if calibration is None else Calibration(calibration)
+    long_term, changes = _long_term_fields(recipes[0], reference, times)
+    scaling, changes["scale"] = _scale_fields(scale, grid)
+    planned = [
+        _member(surface, replace(recipe, **changes), times, long_term | scaling, transfers) for recipe in recipes
+    ]
     fraction = land_fraction(surface, grid)
     land = fraction >= MOSTLY
-    if scale is not None and (lacking := np.count_nonzero(np.isnan(shared["speed_scale"].values) & ~land)):
-        raise HubwindError(
-            f"the scale is missing in {lacking:,} sea cells", "fill it in, with 1 where nothing is to change"
-        )
+    if scaling:
+        check_scale(scaling["speed_scale"].values, land)
     arrays: Fields = {}
     parts = []
     for member, fields, attrs in planned:
@@ -78,8 +77,32 @@ def plan_pass(
     return Pass(MapAdder([member for member, _, _ in planned]), arrays, parts, times)
 
 
+def _long_term_fields(recipe: Recipe, reference: Reference | None, times: Timeline) -> tuple[Fields, dict[str, Any]]:
+    """What the pass needs of the reference, and what the recipe records of it."""
+    if recipe.long_term == "ratio":
+        return {}, {}
+    if reference is None:
+        raise HubwindError(f"long-term correction by {recipe.long_term} needs a reference", "give one")
+    if recipe.long_term != "weights":
+        return reference.paired(times, recipe.long_term), {}
+    weights = long_term_weights(reference, times, recipe.weighting)
+    return {"long_term_weight": weights}, {"weighted_to": reference.long_term.span()}
+
+
+def _scale_fields(scale: Scale, grid: Grid) -> tuple[Fields, str]:
+    """The user's factor in each cell, and in words."""
+    if scale is None:
+        return {}, ""
+    if isinstance(scale, xr.DataArray | str | os.PathLike):
+        values = raster_on(scale, grid, "scale")
+        words = describe_scale(values) if not np.isnan(values).all() else ""
+    else:
+        values, words = np.full(grid.shape, float(scale)), f"{scale:g}"
+    return {"speed_scale": xr.DataArray(values, dims=grid.dims)}, words
+
+
 def _member(
-    surface: xr.Dataset, recipe: Recipe, times: Timeline, shared: Fields
+    surface: xr.Dataset, recipe: Recipe, times: Timeline, shared: Fields, calibration: Calibration | None
 ) -> tuple[Member, Fields, dict[str, Any]]:
     attrs = {key: surface.attrs[key] for key in _CARRIED if key in surface.attrs}
     averaging, named = surface.attrs.get("averaging", ""), named_statistics()
@@ -91,10 +114,10 @@ def _member(
     asks = {ask: True for name in names for ask in named[name].asks}
     recipe = replace(recipe, profile=resolved(surface, recipe.profile, recipe.heights, attrs))
     profile, fields = prepare(surface, recipe.profile, recipe.heights, attrs, **asks)
-    if averaging and (names or recipe.turbine or recipe.long_term != "ratio"):
+    if averaging and (names or recipe.turbine or calibration or recipe.long_term != "ratio"):
         raise HubwindError(
             f"the wind is given as {averaging} means, which have no distribution, energy or extremes",
-            "give hourly to 6-hourly fields, or leave out statistics, turbine and long_term",
+            "give hourly to 6-hourly fields, or leave out statistics, turbine, calibration and long_term",
         )
     for name in sorted(names):
         reads = profile.directions if named[name].reads == ("wind_direction",) else named[name].reads
@@ -105,6 +128,10 @@ def _member(
     if "sea_ice" in surface:
         fields["sea_ice"] = field_of(surface, "sea_ice", "the ice mask")
     fields |= shared
+    if calibration:
+        calibration.check(surface, recipe.profile)
+        fields |= calibration.fields(Grid.of(surface), recipe.heights, attrs)
+        recipe = replace(recipe, calibration=calibration.describe())
     recipe = replace(
         recipe,
         statistics=tuple(sorted(names - {"extremes"})),  # which adds no sum, so parts merge with or without it

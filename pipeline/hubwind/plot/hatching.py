@@ -17,32 +17,40 @@ _LEGEND = {
     "sea_ice": "sea ice at times",
     "low_coverage": "data at under 90 % of the times",
 }
-STYLE: dict[Any, Any] = {"hatch.linewidth": 0.35}
+# Each line lies on a pale one, so that it shows on dark colours too.
+_STROKES = (((1.0, 1.0, 1.0, 0.3), 1.1), (_INK, 0.35))
 
 
 def flag_masks(climate: xr.Dataset) -> dict[str, np.ndarray]:
     return {name: flagged(climate, name) for name in FLAGS if flagged(climate, name).any()}
 
 
-@matplotlib.rc_context(STYLE)
 def hatch_area(axes: Any, x: np.ndarray, y: np.ndarray, cells: np.ndarray, name: str) -> None:
     """`x` and `y` are the projected middles of the cells, and `cells` is 1, 0 or missing."""
-    area = matplotlib.axes.Axes.contourf(
-        axes, x, y, cells, [0.5, 1.5], colors="none", hatches=[HATCHES[name]], zorder=2.5, transform=axes.transData
-    )
-    area.set(edgecolor=_INK, linewidth=0)
+    for colour, width in _STROKES:
+        area = matplotlib.axes.Axes.contourf(
+            axes, x, y, cells, [0.5, 1.5], colors="none", hatches=[HATCHES[name]], zorder=2.5, transform=axes.transData
+        )
+        area.set(edgecolor=colour, linewidth=0, hatch_linewidth=width)
 
 
-@matplotlib.rc_context(STYLE)
 def hatch_cell(axes: Any, corners: Any, name: str) -> None:
-    axes.fill(*corners, facecolor="none", edgecolor=_INK, linewidth=0, hatch=HATCHES[name], zorder=2.5)
+    for colour, width in _STROKES:
+        style = {"edgecolor": colour, "linewidth": 0, "hatch": HATCHES[name], "hatch_linewidth": width}
+        axes.fill(*corners, facecolor="none", zorder=2.5, **style)
 
 
-@matplotlib.rc_context(STYLE)
 def explain_hatching(figure: Any, names: list[str]) -> None:
     if names:
         keys = [
-            Patch(facecolor="white", edgecolor=_INK, linewidth=0.5, hatch=HATCHES[name], label=_LEGEND[name])
+            Patch(
+                facecolor="white",
+                edgecolor=_INK,
+                linewidth=0.5,
+                hatch=HATCHES[name],
+                hatch_linewidth=0.35,
+                label=_LEGEND[name],
+            )
             for name in names
         ]
         figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8.5, handleheight=1.4)

@@ -72,7 +72,7 @@ def plot_map(
     synthetic = is_synthetic(climate) or (minus is not None and is_synthetic(minus))
     words, units = str(climate[name].attrs.get("long_name", name)), units_of(climate[name])
     label = ("difference" if minus is not None else words.split(",")[0]) + f" ({units})" * bool(units)
-    signed = minus is not None or name == "wind_speed_difference"
+    signed = minus is not None or name in ("wind_speed_difference", "correction")
     grid = Grid.of(climate)
     frame = _frame(grid, extent)
     shown = visible(frame, grid)[0]

@@ -41,6 +41,8 @@ def _label(climate: xr.Dataset, dim: str, value: Any) -> str:
         "sector": "from {:g}°",
         "percentile": "{}th percentile",
         "speed_bin": "{:g} m/s",
+        "exceedance": "P{}",
+        "horizon": "{} yr",
     }
     return formats.get(dim, "{}").format(value)
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,12 +19,14 @@ from hubwind.domain.notes import notes_of
 from hubwind.domain.points import at_height, at_point, place_name, point_of
 from hubwind.domain.quality import flag_sentence
 from hubwind.domain.timeline import Timeline
+from hubwind.plot.calibration import plot_correction, plot_quantiles, plot_scatter
 from hubwind.plot.figures import render
 from hubwind.plot.maps import plot_map
 from hubwind.plot.panels import MONTHS
 from hubwind.plot.points import plot_point
+from hubwind.write.calibration import score_summary, station_table
 
-_MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr")
+_MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty")
 _METHOD_NOTES = {
     "ohsawa": (
         "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, "
@@ -97,6 +100,43 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
     }
 
 
+def _calibration(climate: xr.Dataset, height: float) -> dict[str, Any]:
+    calibration = xr.Dataset.from_dict(json.loads(climate.attrs["calibration"]))
+    level, summary = at_height(climate, height), score_summary(calibration)
+    change = level["wind_speed"] / level["wind_speed_uncalibrated"]
+    figures = {
+        "scatter": plot_scatter(calibration),
+        "quantiles": plot_quantiles(calibration),
+        "the correction": plot_correction(climate["land"], change, "the mean", calibration),
+    }
+    return {
+        "stations": [
+            (
+                one.station,
+                [
+                    f"{one.height:g}",
+                    f"{one.pairs:,}",
+                    f"{one.best_lag_h:+d}",
+                    f"{one.correlation:.2f}",
+                    f"{one.measured_mean:.2f}",
+                    f"{one.model_mean:.2f}",
+                ],
+            )
+            for one in station_table(calibration).itertuples()
+        ],
+        "measures": [measure.replace("_", " ") for measure in calibration["measure"].values],
+        "scores": [
+            (
+                test.capitalize(),
+                [f"{row[f'{one}_before']:.1f} → {row[f'{one}_after']:.1f}" for one in calibration["measure"].values],
+            )
+            for test, row in summary.iterrows()
+        ],
+        "turbine": calibration.attrs["turbine"],
+        "pictures": [_picture(figure, words) for words, figure in figures.items()],
+    }
+
+
 def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     level, grid = at_height(climate, height), Grid.of(climate)
     mapped = level["wind_speed"].notnull().values
@@ -139,6 +179,7 @@ def report_html(
         summary=_summary(climate, height),
         maps=maps,
         sites=[_site(climate, name, place, height) for name, place in sites.items()],
+        calibration=_calibration(climate, height) if "calibration" in attrs else None,
         grid=grid.describe(),
         cells={
             "mapped": mapped,

@@ -100,6 +100,7 @@ def assemble(
     _note_levels(lead, times, note)
     from_means = bool(lead.averaging) and SPEED not in wind
     attrs |= {
+        "product": lead.first.source,
         "averaging": lead.averaging,
         "speed_from_mean_components": int(from_means),
         "problems": json.dumps(problems),

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from hubwind.domain.errors import HubwindError, check_choice, check_range
+from hubwind.domain.points import point_of
 from hubwind.domain.settings import Number, Numbers, PeriodText, Place, Places, Settings, Words
 from hubwind.domain.timeline import Period
 from hubwind.profile.options import ProfileOptions, model_options
@@ -59,6 +60,7 @@ class SiteConfig(TableSettings):
     name: str = ""
     synthetic: bool = False
     stations: dict[str, str] = Field(default_factory=dict)
+    positions: dict[str, Annotated[list[Number], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
     wind: dict[float, str] = Field(default_factory=dict)
     columns: dict[str, str] = Field(default_factory=dict)
     factor: dict[str, Number] = Field(default_factory=dict)
@@ -86,6 +88,9 @@ class SiteConfig(TableSettings):
             check_choice("field", name, SITE_FIELDS)
         for name in self.factor:
             check_choice("column under [factor]", name, [*self.wind.values(), *self.columns.values()])
+        for name, place in self.positions.items():
+            check_choice("station under [positions]", name, self.stations)
+            point_of(place)
         for name in self.fit:
             check_choice("form to fit", name, FORMS)
         for name in self.models:

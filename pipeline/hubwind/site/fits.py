@@ -58,7 +58,7 @@ FORMS = {
         ("background", "mixing", "stable", "critical"),
         kernels.TALL_MOIST,
         ((0, 0, 0, 1e-4), (10, 5000, 2000, 0.2)),
-        (0.6, -0.5, -0.33, -0.33),
+        (0.9, -0.6, -0.5, -0.75),  # a smooth bend tells its two coefficients apart less well
         lambda values: {"method": "tall", "humidity": True, "coefficients": values},
     ),
     "power": Form(

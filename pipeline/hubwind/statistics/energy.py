@@ -9,18 +9,21 @@ from hubwind.domain.notes import warn, withdraw
 from hubwind.domain.quality import flagged
 from hubwind.domain.sums import Sum
 from hubwind.domain.turbine import Turbine
-from hubwind.domain.variables import Variable, Variables, times_of
+from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import columns_of
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.totals import Totals
+from hubwind.statistics.uncertainty import years_of
 from hubwind_kernels.compiling import apply
 from hubwind_kernels.physics.air import equivalent_speed
 from hubwind_kernels.sums.energy import CURVE_STEPS, fill_output, mean_of_curve
 from hubwind_kernels.sums.groups import add_weighted
 
 HOURS_IN_YEAR = 8766.0
-_P90_SIGMAS = 1.2815516
+# Standard deviations below the mean, by the probability of exceedance in percent.
+_SIGMAS = {50: 0.0, 75: 0.6744898, 90: 1.2815516, 99: 2.3263479}
+_HORIZONS = (1, 10, 20)
 _NO_ENERGY = "annual energy and P90 are missing in"
 _CURE = "give all twelve months, or a reference; under ice, sea_ice = neutral"
 _NO_P90 = "there is no P90: the spread between years needs 3 whole years, of the map or of its reference"
@@ -31,6 +34,7 @@ class Energy(Statistic):
         capacity_factor=Variable("gross capacity factor", "1", 0),
         annual_energy=Variable("gross annual energy", "MW h", 0),
         annual_energy_p50=Variable("gross annual energy, P50", "MW h", 0),
+        annual_energy_exceedance=Variable("gross annual energy that is exceeded", "MW h", 0, ("exceedance", "horizon")),
         annual_energy_p90=Variable("gross annual energy, P90 of one year", "MW h", 0),
     )
 
@@ -61,20 +65,22 @@ class Energy(Statistic):
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
         """`add_annual` must follow, once all else is rescaled."""
         self.variables.put(
-            climate, "capacity_factor", climate["capacity_factor"].values * self.response(climate, factor)
+            climate, "capacity_factor", climate["capacity_factor"].values * self.responses(climate, factor)[0]
         )
 
-    def response(self, climate: xr.Dataset, factor: np.ndarray) -> np.ndarray:
-        """By how much the energy grows if all speeds grow by `factor`, from the histogram."""
+    def responses(self, climate: xr.Dataset, *factors: np.ndarray) -> list[np.ndarray]:
+        """By how much the energy grows if all speeds grow by each factor, from the histogram."""
         integral = np.cumsum([0, *self.turbine.table(CURVE_STEPS).prod(axis=0)]) / CURVE_STEPS
-        after, before = np.empty((2, factor.size))
-        mean_of_curve(columns_of(climate), factor.astype(float).ravel(), integral, after)
-        mean_of_curve(columns_of(climate), np.ones(factor.size), integral, before)
-        unchanged = np.where(np.isnan(after), np.nan, 1.0)
-        return np.divide(after, before, out=unchanged, where=before > 0).reshape(factor.shape)
 
-    def add_annual(self, climate: xr.Dataset, spread: np.ndarray | None = None, years: int = 0) -> None:
-        """`spread` is the relative spread between the `years` of a reference, which has more of them."""
+        def output(factor: np.ndarray) -> np.ndarray:
+            mean = np.empty(factor.shape)
+            mean_of_curve(columns_of(climate), factor.astype(float).ravel(), integral, mean.reshape(-1))
+            return mean
+
+        before = output(np.ones(factors[0].shape))
+        return [np.where((before == 0) & ~np.isnan(factor), 1, output(factor) / before) for factor in factors]
+
+    def add_annual(self, climate: xr.Dataset) -> None:
         energy = climate["capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
         lacking = flagged(climate, "not_annual") & ~np.isnan(energy)
         withdraw(climate.attrs, _NO_ENERGY)
@@ -87,26 +93,29 @@ class Energy(Statistic):
             warn(climate.attrs, reason["comment"])
         self.variables.put(climate, "annual_energy", energy, **reason)
         self.variables.put(climate, "annual_energy_p50", energy, **reason)
-        speed, model = climate["wind_speed"].values, self.recipe.model_uncertainty
-        if spread is None and "wind_speed_interannual_std" in climate:
-            spread, years = climate["wind_speed_interannual_std"].values / speed, len(times_of(climate).whole_years())
-        if spread is None:
+        if "interannual_variability" not in climate:
             warn(climate.attrs, _NO_P90)
             return
         withdraw(climate.attrs, _NO_P90)
-        variance = np.broadcast_to(spread**2 * (1 + 1 / years) + model**2, speed.shape)
-        included = [f"the spread between single years, from {years} years", "the error of a mean over that many years"]
-        left_out = "wakes, losses and the power curve's error"
-        if "long_term_uncertainty" in climate:
-            variance = variance + (climate["long_term_uncertainty"].values / speed) ** 2
-            included.append("the error of the long-term correction")
-        if model:
-            included.append(f"a model uncertainty of {model:.1%} in speed")
-        else:
-            left_out += ", and the error of the input and the profile"
-        # Where storms cut the turbine out, the poor year is the windy one.
-        poor, windy = (self.response(climate, 1 + side * _P90_SIGMAS * np.sqrt(variance)) for side in (-1, 1))
-        comment = f"For one year. Includes {'; '.join(included)}. Leaves out {left_out}."
-        self.variables.put(
-            climate, "annual_energy_p90", energy * np.minimum(np.minimum(poor, windy), 1), comment=comment
+        self._add_exceedance(climate, energy)
+
+    def _add_exceedance(self, climate: xr.Dataset, energy: np.ndarray) -> None:
+        """The error of the long-term mean stays, while the spread between years falls as 1/√N."""
+        lasting = climate["wind_speed_uncertainty"].values / climate["wind_speed"].values
+        levels = np.empty((len(_SIGMAS), len(_HORIZONS), *energy.shape), np.float32)
+        for row, sigmas in enumerate(_SIGMAS.values()):
+            for column, years in enumerate(_HORIZONS):
+                change = sigmas * np.hypot(lasting, climate["interannual_variability"].values / np.sqrt(years))
+                # Where storms cut the turbine out, the poor year is the windy one.
+                poor, windy = self.responses(climate, 1 - change, 1 + change)
+                levels[row, column] = energy * np.minimum(np.minimum(poor, windy), 1)
+        comment = (
+            f"From the spread between {years_of(climate)} years, and the uncertainty of the mean speed. "
+            f"{climate['wind_speed_uncertainty'].attrs['comment']} "
+            "Leaves out wakes, losses and the power curve's error."
         )
+        label(climate, "exceedance", list(_SIGMAS), "probability that it is exceeded", "percent")
+        label(climate, "horizon", _HORIZONS, "years that the mean is taken over")
+        self.variables.put(climate, "annual_energy_exceedance", levels, comment=comment)
+        p90 = climate["annual_energy_exceedance"].sel(exceedance=90, horizon=1).values.copy()
+        self.variables.put(climate, "annual_energy_p90", p90, comment=f"For one year. {comment}")

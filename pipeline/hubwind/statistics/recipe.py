@@ -42,6 +42,7 @@ class Recipe(MapOptions):
     profile: ProfileOptions
     turbine: Turbine | None = None
     scale: str = ""  # in words
+    calibration: str = ""  # in words
     weighted_to: str = ""  # the period that long-term weights were made for
     points: tuple[int, ...] = ()  # cells whose series are kept, counted along the rows
     # From the input:

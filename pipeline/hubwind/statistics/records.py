@@ -23,6 +23,7 @@ class Records:
     directions: tuple[str, ...]  # the field that serves at each height
     layer: SurfaceLayer  # whose arrays are flat
     hub: np.ndarray  # (height, time, cell)
+    uncalibrated: np.ndarray
     valid: np.ndarray  # 1 or 0
     season: np.ndarray  # (time,): the weight that follows from the clock
     weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.sums import Layout
+from hubwind.statistics.calibrated import Calibrated
 from hubwind.statistics.coverage import Coverage
 from hubwind.statistics.daily_cycle import DailyCycle
 from hubwind.statistics.energy import Energy
@@ -22,6 +23,7 @@ from hubwind.statistics.sectors import Sectors
 from hubwind.statistics.stability import Stability
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.surface import Surface
+from hubwind.statistics.uncertainty import Uncertainty
 from hubwind.statistics.weibull import Weibull
 from hubwind.statistics.weights import LongTermWeights
 from hubwind.statistics.years import Years
@@ -43,6 +45,8 @@ STATISTICS: list[type[Statistic]] = [
     Extremes,
     Surface,
     Stability,
+    Calibrated,
+    Uncertainty,
     Energy,
     ReferencePairs,
     PointSeries,

@@ -9,5 +9,6 @@ from hubwind.domain.stored import write_stored
 
 
 def write_map(climate: xr.Dataset, path: str | os.PathLike[str]) -> None:
-    """Writes a CF-1.10 map. If anything fails, an earlier file at `path` stays as it was."""
-    write_stored(climate, Path(path), "comparison" if "model" in climate.dims else "map")
+    """Writes a map, a comparison or a calibration. If that fails, an earlier file at `path` stays as it was."""
+    kind = "comparison" if "model" in climate.dims else "calibration" if "station" in climate.dims else "map"
+    write_stored(climate, Path(path), kind)

@@ -182,5 +182,5 @@ def test_horns_rev_by_season_and_under_ice(shared):
         hubwind.wind_climate(data, 150, "log", turbine=TURBINE, sea_ice=rule)
         for data, rule in ((surface, "omit"), (with_ice(surface), "omit"), (with_ice(surface), "neutral"))
     )
-    assert flags(omitted)["not_annual"].all() and omitted.annual_energy_p90.isnull().all()
+    assert flags(omitted)["not_annual"].all() and omitted.annual_energy.isnull().all()
     assert kept.wind_speed.item() == pytest.approx(whole.wind_speed.item(), rel=0.005)

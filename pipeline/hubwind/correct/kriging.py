@@ -1,0 +1,75 @@
+"""Optimal interpolation between stations: a Gaussian process with mean zero, on the sphere."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hubwind.domain.grids import unit_vectors
+from hubwind_kernels.physics.constants import EARTH_RADIUS
+
+# The settings are estimated only from so many stations, and are then held near their usual values by this spread in ln.
+LEAST_TO_ESTIMATE = 10
+_DOUBT = 0.7
+_POINTS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Kriging:
+    """`values` with standard `errors` at stations. Far from all a value is 0 ± `prior`. `length` is in km."""
+
+    lat: np.ndarray
+    lon: np.ndarray
+    values: np.ndarray
+    errors: np.ndarray
+    prior: float
+    length: float
+
+    def correlation(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """(point, station). Matérn's of order 3/2: rougher than a Gaussian, and so less sure near a station."""
+        cosine = unit_vectors(lat, lon) @ unit_vectors(self.lat, self.lon).T
+        scaled = np.sqrt(3) * np.sqrt(np.maximum(2 - 2 * cosine, 0)) * EARTH_RADIUS / 1000 / self.length
+        return (1 + scaled) * np.exp(-scaled)
+
+    @cached_property
+    def _covariance(self) -> np.ndarray:
+        return self.prior**2 * self.correlation(self.lat, self.lon) + np.diag(self.errors**2 + 1e-10)
+
+    def at(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The estimate and its standard error, at points of any shape."""
+        inverse = np.linalg.inv(self._covariance)
+        estimate, error = np.empty((2, lat.size))
+        for start in range(0, lat.size, _POINTS_AT_ONCE):
+            some = slice(start, start + _POINTS_AT_ONCE)
+            shared = self.prior**2 * self.correlation(lat.flat[some], lon.flat[some])
+            weights = shared @ inverse
+            estimate[some] = weights @ self.values
+            error[some] = np.sqrt(np.maximum(self.prior**2 - (weights * shared).sum(axis=1), 0))
+        return estimate.reshape(lat.shape), error.reshape(lat.shape)
+
+    def nearby_mean(self, values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """Of other `values` at the stations, by inverse squared distance."""
+        points, total, weights = unit_vectors(lat, lon), np.zeros(lat.shape), np.zeros(lat.shape)
+        for value, station in zip(values, unit_vectors(self.lat, self.lon)):
+            weight = 1 / (1 + 1e-9 - points @ station)
+            total += weight * value
+            weights += weight
+        return total / weights
+
+    def _misfit(self) -> float:
+        """Twice the negative log-likelihood, but for a constant."""
+        return float(
+            self.values @ np.linalg.solve(self._covariance, self.values) + np.linalg.slogdet(self._covariance)[1]
+        )
+
+    def estimated(self, prior: bool, length: bool) -> "Kriging":
+        """With the likeliest of those two settings, if there are enough stations to tell."""
+        if len(self.values) < LEAST_TO_ESTIMATE:
+            return self
+        steps = np.linspace(-2, 2, 21)
+        trials = {
+            replace(self, prior=self.prior * np.exp(up), length=self.length * np.exp(out)): (up**2 + out**2) / _DOUBT**2
+            for up in (steps if prior else [0])
+            for out in (steps if length else [0])
+        }
+        return min(trials, key=lambda trial: trial._misfit() + trials[trial])

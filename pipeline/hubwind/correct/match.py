@@ -1,0 +1,50 @@
+"""Scaling a map so that its mean is that of another atlas."""
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.notes import warn
+from hubwind.domain.variables import Variable, Variables
+from hubwind.statistics.energy import Energy
+from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.table import rescale
+
+VARIABLES = Variables(match_factor=Variable("factor that brings the mean to the matched atlas's", "1"))
+# Beyond these the raster is not a mean speed in m/s.
+_LIMITS = 0.4, 2.5
+
+
+def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label: str) -> xr.Dataset:
+    """`target` is the atlas's mean in each cell, at `height`. Its factor serves every height."""
+    if "match_factor" in climate:
+        raise HubwindError("this map is matched to an atlas already", "match the one that it was made from")
+    if height not in climate["height"].values:
+        raise HubwindError(
+            f"the raster is at {height:g} m, and the map has only {listed(climate['height'].values)} m",
+            "make the map with that height too",
+        )
+    speed = climate["wind_speed"].sel(height=height).values
+    with np.errstate(divide="ignore", invalid="ignore"):
+        factor = np.where(target > 0, target / speed, np.nan)
+        if np.isnan(factor).all():
+            raise HubwindError(f"{label} has no value over the map's sea", "give a raster for the map's area")
+        if not _LIMITS[0] < np.nanmedian(factor) < _LIMITS[1]:
+            raise HubwindError(
+                f"{label} is typically {np.nanmedian(factor):.3g} times the map's mean, so it is no mean speed in m/s",
+                "give the wind-speed layer, not the power density or a factor",
+            )
+        if lacking := np.count_nonzero(np.isnan(factor) & ~np.isnan(speed)):
+            warn(climate.attrs, f"{label} has no value in {lacking:,} cells, which are left as they were")
+        if not climate.attrs["annual_mean"]:
+            warn(climate.attrs, f"a mean that is not annual is matched to {label}, which presumably is")
+        applied = np.broadcast_to(np.nan_to_num(factor, nan=1.0), climate["wind_speed"].shape)
+        recipe = Recipe.from_json(climate.attrs["recipe"])
+        rescale(climate, recipe, applied)
+        if recipe.turbine:
+            Energy(recipe).add_annual(climate)
+    VARIABLES.put(climate, "match_factor", factor[None])
+    climate.attrs["matched_to"] = f"{label} at {height:g} m"
+    for name in {"wind_speed_uncertainty", "annual_energy_p90"} & set(climate):
+        climate[name].attrs["comment"] += " The error of the matched atlas is left out too."
+    return climate

@@ -1,0 +1,70 @@
+"""Figures of a calibration."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from hubwind.domain.captions import is_synthetic
+from hubwind.plot.figures import COLOURS, new_figure, tidy
+from hubwind.plot.maps import plot_map
+
+_WINDS = {"model": ("before", COLOURS[1]), "calibrated": ("after", COLOURS[0])}
+_SUBTITLE = "All stations, each block of time by a fit that did not see it"
+# More names than these would hide the map.
+_MOST_NAMES = 12
+
+
+def plot_scatter(calibration: xr.Dataset) -> Figure:
+    figure = new_figure((7.5, 4.6), "Modelled and measured wind", _SUBTITLE, is_synthetic(calibration))
+    sample = calibration["sample"]
+    top = 1.05 * float(sample.max())
+    for axes, (wind, (label, colour)) in zip(figure.subplots(1, 2, sharey=True), _WINDS.items()):
+        axes.scatter(sample.sel(wind="measured"), sample.sel(wind=wind), s=5, color=colour, alpha=0.4, linewidths=0)
+        axes.plot([0, top], [0, top], color="black", linewidth=0.7)
+        axes.set(xlim=(0, top), ylim=(0, top), aspect=1)
+        axes.set_title(f"{label.capitalize()} calibration", fontsize=10)
+        tidy(axes, "Measured (m/s)", "Modelled (m/s)").label_outer()
+    return figure
+
+
+def plot_quantiles(calibration: xr.Dataset) -> Figure:
+    figure = new_figure((6.6, 4.4), "Error at the percentiles from 1 to 99", _SUBTITLE, is_synthetic(calibration))
+    axes, quantiles = figure.add_subplot(), calibration["quantiles"]
+    measured = quantiles.sel(wind="measured").values
+    axes.axhline(0, color="black", linewidth=0.7)
+    for wind, (label, colour) in _WINDS.items():
+        axes.plot(measured, quantiles.sel(wind=wind).values - measured, "o-", color=colour, markersize=4, label=label)
+    tidy(axes, "Measured percentile (m/s)", "Modelled less measured (m/s)")
+    return figure
+
+
+def station_sites(calibration: xr.Dataset) -> dict[str, tuple[float, float]]:
+    first = calibration.isel(height=0)
+    names = [str(name) for name in first["station"].values]
+    if len(names) > _MOST_NAMES:
+        names = [" " * index for index in range(len(names))]
+    return dict(zip(names, zip(first["station_lat"].values, first["station_lon"].values)))
+
+
+def plot_correction(land: xr.DataArray, change: xr.DataArray, what: str, calibration: xr.Dataset) -> Figure:
+    """`change` is a factor at one height."""
+    percent = (100 * (change - 1)).assign_attrs(long_name=f"correction of {what}", units="%")
+    shown = xr.Dataset({"correction": percent, "land": land}).expand_dims("height")
+    shown["land"] = land
+    count = calibration.sizes["station"]
+    shown.attrs = {"basis": f"Calibrated to {count} station{'s' * (count > 1)}"}
+    shown.attrs |= {"synthetic": "true"} if is_synthetic(calibration) else {}
+    return plot_map(shown, "correction", sites=station_sites(calibration))
+
+
+def calibration_figures(calibration: xr.Dataset) -> Iterator[tuple[str, Figure]]:
+    yield "scatter", plot_scatter(calibration)
+    yield "quantiles", plot_quantiles(calibration)
+    top = calibration.isel(height=np.argmax(calibration["height"].values))
+    yield "map", plot_correction(top["land"].drop_vars("height"), top["mean_factor"], "the mean", calibration)
+    yield (
+        "map-spread",
+        plot_correction(top["land"].drop_vars("height"), top["spread_factor"], "the spread", calibration),
+    )

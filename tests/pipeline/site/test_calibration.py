@@ -1,0 +1,152 @@
+"""Calibration, on synthetic stations whose true transfer is known, and on the real buoys."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from benchmarks.calibration import AS_IT_IS, buoys, synthetic_sea
+from scipy import signal
+from weather import random_surface, save_surface
+
+import hubwind
+from hubwind.correct.kriging import Kriging
+from hubwind.read.formats.netcdf import NetCDFStore
+from hubwind.write.calibration import score_summary
+
+TIMES = pd.date_range("2021-01-01", "2021-12-31 23:00", freq="h", name="time")
+GUSTS = signal.lfilter([0.3], [1, -0.95], np.random.default_rng(0).normal(size=(2, len(TIMES))))
+MODEL = pd.Series(3 + 4 * np.hypot(*GUSTS), TIMES)
+TRUTH = 1.2 * MODEL - 1
+SURFACE = random_surface(TIMES, (2, 3)).assign_coords(lat=[30.0, 30.25], lon=[150.0, 165.0, 180.0])
+SURFACE.wind_speed[:] = MODEL.to_numpy()[:, None, None]
+CONFIG = (
+    'inputs = "in.nc"\nmethod = "power"\nexponent = 0\nheight = 100\nstation = "mast.toml"\ncalibration = "cal.nc"\n'
+)
+
+
+def station(folder, wind=TRUTH, **keys):
+    wind.rename("wind m/s").rename_axis("time UTC").to_csv(folder / "mast.csv")
+    return {
+        "files": folder / "mast.csv",
+        "wind": {100: "wind"},
+        "latitude": 30,
+        "longitude": 150,
+        "name": "Mast",
+    } | keys
+
+
+@pytest.fixture
+def job(tmp_path):
+    station(tmp_path)
+    save_surface(SURFACE, tmp_path / "in.nc")
+    (tmp_path / "mast.toml").write_text('files = "mast.csv"\nlatitude = 30\nlongitude = 150\nwind = { 100 = "wind" }')
+    (tmp_path / "job.toml").write_text(CONFIG)
+    return tmp_path / "job.toml"
+
+
+def test_the_map_has_the_stations_distribution_there_and_the_models_far_away(tmp_path):
+    turbine = hubwind.read_turbine("IEA 15 MW")
+    calibration = hubwind.calibrate(SURFACE, station(tmp_path), **AS_IT_IS)
+    climate = hubwind.wind_climate(SURFACE, 100, calibration=calibration, turbine=turbine, **AS_IT_IS).isel(
+        height=0, lat=0
+    )
+    for cell, wind in ((climate.sel(lon=150), TRUTH), (climate.sel(lon=180), MODEL)):
+        output = np.interp(wind, turbine.speeds, turbine.power, left=0, right=0).mean() / turbine.rated
+        found = [cell[name].item() for name in ("wind_speed", "wind_speed_std", "power_density", "capacity_factor")]
+        assert found == pytest.approx([wind.mean(), wind.std(), 0.6125 * (wind**3).mean(), output], rel=2e-3)
+    np.testing.assert_allclose(climate.wind_speed_uncalibrated, MODEL.mean(), 1e-6)
+    relative = (climate.wind_speed_uncertainty / climate.wind_speed).values
+    assert relative[0] < 0.005 and relative[2] == pytest.approx(0.04, rel=1e-3)
+    assert "Leaves out the error of a mean over few years" in climate.wind_speed_uncertainty.comment
+
+
+def test_kriging_one_station_is_the_closed_form():
+    one = Kriging(np.zeros(1), np.zeros(1), np.array([0.1]), np.array([0.03]), prior=0.04, length=200)
+    scaled = np.sqrt(3) * 111.19 / 200
+    shared = (1 + scaled) * np.exp(-scaled)
+    expected = [0.1 * 0.64 * shared, 0.04 * np.sqrt(1 - 0.64 * shared**2)]
+    assert np.ravel(one.at(np.zeros(1), np.ones(1))) == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_commands_write_scores_and_figures_and_parts_merge(cli, job):
+    assert "all blocks, each left out" in cli("calibrate", "--config", job).succeeded().out
+    assert {path.name for path in job.parent.glob("cal-*")} >= {
+        "cal-scores.csv",
+        "cal-scatter.png",
+        "cal-quantiles.png",
+        "cal-map.png",
+    }
+    scores = pd.read_csv("cal-scores.csv")
+    assert (scores.spread_before < -16).all() and (scores.mean_cube_after.abs() < 1).all()
+    flags = ["--config", job, "--reference", "in.nc", "--period", "2021-03/2021", "--long-term", "weights"]
+    cli("map", *flags, "-o", "map.nc", "--series", "series.nc").succeeded()
+    for number in "12":
+        cli("map", *flags, "-o", f"{number}.nc", "--part", f"{number}/2").succeeded()
+    cli("merge", "1.nc", "2.nc", "-o", "merged.nc").succeeded()
+    xr.testing.assert_allclose(xr.load_dataset("merged.nc"), xr.load_dataset("map.nc"), rtol=1e-4)
+    np.testing.assert_allclose(xr.load_dataset("series.nc").wind_speed[:, 0, 0, 0], TRUTH["2021-03":], rtol=5e-3)
+    cli("report", "merged.nc").succeeded()
+    assert "All blocks, each left out" in Path("merged.html").read_text()
+    cli("map", "in.nc", "--calibration", "cal.nc", "-o", "other.nc").refused("method power, not ohsawa")
+    cli("map", "in.nc", "--calibration", "map.nc", "-o", "other.nc").refused("not a hubwind calibration")
+    cli("calibrate", "--config", job, "-o", "map.nc").refused("would replace")
+    save_surface(SURFACE.assign_coords(lon=[150.0, 151, 152]), job.parent / "other/in.nc")
+    cli("map", "other", "--config", job, "-o", "other.nc").refused("grid spacing 15")
+
+
+def test_only_the_stations_cells_are_read(cli, job, monkeypatch):
+    save_surface(SURFACE.reindex(lon=np.arange(150, 170.0), method="nearest"), job.with_name("in.nc"))
+    slabs, read = [], NetCDFStore.read
+    monkeypatch.setattr(NetCDFStore, "read", lambda store, name, slab: slabs.append(slab) or read(store, name, slab))
+    cli("calibrate", "--config", job, "--land-mask", "builtin").succeeded()
+    assert slabs and max(slab[-1].stop for slab in slabs) <= 2
+
+
+def ten_minutes():
+    fine = TRUTH.reindex(pd.date_range(TIMES[0], TIMES[-1], freq="10min"), method="nearest")
+    return fine + np.tile([1, -1], len(fine))[: len(fine)]
+
+
+@pytest.mark.parametrize(
+    ("wind", "words", "lag"),
+    [
+        (ten_minutes(), "means of 10 min are averaged", 0),
+        (TRUTH.shift(9, "h"), "lag of +9 h", 9),
+        (TRUTH[:"2021-03"], "single season (Jan, Feb, Mar)", 0),
+        (TRUTH.mask(TIMES.month == 2, 7.0), "672 records of a stuck sensor", 0),
+        (TRUTH.mask((TIMES.month == 1) & (MODEL > 6), MODEL / 20), "seems iced", 0),
+    ],
+)
+def test_traps_of_pairing_are_named_and_do_no_harm(tmp_path, wind, words, lag):
+    calibration = hubwind.calibrate(SURFACE, station(tmp_path, wind), **AS_IT_IS).squeeze()
+    assert words in calibration.warnings and calibration.lag == lag
+    assert calibration.spread_factor[0, 0] == pytest.approx(1.2, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("wind", "keys", "words"),
+    [
+        (TRUTH[:50], {}, "too few pairs"),
+        (TRUTH.shift(800, "D"), {}, "too few pairs"),
+        (TRUTH, {"latitude": 50}, "off the grid"),
+        (TRUTH, {"longitude": 165}, "on land"),
+        (TRUTH, {"latitude": None}, "set latitude and longitude"),
+        (TRUTH[::-1].set_axis(TIMES), {}, "does not follow the model"),
+    ],
+)
+def test_a_station_that_cannot_serve_is_refused(tmp_path, wind, keys, words):
+    with pytest.raises(hubwind.HubwindError, match=words):
+        hubwind.calibrate(SURFACE.assign(land=SURFACE.lon == 165), station(tmp_path, wind, **keys), **AS_IT_IS)
+
+
+def test_more_stations_give_a_better_map_with_an_honest_error(tmp_path):
+    seas = [synthetic_sea(seed, (2, 20), tmp_path) for seed in range(3)]
+    (before, _), (few, _), (many, covered) = (np.mean([sea[count] for sea in seas], axis=0) for count in (0, 2, 20))
+    assert many < 0.8 * min(few, before) and 0.55 < covered < 0.85
+
+
+def test_the_buoys_mean_cube_on_months_left_out(shared):
+    errors = score_summary(buoys(shared / "data")).loc["all blocks, each left out"]
+    assert errors.mean_cube_before > 13 and errors.mean_cube_after < 5 and errors.mean_after < 3
