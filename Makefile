@@ -8,7 +8,7 @@ HUBWIND = $(BIN)/hubwind
 # hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
 NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
 
-.PHONY: map netcdf figures report calibrate fetch part merge test lint bench accuracy notebooks clean
+.PHONY: map netcdf figures report calibrate fetch part merge test lowest lint bench accuracy notebooks clean
 
 map: figures
 
@@ -37,6 +37,13 @@ merge: $(NEEDS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# The tests, on the lowest versions that pyproject.toml allows.
+lowest: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python out/lowest
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct --extra all pyproject.toml -o out/lowest/versions.txt
+	$(BIN)/uv pip install --quiet --python out/lowest -r out/lowest/versions.txt --editable '.[test]'
+	out/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Writers of the synthetic weather in each provider's manner."""
 
+import tarfile
 import zipfile
 
 import numpy as np
@@ -279,3 +280,55 @@ def save(member, path):
         member.to_netcdf(path)
     else:
         member(path)
+
+
+def packed(member, opener):
+    def write(path):
+        save(member, scratch := path.with_name("member"))
+        if opener is tarfile.open:
+            with tarfile.open(path, "w:gz" if path.suffix == ".tgz" else "w") as archive:
+                archive.add(scratch, "../../escaped.nc")
+        else:
+            with opener(path, "wb") as file:
+                file.write(scratch.read_bytes())
+        scratch.unlink()
+
+    return write
+
+
+def blowing_to(data, units="degree", **attrs):
+    polar = as_speed(data, "si10", "wd")
+    angle = np.arctan2(data.u10, data.v10).drop_attrs(deep=False)
+    return polar.assign(wd=(angle if units == "rad" else np.degrees(angle)).assign_attrs(attrs, units=units))
+
+
+def thredds(data):
+    def at(field, dim, heights):
+        return xr.concat([field * (1 + 0.25 * (z == 100)) for z in heights], pd.Index(heights, name=dim)).assign_attrs(
+            field.attrs
+        )
+
+    return xr.Dataset(
+        {
+            "u-component_of_wind_height_above_ground": at(data.u10, "height_above_ground", [10.0, 100]),
+            "v-component_of_wind_height_above_ground": at(data.v10, "height_above_ground", [10.0, 100]),
+            "Temperature_height_above_ground": at(data.t2m, "height_above_ground1", [2.0]),
+            "Temperature_surface": data.sst,
+            "Wind_speed_gust_surface": 2 * abs(data.u10),
+        }
+    )
+
+
+def newa(data):
+    polar = as_speed(named(data, "u10 v10 T2 TSK"), "WS10", "WD10").rename(
+        latitude="south_north", longitude="west_east"
+    )
+    lat, lon = xr.broadcast(polar.south_north, polar.west_east)
+    aloft = (1.2 * polar.WS10).expand_dims(height=[50.0, 100], axis=1).assign_attrs(units="m s-1")
+    return polar.assign(WS=aloft, XLAT=lat, XLON=lon).drop_vars(["south_north", "west_east"])
+
+
+def from_year_zero(data):
+    """Julian 1 January of year 0 is 719,530 days before 1970."""
+    hours = (data.indexes["time"] - pd.Timestamp("1970")) / pd.Timedelta(hours=1) + 24 * 719_530
+    return data.assign_coords(time=("time", hours, {"units": "hour since 0000-01-01 00:00:00"}))

@@ -9,6 +9,7 @@ EARTH_ROTATION = 7.2921e-5
 EARTH_RADIUS = 6_371_000.0
 STANDARD_DENSITY = 1.225
 STANDARD_PRESSURE = 101_325.0
+USUAL_CHARNOCK = 0.0185
 # The roughness length of sea ice, in m.
 ICE_ROUGHNESS = 1e-3
 # Sea water freezes at 271.35 K; ERA5 holds the sea at 271.46 K under ice.

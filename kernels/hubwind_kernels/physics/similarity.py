@@ -7,7 +7,7 @@ from collections.abc import Callable
 from math import exp, log, nan
 
 from hubwind_kernels.physics.arithmetic import at_least, at_most, converged, is_present, secant_step
-from hubwind_kernels.physics.constants import GRAVITY, KARMAN, LEAST_SPEED, MAX_RICHARDSON
+from hubwind_kernels.physics.constants import GRAVITY, KARMAN, LEAST_SPEED, MAX_RICHARDSON, USUAL_CHARNOCK
 from hubwind_kernels.physics.roughness import charnock_roughness
 from hubwind_kernels.physics.stability import (
     boundary_layer_height,
@@ -138,3 +138,15 @@ def ten_metre_wind(
         guess_before, excess_before = guess, excess
         guess -= step
     return nan
+
+
+def real_wind(neutral: float, air: float, sea: float, air_height: float) -> float:
+    """The 10 m wind with the same stress as an equivalent-neutral one, U = UN − u*/κ ψ. Without temperatures, UN."""
+    slope = neutral / charnock_root(neutral, 0.0, USUAL_CHARNOCK)
+    low, high = 0.0, 2.5 * neutral
+    for _ in range(20):  # halving, since ψ depends on U through Ri
+        middle = 0.5 * (low + high)
+        zeta = capped_stability(bulk_richardson_at(middle, air, sea, air_height), MAX_RICHARDSON)
+        too_high = middle + slope * psi_businger_dyer(zeta) > neutral
+        low, high = (low, middle) if too_high else (middle, high)
+    return 0.5 * (low + high) if is_present(air + sea) else neutral

@@ -31,13 +31,14 @@ _READING: Options = [
     ("--input-height", "FIELD=Z", "the height of a field in m", _PAIRS),
     ("--select", "KEY=VALUE", "an ensemble member or forecast step, as in number=0", _PAIRS),
     ("--overlap", "RULE", "first or last, where files disagree about a time", {}),
+    ("--records", "KIND", "instants or means, where the files do not say which the wind's are", {}),
 ]
 _REFERENCE: Options = [
     ("--reference", "PATH", "a longer record, for the long-term correction", _MANY),
     ("--reference-period", "START/END", "the long term (default: all of the reference)", {}),
 ]
 _MAPPING: Options = [
-    ("--height", "Z", "hub height in m (default: 60)", _MANY),
+    ("--height", "Z", "hub heights in m, as in 60,100 (default: 60)", _MANY),
     *_REFERENCE,
     ("--long-term", "METHOD", "ratio (default), regression, variance_ratio, distribution or weights", {}),
     (

@@ -1,5 +1,6 @@
 """The fields of a surface dataset: their units, and the values that nature allows."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ FIELDS = {
     "upper_eastward_wind": Field("m s-1", -98, 98, 100),
     "upper_northward_wind": Field("m s-1", -98, 98, 100),
     "upper_wind_direction": Field("degree", 0, 360, 100),
+    "shear_exponent": Field("1", -5, 5),
     "dew_point": Field("K", 150, 320, 2),
     "specific_humidity": Field("1", -1e-4, 0.06, 2),
     "relative_humidity": Field("1", 0, 1.1, 2),
@@ -48,7 +50,11 @@ _LEVEL = re.compile(r"_([\d.]+)m$")
 _CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
     "m s-1": [
         (1, 0, "ms-1 m/s m/sec msec-1 mps meter/second meters/second metre/second metres/second meters/s"),
-        (1, 0, "meterspersecond metrespersecond meterpersecond metersecond-1 meterssecond-1 metresecond-1"),
+        (
+            1,
+            0,
+            "meterspersecond metrespersecond meterpersecond metrepersecond metersecond-1 meterssecond-1 metresecond-1",
+        ),
         (1852 / 3600, 0, "knots knot kt kts kn"),
         (1 / 3.6, 0, "km/h kmh-1 kph kmh km/hr kmhr-1"),
         (0.44704, 0, "mph"),
@@ -67,7 +73,7 @@ _CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
         (0.3048, 0, "ft feet"),
     ],
     "s": [(1, 0, "s sec secs second seconds")],
-    "degree": [(1, 0, "degree degrees deg ° degt degreetrue degreestrue")],
+    "degree": [(1, 0, "degree degrees deg ° degt degreetrue degreestrue"), (180 / math.pi, 0, "rad radian radians")],
     "1": [
         (1, 0, "1 0-1 ~ - fraction dimensionless numeric none proportion kg/kg kgkg-1 g/g"),
         (0.01, 0, "% percent"),

@@ -12,7 +12,8 @@ import pydantic
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from hubwind.domain.errors import HubwindError, suggestion
-from hubwind.domain.text import decoded, read_bytes
+from hubwind.domain.notes import warn
+from hubwind.domain.text import decoded, in_code_pages, read_bytes
 
 MAX_CONFIG_BYTES = 10**6
 
@@ -23,6 +24,11 @@ def _anchored(path: Path, info: ValidationInfo) -> Path:
 
 def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _split(value: Any) -> Any:
+    """Text such as "60,100" is a list too."""
+    return [part for item in as_list(value) for part in (item.split(",") if isinstance(item, str) else [item])]
 
 
 def _number(value: Any) -> Any:
@@ -39,9 +45,7 @@ def _period_text(value: Any) -> Any:
 Place = Annotated[Path, AfterValidator(_anchored)]
 Places = Annotated[list[Place], BeforeValidator(as_list)]
 Number = Annotated[float, BeforeValidator(_number), pydantic.AllowInfNan(False)]
-Numbers = Annotated[
-    list[Number], BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else as_list(value))
-]
+Numbers = Annotated[list[Number], BeforeValidator(_split)]
 Words = Annotated[list[str], BeforeValidator(as_list)]
 PeriodText = Annotated[str, BeforeValidator(_period_text)]
 
@@ -71,9 +75,11 @@ class Settings(pydantic.BaseModel):
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    text = decoded(read_bytes(path, MAX_CONFIG_BYTES))
+    data = read_bytes(path, MAX_CONFIG_BYTES)
+    text = decoded(data)
     if text is None:
-        raise HubwindError(f"{path} is not UTF-8 text", "save the config as UTF-8")
+        page, text = next(iter(in_code_pages(data).items()))
+        warn({}, f"{path} is not UTF-8, and is read as {page}; if its names look wrong, save it as UTF-8")
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

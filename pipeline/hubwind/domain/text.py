@@ -1,6 +1,7 @@
 """Text files as editors, loggers and spreadsheets save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from hubwind.domain.errors import HubwindError
@@ -40,3 +41,10 @@ def decoded(data: bytes, encoding: str | None = None) -> str | None:
     except LookupError:
         raise HubwindError(f"unknown encoding {encoding!r}", "give one such as cp932, cp1252 or utf-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def in_code_pages(data: bytes) -> dict[str, str]:
+    """Text that is not UTF-8, by each code page that it is likely to be in, the likeliest first."""
+    japanese = decoded(data, "cp932")
+    texts = {"cp932": japanese} if japanese and re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|℃", japanese) else {}
+    return texts | {"cp1252": decoded(data, "cp1252") or decoded(data, "latin-1") or ""}

@@ -5,7 +5,7 @@ from typing import Any
 import dask
 import dask.threaded
 from dask.base import get_scheduler
-from dask.optimization import cull
+from dask.core import get_dependencies
 from dask.system import CPU_COUNT
 
 
@@ -24,7 +24,13 @@ def graph_of(array: Any) -> dict[Any, Any]:
 
 
 def needed_for(graph: dict[Any, Any], keys: list[Any]) -> dict[Any, Any]:
-    return cull(graph, keys)[0]
+    needed, waiting = {}, list(keys)
+    while waiting:
+        key = waiting.pop()
+        if key not in needed:
+            needed[key] = graph[key]
+            waiting += get_dependencies(graph, key)
+    return needed
 
 
 def evaluate(graph: dict[Any, Any], keys: list[Any]) -> list[Any]:
@@ -32,5 +38,6 @@ def evaluate(graph: dict[Any, Any], keys: list[Any]) -> list[Any]:
     return dask.get(needed_for(graph, keys), keys)
 
 
-def is_on_cluster(graph: dict[Any, Any]) -> bool:
-    return any(type(task).__name__ == "Future" for task in graph.values())
+def futures_in(graph: dict[Any, Any]) -> dict[Any, Any]:
+    """The blocks that are persisted on a cluster. A task that is given one gets its values."""
+    return {key: task for key, task in graph.items() if type(task).__name__ == "Future"}

@@ -13,7 +13,7 @@ import numpy as np
 from hubwind.domain.notes import tallying
 from hubwind.domain.sums import Layout, Sums
 from hubwind.domain.timeline import Timeline
-from hubwind.engine.dask_private import evaluate, needed_for
+from hubwind.engine.dask_private import evaluate, futures_in, needed_for
 
 
 class Adder(Protocol):
@@ -60,20 +60,24 @@ class Run:
     ) -> None:
         self.adder, self.blocks, self.tile, self.tick = adder, blocks, tile, tick
         self.graph = needed_for(graph, [key for block in blocks for key in block.keys_in(tile)])
+        self.held = list(futures_in(self.graph))
+        self.graph |= dict.fromkeys(self.held)
 
-    def __call__(self) -> list[Sums]:
+    def __call__(self, *held: np.ndarray) -> list[Sums]:
+        """Takes the values of the blocks in `held`, which are persisted on a cluster."""
+        graph = self.graph | dict(zip(self.held, held))
         times = Timeline(np.concatenate([block.times.seconds for block in self.blocks]), self.blocks[0].times.calendar)
         totals = [layout.zeros(times, self.tile.shape) for layout in self.adder.layouts]
         cells, left_out = self.tile.cells(), Counter[str]()
         for block in self.blocks:
             with tallying(left_out):
-                self.adder.add(self._read(block, len(cells)), block.times, cells, totals)
+                self.adder.add(self._read(graph, block, len(cells)), block.times, cells, totals)
             if self.tick:
                 self.tick(len(block.times) * len(cells))
         for total in totals:
             total.left_out += left_out
         return totals
 
-    def _read(self, block: Block, cells: int) -> dict[str, np.ndarray]:
-        values = evaluate(self.graph, block.keys_in(self.tile))
+    def _read(self, graph: dict[Any, Any], block: Block, cells: int) -> dict[str, np.ndarray]:
+        values = evaluate(graph, block.keys_in(self.tile))
         return {name: np.reshape(one, (-1, cells)) for name, one in zip(block.keys, values)}

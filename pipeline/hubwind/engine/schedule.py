@@ -13,10 +13,9 @@ import xarray as xr
 from dask.task_spec import Task, TaskRef
 
 from hubwind.domain.chunks import BLOCK_VALUES, slices
-from hubwind.domain.errors import HubwindError
 from hubwind.domain.sums import Sums
 from hubwind.domain.timeline import Timeline
-from hubwind.engine.dask_private import current_scheduler, graph_of, is_on_cluster
+from hubwind.engine.dask_private import current_scheduler, graph_of
 from hubwind.engine.parts import Part
 from hubwind.engine.runs import Adder, Block, Run, Tile
 
@@ -118,11 +117,6 @@ class Pass:
                 array = array[kept[0] : kept[-1] + 1] if len(kept) == np.ptp(kept) + 1 else array[kept]
             arrays[name] = array.rechunk((lengths, self._rows, self._columns)[-field.ndim :])
             graph |= graph_of(arrays[name])
-        if is_on_cluster(graph):
-            raise HubwindError(
-                "the dataset is persisted on a cluster, and the pass reads its blocks itself",
-                "give it the lazy dataset: each block is read only once, so persisting gains nothing",
-            )
         times, blocks = self.times[todo], []
         for index, part in enumerate(slices(lengths)):
             keys = {name: (array.name, index) if array.ndim == 3 else (array.name,) for name, array in arrays.items()}
@@ -142,7 +136,8 @@ class Pass:
         waiting = []
         for start, stop in pairwise(np.linspace(0, len(blocks), splits + 1).round().astype(int)):
             key = f"accumulate-{uuid4().hex}"
-            tasks[key] = Task(key, Run(self.adder, graph, blocks[start:stop], tile, tick))
+            run = Run(self.adder, graph, blocks[start:stop], tile, tick)
+            tasks[key] = Task(key, run, *(graph[held] for held in run.held))
             waiting.append(key)
         while len(waiting) > 1:
             key = f"merge-{uuid4().hex}"

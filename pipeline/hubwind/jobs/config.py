@@ -18,7 +18,7 @@ from hubwind.domain.turbine import Turbine
 from hubwind.engine.cluster import ClusterSettings
 from hubwind.mapping.plan import recipe_of
 from hubwind.profile.options import ProfileOptions
-from hubwind.read.catalog import Hints
+from hubwind.read.hints import Hints
 from hubwind.read.land import LAND_MASKS
 from hubwind.read.tables.turbines import TURBINES, turbine_key
 from hubwind.statistics.recipe import MapOptions, Recipe
@@ -64,6 +64,7 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type:
     input_height: dict[str, Number] = Field(default_factory=dict)
     select: Selection = Field(default_factory=dict)
     overlap: str = "check"
+    records: str | None = None
     land_mask: str = "auto"
     lakes: bool = False
     reference: Places = Field(default_factory=list)
@@ -122,7 +123,7 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type:
         )
 
     def hints(self) -> Hints:
-        return Hints(self.var, self.units, self.input_height, self.select, self.overlap)
+        return Hints(self.var, self.units, self.input_height, self.select, self.overlap, self.records)
 
     def part_numbers(self) -> tuple[int, int] | None:
         match = re.fullmatch(r"(\d+)/(\d+)", self.part or "")

@@ -14,7 +14,7 @@ from hubwind.jobs.config import Config, FetchSettings
 from hubwind.profile.methods import METHODS, TEMPERATURES, roughness_needs
 from hubwind.read.download import archives, era5
 from hubwind.read.download.needs import Need
-from hubwind.read.download.transfer import Download
+from hubwind.read.download.transfer import Download, preliminary
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 SERVICES: dict[str, Callable[[Need], list[Download]]] = {
@@ -79,7 +79,7 @@ def fetch(config: Config, dry_run: bool, say: Callable[[str], None]) -> None:
     queue: list[Download] = []
     for wanted in config.fetch:
         downloads = SERVICES[check_choice("source", wanted.source, SERVICES)](_need(config, wanted))
-        lacking = [one for one in downloads if not one.path.exists()]
+        lacking = [one for one in downloads if not one.is_here]
         size, traffic = sum(one.size for one in lacking), sum(one.traffic for one in lacking)
         say(
             f"{wanted.source}: {len(lacking):,} of {len(downloads):,} files to get, "
@@ -94,4 +94,7 @@ def fetch(config: Config, dry_run: bool, say: Callable[[str], None]) -> None:
         say(f"warning: only {_size(free)} is free there")
     for number, one in enumerate(queue, start=1):
         one.get()
-        say(f"{number:,}/{len(queue):,} {one.path}")
+        say(
+            f"{number:,}/{len(queue):,} "
+            f"{one.path if one.is_here else f'{preliminary(one.path)}, which a later run replaces'}"
+        )

@@ -10,7 +10,8 @@ from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.jobs.config import Config
-from hubwind.read.catalog import Catalog, Hints, scan
+from hubwind.read.catalog import Catalog, scan
+from hubwind.read.hints import Hints
 from hubwind.read.paths import find_files
 from hubwind.read.reference import open_reference
 from hubwind.read.surface import assemble

@@ -51,7 +51,7 @@ def make_map(config: Config, listener: Listener) -> None:
     reference = reference_for(config, files.reference, Grid.of(surface), Timeline.of(surface["time"].values))
     check_series(config, surface)
     recipe, target = read_recipe(config), _target(config, Grid.of(surface))
-    checkpoint = Checkpoint(output, marks, config.checkpoint, read_checkpoint)
+    checkpoint = Checkpoint(output, marks[:1] if surface.attrs["reread"] else marks, config.checkpoint, read_checkpoint)
     with scheduled(config.workers, config.scheduler, config.cluster):
         work = plan_pass(surface, [recipe], config.scale, reference, config.calibration)
         if "method" not in config.model_fields_set:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubwind.domain.errors import HubwindError, check_choice, check_range
 from hubwind.profile.methods import METHODS, SIMILARITY_METHODS
-from hubwind_kernels.physics.constants import MAX_RICHARDSON
+from hubwind_kernels.physics.constants import MAX_RICHARDSON, USUAL_CHARNOCK
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS, WAVE_AGE
 from hubwind_kernels.physics.stability import STABLE_PROFILES
 
@@ -48,7 +48,7 @@ class ProfileOptions:
     roughness: str = "charnock"
     stable: str = "linear"
     roughness_length: float = 0.0002
-    charnock: float = 0.0185
+    charnock: float = USUAL_CHARNOCK
     exponent: float = 0.14
     max_richardson: float = MAX_RICHARDSON
     age_scale: float = WAVE_AGE[0]

@@ -73,6 +73,11 @@ def prepare(
     anchors = _anchors(surface, heights) if options.method == "anchored" else {}
     stratified = method.needs == TEMPERATURES or _anchored_uses_stability(surface, options, anchors, heights, attrs)
     fields |= {name: field_of(surface, name, user) for name in (*anchors, *TEMPERATURES * stratified)}
+    if stratified and fields["wind_speed"].attrs.get("neutral"):
+        raise HubwindError(
+            f"the wind is equivalent-neutral, and {user} needs the real one",
+            "open it together with the temperatures' files, or use --method log",
+        )
     if richardson:
         fields |= {name: field_of(surface, name, "the share of each stability") for name in TEMPERATURES}
     humidity = ""

@@ -9,6 +9,7 @@ import numpy as np
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, HUMIDITIES
 from hubwind.read.layer import Layer
+from hubwind.read.meanings import GUESSED
 from hubwind.read.sources import AIR, DIRECTION, SPEED, U, V
 
 _WIND = (U, V, SPEED, DIRECTION)
@@ -23,9 +24,10 @@ def _height_of(level: dict[str, list[Layer]]) -> float:
 
 
 def _best(layers: list[Layer], ideal: float | None = None) -> list[Layer]:
-    def score(layer: Layer) -> tuple[float, float, bool]:
+    def score(layer: Layer) -> tuple[float, bool, float, bool, int]:
         distance = abs(np.log(_height(layer) / ideal)) if ideal else 0.0
-        return layer.meaning.rank, distance, layer.meaning.height is None
+        is_mean = layer.variable.endswith("_avg")  # GRIB often has one beside the instant
+        return layer.meaning.rank, is_mean, round(distance, 2), layer.meaning.height is None, layer.meaning.doubt
 
     best = min(map(score, layers), default=None)
     chosen = [layer for layer in layers if score(layer) == best]
@@ -55,6 +57,8 @@ def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
         name: _best([one for one in whole if (one.meaning.field, _height(one)) == (name, _height(lead))])
         for name in _WIND
     }
+    if level[SPEED] and level[U] and level[SPEED][0].meaning.neutral and not level[U][0].meaning.neutral:
+        level[SPEED] = []
     if lead.meaning.rank < 0 and lead.meaning.field != DIRECTION:  # what the user named sets the speed
         level.pop(SPEED if lead.meaning.field != SPEED else "", None)
     if not (level[U] and level[V]):
@@ -62,15 +66,24 @@ def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
     return {name: layers for name, layers in level.items() if layers}
 
 
+def _without_idle_guesses(winds: list[Layer]) -> list[Layer]:
+    """A variable that is known only by its words serves only at a height that has no better speed or direction."""
+    sure: dict[float, set[str]] = defaultdict(set)
+    for layer in winds:
+        if layer.meaning.doubt < GUESSED:
+            sure[_height(layer)].add(layer.meaning.field)
+    return [one for one in winds if one.meaning.doubt < GUESSED or not {U, V} <= sure[_height(one)]]
+
+
 def choose(layers: list[Layer]) -> dict[str, list[Layer]]:
     """The wind nearest to 10 m, the one above nearest to 100 m, any others above, and the best of the rest."""
     offered = defaultdict(list)
     for layer in layers:
         offered[layer.meaning.field].append(layer)
-    winds = [layer for name in _WIND for layer in offered.pop(name, [])]
+    winds = _without_idle_guesses([layer for name in _WIND for layer in offered.pop(name, [])])
     chosen = _level(winds, 10)
     if chosen:
-        above = [layer for layer in winds if _height(layer) > _height_of(chosen)]
+        above = [layer for layer in winds if _height(layer) > _height_of(chosen) and not layer.meaning.neutral]
         if not any(name.startswith("upper_") for name in offered):
             for name, upper in _level(above, 100).items():
                 field = f"upper_{name}"

@@ -56,7 +56,10 @@ def no_data(period: Period, label: str, times: Timeline) -> HubwindError:
 
 def _check_alike(wind: list[Series]) -> None:
     layers = [layer for series in wind for layer in series.layers]
-    monthly = [layer.averaging == "monthly" or Timeline(np.asarray(layer.seconds)).monthly for layer in layers]
+    monthly = [
+        layer.averaging == "monthly" or (layer.averaging != "instant" and Timeline(np.asarray(layer.seconds)).monthly)
+        for layer in layers
+    ]
     instants = [layer for layer, mean in zip(layers, monthly) if not mean and np.asarray(layer.seconds).size > 1]
     if any(monthly) and instants:
         raise HubwindError(

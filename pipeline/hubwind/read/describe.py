@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.timeline import duration
-from hubwind.read.catalog import Catalog, Hints
+from hubwind.read.catalog import Catalog
 from hubwind.read.choice import choose
-from hubwind.read.series import merge
+from hubwind.read.hints import Hints
+from hubwind.read.tiles import join_layers
 
 
 class Understood(NamedTuple):
@@ -24,7 +25,7 @@ def describe(catalog: Catalog, hints: Hints) -> list[Understood]:
             for each in zip(*((x.variable, x.units or "no unit", x.source) for x in layers))
         )
         try:
-            series = merge(layers, hints.overlap, lambda text: None)
+            series = join_layers(layers, hints.overlap, lambda text: None)
         except HubwindError as error:
             rows.append(
                 Understood(

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hubwind.domain.coastline import LAKE, LAND, SEA, cell_types
+from hubwind.domain.fields import conversion
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import tallying
 from hubwind.read.series import Series
@@ -14,9 +15,9 @@ LAND_MASKS = ("auto", "builtin", "none")
 _PROBES = 4
 
 
-def _probe(series: Series) -> np.ndarray:
+def _probe(series: Series, count: int = _PROBES) -> np.ndarray:
     """A few records from all through the series, without the wholly missing ones."""
-    records = np.unique(np.linspace(0, len(series.which) - 1, _PROBES, endpoint=False).astype(int))
+    records = np.unique(np.linspace(0, len(series.which) - 1, count, endpoint=False).astype(int))
     with tallying(Counter()):  # the pass counts what is wrong with them
         values = series.read(records)
     return values[~np.isnan(values).all(axis=(1, 2))]
@@ -29,6 +30,11 @@ def _marked(series: Series) -> np.ndarray:
         return np.zeros(series.grid.shape, bool)
     constant = (np.abs(values - 273.15) < 0.011).all(axis=0)
     return np.isnan(values).all(axis=0) | (constant & ((len(values) > 1) | (series.surface_types != SEA)))
+
+
+def is_fraction(ice: Series) -> bool:
+    """Some products call their fraction of ice a percentage. No real ice stays between 0.1 and 1 % at its most."""
+    return conversion(ice.first.units, "1") == (0.01, 0) and 0.001 < np.nanmax(_probe(ice, 24), initial=0) <= 0.0101
 
 
 def false_sea(series: Series) -> np.ndarray:

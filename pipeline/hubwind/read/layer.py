@@ -56,6 +56,8 @@ class Layer:
             gaps = np.array([pair for pair in times if np.isnan(out[pair[1]]).all()])
             if len(gaps):
                 self._read(fixed, gaps, rows, columns, out, rejected)
+        if "direction" in self.meaning.field:
+            out[times[:, 1]] %= 360
         return rejected
 
     def _read(
@@ -92,7 +94,9 @@ class Layer:
     def _unpack(
         self, raw: np.ndarray, pairs: np.ndarray, rows: np.ndarray, out: np.ndarray, left: int, rejected: np.ndarray
     ) -> None:
-        field = FIELDS[self.meaning.field]
+        field, turn = FIELDS[self.meaning.field], 180 * self.meaning.towards
+        if "direction" in self.meaning.field:  # which may run from −180°
+            field = field._replace(low=turn - 180.01, high=turn + 360.01)
         with np.errstate(all="ignore"):
             fills = np.array([fill for fill in self.packing.fills if raw.dtype.kind == "f" or abs(fill) < 2**63])
             fills = fills.astype(raw.dtype) if raw.dtype.kind == "f" else fills
@@ -108,7 +112,7 @@ class Layer:
             scale, offset = conversion(units, field.unit) or (1.0, 0.0)
             scale, offset = (-scale, 1 - offset) if self.meaning.inverted else (scale, offset)
             fill, other_fill, *_ = *fills, np.nan, np.nan
-            scale, offset = self.packing.scale * scale, self.packing.offset * scale + offset
+            scale, offset = self.packing.scale * scale, self.packing.offset * scale + offset + turn
             decoding = Decoding(*np.array([scale, offset, fill, other_fill, field.low, field.high], precision))
             rejected[:, columns] = 0
             unpack(raw, pairs, rows, decoding, out, left, rejected)

@@ -7,22 +7,39 @@ from pathlib import Path
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.signatures import NETCDF, format_of
-from hubwind.read.formats.archive import Location, members
-from hubwind.read.formats.grib import grib_stores
+from hubwind.read.formats.archive import ARCHIVES, Location, members
+from hubwind.read.formats.grib.store import grib_stores
 from hubwind.read.formats.netcdf import NetCDFStore
 from hubwind.read.formats.store import Store
 from hubwind.read.formats.zarr import ZarrStore, is_zarr
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
-_DATA_SUFFIXES = {".nc", ".nc3", ".nc4", ".cdf", ".netcdf", ".grib", ".grib1", ".grib2", ".grb", ".grb2", ".zip"}
+_DATA_SUFFIXES = {
+    ".nc",
+    ".nc3",
+    ".nc4",
+    ".cdf",
+    ".netcdf",
+    ".grib",
+    ".grib1",
+    ".grib2",
+    ".grb",
+    ".grb2",
+    ".zip",
+    ".tar",
+    ".tgz",
+}
 # Unfinished downloads, and indexes, which quote the start of the file that they index.
 _NEVER_DATA = {".part", ".crdownload", ".idx"}
+_TEXT = {".csv", ".txt", ".log", ".json", ".md"}
 
 
 def _is_data(name: str, path: Path) -> bool:
     suffix = Path(name).suffix.lower()
-    return suffix in _DATA_SUFFIXES or (suffix not in _NEVER_DATA and format_of(path) in (*NETCDF, "grib"))
+    if suffix in (".gz", ".bz2"):
+        return Path(Path(name).stem).suffix.lower() not in _NEVER_DATA | _TEXT
+    return suffix in _DATA_SUFFIXES or (suffix not in _NEVER_DATA and format_of(path) in (*NETCDF, "grib", "tar"))
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
@@ -62,7 +79,7 @@ def find_files(paths: Paths) -> list[Path]:
             raise HubwindError(f"no such file or folder: {path}", "check the path; `hubwind fetch` downloads inputs")
         files = [file for match in matches for file in (_walk(match, set()) if match.is_dir() else [match])]
         if not files:
-            raise HubwindError(f"no NetCDF, GRIB, zip or Zarr files in {path}", "check the path")
+            raise HubwindError(f"no NetCDF, GRIB, Zarr or archive files in {path}", "check the path")
         for file in files:
             found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
     inputs = [file for file in found.values() if not _is_output(file)]
@@ -99,13 +116,12 @@ def stores_in(location: Location) -> list[Store]:
         return [NetCDFStore(location)]
     if kind == "grib":
         return list(grib_stores(location))
-    if kind == "zip" and not location.member:
-        inside = [member for member in members(location.path) if _is_data(member.member, member.local())]
+    if kind in ARCHIVES:
+        inside = [member for member in members(location) if _is_data(member.name, member.local())]
         return [store for member in inside for store in stores_in(member)]
-    if kind in ("zip", "gzip", "bzip2"):
-        raise HubwindError(f"{location.label} is compressed in a way that hubwind does not open", "unpack it first")
     known = {"empty": "empty", "page": "an HTML or JSON page, probably a server's error message, and not data"}
     raise HubwindError(
-        f"{location.label} is {known.get(kind, 'not NetCDF, GRIB, zip or Zarr')}",
-        "download it again, or take it out of the inputs",
+        f"{location.label} is "
+        f"{known.get(kind, 'in no format that hubwind reads: NetCDF, GRIB, Zarr, zip, tar, gzip or bzip2')}",
+        "download or convert it again, or take it out of the inputs",
     )

@@ -8,13 +8,11 @@ import numpy as np
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid, eastward_order, wrapped
-from hubwind.read.formats.store import Header, Variable
+from hubwind.read.formats.store import Header, Variable, check_size
 
-MAX_AXIS = 200_000
-MAX_CELLS = 30_000_000
 _NAMES = {
     "latitude": ("lat", "latitude", "xlat", "nav_lat", "lats", "xlat_m"),
-    "longitude": ("lon", "longitude", "xlong", "nav_lon", "lons", "long", "xlong_m"),
+    "longitude": ("lon", "longitude", "xlong", "xlon", "nav_lon", "lons", "long", "xlong_m"),
 }
 _UNITS = {"latitude": ("degrees_north", "degree_north"), "longitude": ("degrees_east", "degree_east")}
 
@@ -27,14 +25,6 @@ class FileGrid:
     dims: tuple[str, str]
     rows: np.ndarray
     columns: np.ndarray
-
-
-def check_size(label: str, shape: tuple[int, ...], cure: str) -> None:
-    if max(shape, default=0) > MAX_AXIS or np.prod(shape[-2:], dtype=float) > MAX_CELLS:
-        size = " × ".join(f"{length:,}" for length in shape[-2:])
-        raise HubwindError(
-            f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side", cure
-        )
 
 
 def _coordinate(header: Header, variable: Variable, kind: str) -> str | None:
@@ -128,7 +118,8 @@ class GridReader:
         if dims and dims == lon_dims:
             raise HubwindError(
                 f"{label} holds a list of points along {dims[0]}, not a grid",
-                "regrid it to latitude and longitude; for a mast or buoy, use hubwind site",
+                "hubwind reads only grids with rows: regrid it to latitude and "
+                "longitude; for a mast or buoy, use hubwind site",
             )
         return [self._grid(label, ("".join(dims), "".join(lon_dims)), _decimal(lats), _decimal(lons), None, {})]
 

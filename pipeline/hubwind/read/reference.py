@@ -6,7 +6,8 @@ import xarray as xr
 
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import silenced
-from hubwind.read.catalog import Hints, scan
+from hubwind.read.catalog import scan
+from hubwind.read.hints import Hints
 from hubwind.read.surface import assemble
 
 

@@ -19,7 +19,7 @@ from hubwind.read.places import FileGrid
 Note = Callable[[str], None]
 
 # Twice the same weather differs by packing, and by little more between ERA5T and ERA5.
-_SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}
+SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}
 
 
 @dataclass(eq=False)
@@ -49,12 +49,13 @@ class Series:
     @property
     def averaging(self) -> str:
         """ "climatology", "monthly", "daily", or empty for instants and means over hours."""
-        said = {layer.averaging for layer in self.layers}
-        if "climatology" in said:
-            return "climatology"
-        if "monthly" in said or (self.times is not None and self.times.step >= 28 * DAY):
+        said, step = {layer.averaging for layer in self.layers}, self.times.step if self.times else 0
+        for kind in ("climatology", "monthly", "daily"):
+            if kind in said:
+                return kind
+        if step >= 28 * DAY and said != {"instant"}:
             return "monthly"
-        return "daily" if "mean" in said and self.times is not None and self.times.step >= DAY else ""
+        return "daily" if "mean" in said and step >= DAY else ""
 
     @cached_property
     def surface_types(self) -> np.ndarray:
@@ -97,7 +98,7 @@ class Series:
         self._read(number, np.array([[time, 0]]), rows, columns, other)
         difference = np.abs(other[0] - kept)
         difference = difference[~np.isnan(difference)]
-        if self.times and difference.size and difference.mean() > _SAME_WEATHER[FIELDS[self.name].unit]:
+        if self.times and difference.size and difference.mean() > SAME_WEATHER[FIELDS[self.name].unit]:
             raise HubwindError(
                 f"{self.layers[self.which[record]]} and {self.layers[number]} both hold {self.times.stamp(record)}, "
                 f"and differ by {difference.mean():.2g} {FIELDS[self.name].unit} on average",
@@ -131,7 +132,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
             shared = [key for key in one.member if one.member[key] != other.member.get(key, one.member[key])]
             _check_one_member(layers, tuple(shared))
             copy = copies[start]
-            if FIELDS[name].unit in _SAME_WEATHER:
+            if FIELDS[name].unit in SAME_WEATHER:
                 series.twins.setdefault(record[copy], []).append((which[copy], where[copy]))
         note(f"{len(copies):,} times of the {spoken(name)} come more than once, and count once")
     return series

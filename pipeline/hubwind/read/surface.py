@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,22 +15,22 @@ from hubwind.domain.errors import HubwindError, check_choice, listed
 from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import warn
-from hubwind.domain.timeline import DAY, Period, Timeline
+from hubwind.domain.timeline import Period, Timeline
 from hubwind.read.blocks import Blocks, lazy_array, plan_blocks
-from hubwind.read.catalog import Catalog, Hints, scan
+from hubwind.read.catalog import Catalog, scan
 from hubwind.read.choice import choose
 from hubwind.read.clock import no_data, wind_times
+from hubwind.read.derived import add_polar, add_surface_wind, make_wind_real
+from hubwind.read.formats.store import check_size
+from hubwind.read.hints import Hints
 from hubwind.read.join import Joined, join
-from hubwind.read.land import LAND_MASKS, find_land
+from hubwind.read.land import LAND_MASKS, find_land, is_fraction
 from hubwind.read.layer import Layer
 from hubwind.read.paths import Paths, find_files
-from hubwind.read.places import check_size
-from hubwind.read.series import Note, Series, merge
-from hubwind.read.sources import DIRECTION, SEA, SPEED, U, V
-from hubwind_kernels.compiling import apply
-from hubwind_kernels.physics.air import wind_direction, wind_speed
-
-_META = np.empty((0, 0, 0), np.float32)
+from hubwind.read.remarks import check_records, no_wind, note_levels, note_readings
+from hubwind.read.series import Series
+from hubwind.read.sources import SEA, SPEED, U, V
+from hubwind.read.tiles import join_layers
 
 
 def open_surface(
@@ -44,15 +45,17 @@ def open_surface(
     overlap: str = "check",
     land_mask: str = "auto",
     lakes: bool = False,
+    records: str | None = None,
 ) -> xr.Dataset:
     """Opens files, globs or folders as one lazy dataset in SI units, on the wind's grid and clock.
 
     Only headers and coordinates are read. `period` is "START/END" with both ends included, and `bbox` is
     west, south, east, north. `variables`, `units` and `heights` say by field what the files do not;
     `select` picks a member, as in {"number": 0}; `overlap` is "first" or "last" where files disagree
-    about a time. The variable `land` marks what is not open sea, lakes too unless `lakes` is set.
+    about a time; `records` is "instants" or "means", where the files do not say. The
+    variable `land` marks what is not open sea, lakes too unless `lakes` is set.
     """
-    hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap)
+    hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap, records)
     within, box = Period(period) if period else None, None if bbox is None else Box.of(bbox)
     check_choice("land mask", land_mask, LAND_MASKS)
     return assemble(scan(find_files(paths), hints), hints, within, box, land_mask, lakes)
@@ -68,23 +71,33 @@ def assemble(
     note = partial(warn, attrs)
     if catalog.unused:
         note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
+    if early := [path for path in catalog.files if "preliminary" in path.name]:
+        note(
+            f"{len(early):,} files hold preliminary data, such as {early[0].name}; a later hubwind fetch replaces them"
+        )
     chosen = choose(catalog.layers)
     wind = {
-        name: merge(_within(chosen.pop(name), period), hints.overlap, note) for name in (SPEED, U, V) if name in chosen
+        name: join_layers(_within(chosen.pop(name), period), hints.overlap, note)
+        for name in (SPEED, U, V)
+        if name in chosen
     }
     if not wind:
-        raise _no_wind(catalog)
+        raise no_wind(catalog)
     lead = next(iter(wind.values()))
-    _check_not_climatology(lead)
+    check_records(lead, note)
     times = wind_times(list(wind.values()), period, note)
     grid = _cropped(lead, box)
     fields = {name: join(series, grid, times, _silent if len(wind) == 3 else note) for name, series in wind.items()}
     problems = {}
     for name, layers in chosen.items():
         try:
-            series = merge(layers, hints.overlap, note)
+            series = join_layers(layers, hints.overlap, note)
             if series.averaging and not lead.averaging and not FIELDS[kind_of(name)].hold:
                 raise HubwindError(f"{series.first} holds {series.averaging} means", "give it at the wind's times")
+            if name == "sea_ice" and name not in hints.units and is_fraction(series):
+                note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction")
+                layers = [replace(one, units="1", meaning=one.meaning._replace(units="1")) for one in layers]
+                series = join_layers(layers, hints.overlap, note)
             fields[name] = join(series, grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
@@ -97,9 +110,16 @@ def assemble(
     for name, (data, source) in _arrays(fields, blocks, grid).items():
         surface[name] = ("time", *grid.dims)[-data.ndim :], data, _described(name, source)
     surface["land"] = grid.dims, _land(fields, grid, land_mask, lakes), {"long_name": "not open sea"}
-    _note_levels(lead, times, note)
+    note_readings([joined.series for joined in fields.values()], note)
+    if lead.first.meaning.neutral:
+        make_wind_real(surface, note)
+    add_surface_wind(surface, note)
+    if surface[SPEED].attrs["height"] == lead.height:
+        note_levels(lead, times, note)
     from_means = bool(lead.averaging) and SPEED not in wind
     attrs |= {
+        # Release 0.1.0 read these otherwise, so its checkpoints do not fit.
+        "reread": int(any(one.series.first.meaning.is_reread for one in fields.values())),
         "product": lead.first.source,
         "averaging": lead.averaging,
         "speed_from_mean_components": int(from_means),
@@ -124,29 +144,6 @@ def _within(layers: list[Layer], period: Period | None) -> list[Layer]:
     return inside
 
 
-def _no_wind(catalog: Catalog) -> HubwindError:
-    lone = next((layer for layer in catalog.layers if layer.meaning.field in (U, V)), None)
-    if lone:
-        lacking = V if lone.meaning.field == U else U
-        return HubwindError(
-            f"no {spoken(lacking)} to go with {lone}", f"add the file that has it, or name it with --var {lacking}=NAME"
-        )
-    return HubwindError(
-        f"no gridded wind in {catalog.label} (found: {listed(catalog.variables, 20) or 'no gridded variable'})",
-        "add a file that has it, or name it with --var wind_speed=NAME, or --var eastward_wind=NAME and "
-        "--var northward_wind=NAME; for a mast or buoy, use hubwind site",
-    )
-
-
-def _check_not_climatology(wind: Series) -> None:
-    if wind.averaging == "climatology":
-        raise HubwindError(
-            f"{wind.first} is a climatology of monthly means, not a record in time; "
-            "and the length of a mean wind vector is far below the mean speed",
-            "give instantaneous winds, such as the 6-hourly files of the same reanalysis",
-        )
-
-
 def _cropped(wind: Series, box: Box | None) -> Grid:
     grid = wind.grid
     if box:
@@ -167,35 +164,10 @@ def _arrays(fields: dict[str, Joined], blocks: Blocks, grid: Grid) -> dict[str, 
         static = joined.series.times is None
         read, chunks = (joined.read_static, blocks[1:]) if static else (joined.read, blocks)
         found[name] = lazy_array(name, read, chunks, np.float32), joined.series
-    for name in [name for name in found if U in name]:
-        _add_polar(found, fields, name, blocks, grid)
+    add_polar(found, fields, blocks, grid)
     if "land" in found:
         found["land_fraction"] = found.pop("land")
-    return {name: pair for name, pair in found.items() if V not in name}
-
-
-def _add_polar(
-    found: dict[str, tuple[Any, Series]], fields: dict[str, Joined], eastward: str, blocks: Blocks, grid: Grid
-) -> None:
-    """Puts a speed and a direction in place of one level's components, unless the files give those too."""
-    northward, speed_name, direction_name = (eastward.replace(U, other) for other in (V, SPEED, DIRECTION))
-    east, source = found.pop(eastward)
-    if northward not in found:
-        return
-    north = found[northward][0]
-    speed, direction = (
-        da.map_blocks(partial(apply, equation), east, north, meta=_META, name=f"{equation.__name__}-{east.name}")
-        for equation in (wind_speed, wind_direction)
-    )
-    if speed_name not in found:
-        found[speed_name] = speed, source
-    elif (fields[speed_name].before < 0).any():
-        given, named = found[speed_name]
-        found[speed_name] = da.where(da.isnan(given), speed, given), named
-    if direction_name not in found:
-        if source.first.meaning.along_grid and not grid.regular:
-            direction = (direction + da.from_array(grid.bearing_of_y().astype(np.float32), blocks[1:])) % 360
-        found[direction_name] = direction, source
+    return found
 
 
 def _described(name: str, series: Series) -> dict[str, Any]:
@@ -219,18 +191,3 @@ def _land(fields: dict[str, Joined], grid: Grid, land_mask: str, lakes: bool) ->
     telling = sea.series if sea and sea.positions is None and not sea.series.first.meaning.is_skin else None
     found = dask.delayed(partial(find_land, grid, read_mask, telling, lakes), pure=False)()
     return da.from_delayed(found, grid.shape, bool)
-
-
-def _note_levels(wind: Series, times: Timeline, note: Note) -> None:
-    if wind.first.meaning.height is None:
-        note(
-            f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
-            "if not, use --input-height wind_speed=Z"
-        )
-    elif wind.height != 10:
-        note(f"the wind is at {wind.height:g} m, and is brought to 10 m along the profile first")
-    if times.step == DAY and not wind.averaging:
-        note(
-            f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
-            "taken to be an instant: the daily cycle is not sampled"
-        )

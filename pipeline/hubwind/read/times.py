@@ -1,7 +1,9 @@
 """The times of a variable, however its file writes them."""
 
 import re
-from typing import NamedTuple
+import warnings
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import cftime
 import numpy as np
@@ -12,6 +14,8 @@ from hubwind.read.formats.store import Header, Variable
 
 MAX_TIMES = 20_000_000
 _SECONDS = {"d": DAY, "h": 3600, "min": 60, "s": 1, "mil": 1e-3, "mic": 1e-6, "n": 1e-9}
+# Times before this second lie in the years 0 and 1, where climatologies are put.
+_YEAR_2 = -62_104_000_000
 _PREFERRED = ("valid_time", "time", "Times", "date")
 
 
@@ -20,6 +24,7 @@ class FileTimes(NamedTuple):
     seconds: np.ndarray
     calendar: str = "standard"
     averaging: str = ""
+    span: float = 0.0  # the seconds between the first record's bounds
 
 
 def unit_seconds(units: str) -> float | None:
@@ -70,8 +75,7 @@ def _decoded(header: Header, name: str) -> FileTimes:
     calendar = calendar_named(spelled)
     if size is None or " since " not in units:
         raise ValueError("not a fixed unit since a date")
-    origin = cftime.num2date(0, f"seconds since {units.partition(' since ')[2]}", spelled)
-    seconds = values.astype(float) * size + float(cftime.date2num(origin, EPOCH, spelled))
+    seconds = values.astype(float) * size + _origin(units.partition(" since ")[2].strip(), spelled)
     if not (np.abs(seconds) < 1e11).all() or (values == variable.attrs.get("_FillValue")).any():
         raise ValueError("some are missing")
     # Fractions of a day miss the minute by their rounding error.
@@ -80,4 +84,42 @@ def _decoded(header: Header, name: str) -> FileTimes:
         error = float(np.spacing(np.abs(values).max())) * size
         grain = next((step for step in (60, 600, 1800) if error < step), 3600)
     rounded = np.rint(seconds / grain).astype(np.int64) * grain
-    return FileTimes(variable.dims, rounded, calendar, "climatology" if "climatology" in variable.attrs else "")
+    if "climatology" in variable.attrs or (rounded.size and rounded.max() < _YEAR_2):
+        return FileTimes(variable.dims, rounded, calendar, "climatology")
+    span = 0.0
+    if (bounds := variable.text("bounds")) in header.variables and values.size:
+        span = float(np.ptp(header.values(bounds).reshape(-1, 2)[0])) * size
+    return FileTimes(variable.dims, rounded, calendar, span=span)
+
+
+@lru_cache(maxsize=16)
+def _origin(date: str, calendar: str) -> float:
+    """In seconds since 1970. Ferret and COADS count from a year 0, which CF's calendar lacks."""
+    with warnings.catch_warnings(action="ignore"):
+        zero = {"has_year_zero": True} if re.match(r"0+-", date) else {}
+        return float(
+            cftime.date2num(cftime.num2date(0, f"seconds since {date}", calendar, **zero), EPOCH, calendar, **zero)
+        )
+
+
+def averaging_of(variable: Variable, attrs: dict[str, Any], times: FileTimes) -> str:
+    """What a file says of its records: "instant", "daily", "monthly" or "climatology", or nothing.
+
+    "mean" is one whose length is left to the time step.
+    """
+    described = " ".join(map(variable.text, ("long_name", "statistic"))).lower()
+    kind, methods = variable.text("GRIB_stepType"), variable.text("cell_methods")
+    if times.averaging or "long term mean" in described:
+        return times.averaging or "climatology"
+    if re.search(r"time: (\w+: )*point", methods):
+        return "instant"
+    span = variable.attrs.get("mean_seconds") or times.span
+    monthly = "monthly" in described or str(attrs.get("frequency", "")) == "mon"
+    if monthly or span >= 28 * DAY or kind in ("avgua", "avgad", "avgid", "avgas", "avgfc"):
+        return "monthly"
+    if span >= DAY:
+        return "daily"
+    daily = "daily" in described and "xdaily" not in described  # NCEP's "4xDaily" are instants
+    if daily or kind == "avg" or re.search(r"time: (\w+: )*mean", methods):
+        return "mean"
+    return "instant" if kind == "instant" else ""

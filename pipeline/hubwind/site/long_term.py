@@ -13,7 +13,7 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of, silenced, warn
 from hubwind.domain.timeline import HOUR, Timeline
 from hubwind.mapping.climate import wind_climate
-from hubwind.read.catalog import Hints
+from hubwind.read.hints import Hints
 from hubwind.read.paths import find_files
 from hubwind.read.reference import open_reference
 from hubwind.read.tables.columns import Column, find_tables, read_columns

@@ -105,10 +105,13 @@ def test_a_wrong_command_is_explained(cli, project, arguments, words):
     cli(*arguments.split()).refused(words)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp932"])
 def test_a_config_from_windows_is_read(project, encoding):
-    (project / "job/windows.toml").write_text(CONFIG + "period = 2004\n", encoding, newline="\r\n")
-    assert Config.load(project / "job/windows.toml") == Config.load(project / "job/map.toml", {"period": "2004"})
+    name = "秋田沖" if encoding == "cp932" else "Rødsand"
+    text = CONFIG + f'period = 2004\nsites."{name}" = [1, 2]'
+    (project / "job/windows.toml").write_text(text, encoding, newline="\r\n")
+    expected = Config.load(project / "job/map.toml", {"period": "2004", "sites": {name: "1,2"}, "height": ["60,100"]})
+    assert Config.load(project / "job/windows.toml") == expected
 
 
 def test_an_output_among_the_inputs_is_not_read_back(cli, project):

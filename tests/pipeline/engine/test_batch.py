@@ -197,14 +197,17 @@ def test_real_workers_start_together_on_a_cold_cache_and_one_may_die(cli, job, t
     assert_same_map("again.nc", job)
 
 
-def test_python_uses_the_current_client_and_explains_a_persisted_dataset():
+def test_python_uses_the_current_client_and_takes_a_persisted_dataset(job):
     from distributed import Client
 
+    opened = hubwind.open_surface(job.with_name("in"))
+    climates = [hubwind.wind_climate(opened.persist())]
     with Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address="127.0.0.1:0"):
-        climate = hubwind.wind_climate(SURFACE.chunk(time=500))
-        with pytest.raises(hubwind.HubwindError, match="persisted"):
-            hubwind.wind_climate(SURFACE.chunk(time=500).persist())
-    np.testing.assert_allclose(climate.wind_speed[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5)
+        climates += map(
+            hubwind.wind_climate, (SURFACE.chunk(time=500), SURFACE.chunk(time=500).persist(), opened.persist())
+        )
+    for climate in climates:
+        np.testing.assert_allclose(climate.wind_speed[0], ohsawa_of(SURFACE).mean(axis=0), 1e-5)
 
 
 def test_a_full_disk_harms_no_earlier_result(job, tmp_path):

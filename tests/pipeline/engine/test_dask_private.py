@@ -4,14 +4,14 @@ import dask
 import dask.array as da
 from distributed import Client
 
-from hubwind.engine.dask_private import current_scheduler, evaluate, graph_of, is_on_cluster, needed_for
+from hubwind.engine.dask_private import current_scheduler, evaluate, futures_in, graph_of, needed_for
 
 ARRAY = da.arange(6, chunks=2) + 1
 
 
 def test_one_block_can_be_worked_out_alone():
     graph, key = graph_of(ARRAY), (ARRAY.name, 1)
-    assert len(needed_for(graph, [key])) < len(graph), "Dask's cull keeps tasks that a block does not need"
+    assert len(needed_for(graph, [key])) < len(graph), "a block depends on more than its own tasks"
     assert evaluate(graph, [key])[0].tolist() == [3, 4], "a block's key is no longer (name, index)"
 
 
@@ -20,4 +20,4 @@ def test_threads_are_told_from_a_cluster():
         assert current_scheduler()[1:] == (3, True), "Dask's threaded scheduler is not recognised"
     with Client(n_workers=1, threads_per_worker=2, processes=False, dashboard_address="127.0.0.1:0"):
         assert current_scheduler()[1:] == (2, False), "a Client's get is no longer its bound method"
-        assert is_on_cluster(graph_of(ARRAY.persist())), "a persisted array's graph no longer holds Futures"
+        assert futures_in(graph_of(ARRAY.persist())), "a persisted array's graph no longer holds Futures"

@@ -1,5 +1,8 @@
 """One weather in each dialect and with each fault gives the same map, or the stated message. A case is a row."""
 
+import bz2
+import gzip
+import tarfile
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,23 +15,28 @@ from dialects import (
     ROTATED,
     WIND_AND_AIR,
     as_speed,
+    blowing_to,
     celsius,
     cut,
     daily,
     described,
     expver,
     forecasts,
+    from_year_zero,
     grib,
     in_units,
     named,
     ncep,
     new_era5,
+    newa,
     ocean,
     ocean_model,
     old_era5,
     other_calendar,
+    packed,
     projected,
     save,
+    thredds,
     with_value,
     wrf,
     zarr,
@@ -78,6 +86,81 @@ CASES = {
     # Sources and formats
     "clean": Case(CLEAN),
     "old ERA5, packed anew in each file": Case({"a.nc": old_era5(EARLY), "b.nc": old_era5(LATE)}),
+    "gzip": Case({"a.nc.gz": packed(EARLY, gzip.open), "b.nc.bz2": packed(LATE, bz2.open)}),
+    "tar": Case({"a.tar": packed(EARLY, tarfile.open), "b.tgz": packed(LATE, tarfile.open)}),
+    "cut gzip": refusal({"a.nc.gz": cut(packed(CLEAN, gzip.open), 0.8)}, "a.nc.gz", "cut short"),
+    "tiles": Case(
+        {
+            f"{y}{x}{t}.nc": part.isel(latitude=slice(y, y + 3), longitude=slice(x, x + 4))
+            for y in (0, 3)
+            for x in (0, 3)
+            for t, part in enumerate((EARLY, LATE))
+        },
+        says="4 tiles",
+    ),
+    "tiles that disagree": refusal(
+        {"a.nc": CLEAN.isel(longitude=slice(4)), "b.nc": in_units(CLEAN, "m/s", 2).isel(longitude=slice(3, None))},
+        "overlaps another tile",
+    ),
+    "times from year 0": Case(from_year_zero(CLEAN)),
+    "a direction blown to": Case(blowing_to(CLEAN, standard_name="wind_to_direction"), says="turned by 180°"),
+    "a direction blown to, in radians, and named": Case(
+        blowing_to(CLEAN, "rad", long_name="heading towards which the air moves"), "--var wind_direction=wd"
+    ),
+    "heights in names": Case(as_speed(CLEAN, "WS_10m", "wd10"), says="WS_10m is taken to be the wind speed at 10 m"),
+    "long names": Case(
+        described(
+            named(CLEAN, "a b t2m sst"),
+            a={"long_name": "10 m wind, eastward component"},
+            b={"long_name": "Meridional wind at 10m"},
+        )
+    ),
+    "names of pressure levels": refusal(
+        named(CLEAN, "u850 v850 t2m sst"), "eastward_wind=u850 --var northward_wind=v850"
+    ),
+    "gusts": refusal(described(as_speed(CLEAN, "ws10"), ws10={"long_name": "wind speed of gusts"}), "wind_speed=ws10"),
+    "GRIB numbers as attributes": Case(
+        described(
+            named(CLEAN, "a b t2m sst"),
+            **{
+                name: {"Grib2_Parameter": [0, 2, number], "Grib2_Level_Type": 103, "height": 10}
+                for name, number in (("a", 2), ("b", 3))
+            },
+        )
+    ),
+    "THREDDS": Case(thredds(CLEAN), says="skin temperature"),
+    "CFSR": Case(
+        described(
+            named(CLEAN, "U_GRD_L103 V_GRD_L103 TMP_L103 TMP_L1"),
+            TMP_L103={"level": "Specified height above ground - value: 3 m"},
+        ),
+        air_height=3,
+    ),
+    "JRA-55": Case(named(CLEAN, "UGRD_GDS4_HTGL VGRD_GDS4_HTGL TMP_GDS4_HTGL WTMP_GDS4_SFC")),
+    "JRA-3Q": Case(named(CLEAN, "ugrd10m-hgt-an-gauss vgrd10m-hgt-an-gauss tmp2m-hgt-an-gauss wtmp-sfc-fc-gauss")),
+    "NEWA": Case(newa(CLEAN), says="skin temperature"),
+    "NORA3's surface file": Case(projected(LAMBERT, "ZON10M MER10M T2M SST"), projection="lambert_conformal_conic"),
+    "neutral winds beside real ones": Case(
+        CLEAN.assign(u10n=2 * CLEAN.u10, v10n=CLEAN.v10).pipe(in_units, "m/s", names=["u10n"])
+    ),
+    "NCEP's instants, six hours after their stamps": Case(
+        named(CLEAN, "uwnd vwnd air skt")
+        .assign_coords(time=TIMES - pd.Timedelta("6h"))
+        .assign_attrs(title="4x daily NMC reanalysis (2004)"),
+        says="6 hours after",
+    ),
+    "instants a year apart": refusal(era5(TIMES[:1].append(TIMES[:1] + pd.Timedelta("365D"))), "--records"),
+    "instants a month apart": Case(era5(MONTHS), "--records instants", times=MONTHS),
+    "instants that say so": Case(
+        described(era5(MONTHS), **{name: {"cell_methods": "time: point"} for name in ("u10", "v10")}), times=MONTHS
+    ),
+    "daily means by their bounds": refusal(
+        era5(TIMES[::4])
+        .assign_coords(time=("time", np.arange(8), {"units": "days since 2004-03-01", "bounds": "edges"}))
+        .assign(edges=(("time", "side"), np.arange(8)[:, None] + [0, 1])),
+        "daily means",
+    ),
+    "daily means, by the user's word": refusal(era5(TIMES[::4]), "daily means", flags="--records means"),
     "old ERA5 with expver": Case(old_era5(expver(CLEAN))),
     "new ERA5": Case(new_era5(CLEAN)),
     "new ERA5, a zip named .nc": Case(
@@ -349,7 +432,7 @@ def test_one_weather_gives_one_map(name, cli, tmp_path):
     np.testing.assert_array_equal(
         climate["count"].values[~np.isnan(expected)], np.isfinite(hub).sum(axis=0)[~np.isnan(expected)]
     )
-    assert case.says in outcome.err and case.says in climate.attrs["warnings"]
+    assert case.says in outcome.err and case.says in climate.attrs.get("warnings", "")
     assert (climate.crs.grid_mapping_name if "crs" in climate else "") == case.projection
     u, v, *_ = fields(times[:1], lat, lon)
     turned = xr.load_dataset("out/series.nc").wind_direction.values[0] - np.degrees(np.arctan2(-u[0], -v[0]))

@@ -15,6 +15,7 @@ from hubwind.read.download import era5 as store
 from hubwind.read.download import transfer
 
 KEY = "0123-secret-key"
+JOB = "/retrieve/v1/jobs/1"
 DAY = "/200403/oisst-avhrr-v02r01.20040301.nc"
 
 
@@ -37,6 +38,8 @@ class Handler(BaseHTTPRequestHandler):
         fault = server.faults.pop(0) if server.faults and server.faulty in path else None
         if isinstance(fault, int) or body is None:
             return self.reply(fault or 404, b"no")
+        if isinstance(fault, dict):
+            return self.reply(200, fault)
         if fault == "html":
             return self.reply(200, b"<html>Scheduled maintenance</html>")
         if fault == "short":  # and honest about its length
@@ -55,7 +58,7 @@ class Handler(BaseHTTPRequestHandler):
             return self.reply(
                 401, {"title": "Authentication failed", "detail": f"bad token {self.headers['PRIVATE-TOKEN']}"}
             )
-        return self.reply(201, {"links": [{"rel": "monitor", "href": f"{self.server.url}/jobs/1"}]})
+        return self.reply(201, {"links": [{"rel": "monitor", "href": f"{self.server.url}{JOB}"}]})
 
 
 @pytest.fixture
@@ -142,7 +145,7 @@ def test_passing_faults_are_retried(cli, server, oisst, faults):
 
 
 @pytest.mark.parametrize(
-    ("faults", "words"), [([404], "404"), ([503] * 4, "503"), (["html"] * 4, "HTML"), (["short"] * 4, "cut short")]
+    ("faults", "words"), [([404, 404], "404"), ([503] * 4, "503"), (["html"] * 4, "HTML"), (["short"] * 4, "cut short")]
 )
 def test_lasting_faults_leave_nothing_under_the_final_name(cli, server, oisst, faults, words):
     server.faults = list(faults)
@@ -160,14 +163,18 @@ def test_a_later_run_resumes_unless_the_file_has_changed(cli, server, oisst, cha
     assert int(server.seen[-1][1][6:-1]) > len(server.files[DAY]) / 2 and oisst.read_bytes() == server.files[DAY]
 
 
+def job(server, status):
+    return {"status": status, "jobID": "1", "links": [{"rel": "self", "href": server.url + JOB}]}
+
+
 @pytest.fixture
 def cds(server, tmp_path, monkeypatch):
     monkeypatch.setenv("CDSAPI_KEY", KEY)
     server.files |= {
         "/catalogue/v1/messages": {"messages": []},
         "/retrieve/v1/processes/reanalysis-era5-single-levels": {"links": []},
-        "/jobs/1": {"status": "successful", "jobID": "1", "links": []},
-        "/jobs/1/results": {
+        JOB: job(server, "successful"),
+        f"{JOB}/results": {
             "asset": {"value": {"href": f"{server.url}/result.zip?signature={KEY}", "file:size": 1, "type": "zip"}}
         },
         "/result.zip": as_bytes(zipped({"data_stream-oper.nc": era5(TIMES[:4])}), tmp_path),
@@ -181,6 +188,7 @@ def test_era5_comes_through_cdsapi_and_the_key_goes_nowhere(cli, cds, tmp_path):
     outcome = cli("fetch", "--config", "job.toml").succeeded()
     (request,) = cds.requests
     assert (request["area"], request["day"], len(request["time"])) == ([31.25, 150, 30, 151.5], ["01"], 24)
+    assert request["data_format"] == "grib"
     assert set(request["variable"]) == {
         "10m_u_component_of_wind",
         "10m_v_component_of_wind",
@@ -194,6 +202,45 @@ def test_era5_comes_through_cdsapi_and_the_key_goes_nowhere(cli, cds, tmp_path):
     cli("fetch", "--config", "job.toml", "--bbox", "0,50,5,55").refused("another box")
 
 
+def test_a_queued_job_outlasts_an_outage(cli, cds):
+    cds.faulty, cds.faults = JOB, [job(cds, "accepted"), *[503] * 40]
+    assert "waiting on for job 1" in cli("fetch", "--config", "job.toml").succeeded().err
+    assert len(cds.requests) == 1 and not cds.faults
+
+
+@pytest.mark.parametrize("forgotten", [False, True])
+def test_a_new_run_takes_up_the_same_job_if_the_store_still_has_it(cli, cds, tmp_path, forgotten):
+    cds.faulty, cds.faults = "result.zip", [503] * 4
+    cli("fetch", "--config", "job.toml").refused("same command again")
+    cds.faulty, cds.faults = JOB, [404] * forgotten
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert len(cds.requests) == 1 + forgotten and len(list((tmp_path / "data/era5").iterdir())) == 1
+
+
+def test_netcdf_from_an_earlier_release_is_not_fetched_again(cli, cds, tmp_path):
+    cli("fetch", "--config", "job.toml").succeeded()
+    (path,) = (tmp_path / "data/era5").iterdir()
+    path.rename(path.with_suffix(".nc"))
+    assert "0 of 1 files" in cli("fetch", "--config", "job.toml").succeeded().out
+
+
+def test_preliminary_oisst_is_marked_and_later_replaced(cli, server, oisst, tmp_path):
+    early = DAY.replace(".nc", "_preliminary.nc")
+    server.files[early] = server.files.pop(DAY)
+    assert "a later run replaces" in cli("fetch", "--config", "job.toml").succeeded().out
+    save(era5(TIMES[:4]).drop_vars("sst"), tmp_path / "data/air.nc")
+    assert "1 files hold preliminary data" in cli("map", "--config", "job.toml").succeeded().err
+    server.files[DAY] = server.files[early]
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert list(oisst.parent.iterdir()) == [oisst]
+
+
+def test_ncep_has_ice_and_an_end(cli, server, tmp_path):
+    configure(tmp_path, server, "ncep")
+    assert "5 of 5 files" in cli("fetch", "--config", "job.toml", "--dry-run", "--bbox", "0,55,9,60").out
+    cli("fetch", "--config", "job.toml", "--period", "2026-01/2026-06").refused("ended in March 2026")
+
+
 def test_requests_are_split_to_fit_the_stores_limits(cli, cds, tmp_path):
     configure(tmp_path, cds, "era5", period="2004-01-20/2004-02", more="models = ['two_level', 'taylor_yelland']")
     cli("fetch", "--config", "job.toml").succeeded()
@@ -202,9 +249,10 @@ def test_requests_are_split_to_fit_the_stores_limits(cli, cds, tmp_path):
     assert asked == list(pd.date_range("2004-01-20", "2004-02-29").strftime("%Y-%m-%d"))
 
 
-def test_a_refused_or_missing_key_is_explained_and_not_shown(cli, cds, monkeypatch):
+def test_a_refused_or_missing_key_is_explained_and_not_shown(cli, cds, monkeypatch, tmp_path):
     cds.faulty, cds.faults = "result.zip", [403]
     assert KEY not in cli("fetch", "--config", "job.toml").refused("403").err
+    next(tmp_path.rglob("*.job")).unlink()
     monkeypatch.setenv("CDSAPI_KEY", "another-secret")
     assert "another-secret" not in cli("fetch", "--config", "job.toml").refused("401", "check the key").err
     monkeypatch.delenv("CDSAPI_KEY")
@@ -214,6 +262,7 @@ def test_a_refused_or_missing_key_is_explained_and_not_shown(cli, cds, monkeypat
 def test_arco_is_cut_to_the_box_and_its_holes_are_refused(cli, server, tmp_path):
     hours = pd.date_range("2004-03-01", periods=48, freq="h")
     data = era5(hours, np.arange(33, 28, -0.25), np.arange(148, 154, 0.25)).astype("f4").chunk(time=1)
+    data.attrs["valid_time_stop"] = "2004-02-29"
     named(data, "10m_u_component_of_wind 10m_v_component_of_wind 2m_temperature sea_surface_temperature").to_zarr(
         "store", zarr_format=2
     )
@@ -230,3 +279,9 @@ def test_arco_is_cut_to_the_box_and_its_holes_are_refused(cli, server, tmp_path)
     cli("fetch", "--config", "job.toml").refused("no data for all of 2004-03-02")
     assert len(list((tmp_path / "data/arco").iterdir())) == 1 and not server.faults
     assert_mapped(cli, hours[:24])
+    assert "preliminary data" in xr.load_dataset("map.nc").warnings
+    server.files["/.zmetadata"] = server.files["/.zmetadata"].replace(b"2004-02-29", b"2004-03-01")
+    server.files["/.zattrs"] = server.files["/.zattrs"].replace(b"2004-02-29", b"2004-03-01")
+    store._opened.cache_clear()
+    cli("fetch", "--config", "job.toml", "--period", "2004-03-01").succeeded()
+    assert ["preliminary" in path.name for path in (tmp_path / "data/arco").iterdir()] == [False]

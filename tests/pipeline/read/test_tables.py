@@ -57,6 +57,9 @@ SAME = {
     "a named zone": (dated("%Y-%m-%d %H:%M", 1), {"time_zone": "Europe/Copenhagen"}),
     "spreadsheet days": (dated(lambda time: f"{(time - pd.Timestamp('1899-12-30')) / pd.Timedelta(days=1):.8f}"), {}),
     "seconds since 1970": (dated(lambda time: f"{time.timestamp():.0f}"), {"time_format": "seconds since 1970-01-01"}),
+    "rows of totals": (PLAIN + "\nMean,6.9,3.1\nTotal:,20.75\n", {}),
+    "an error cell": (PLAIN.replace(",,", ",#DIV/0!,"), {}),
+    "a dash for no unit": ("time,WS,T\n-,-,°C\n" + ROWS, {}),
     "appended to itself": (PLAIN + PLAIN, {}),
 }
 REFUSED = {
@@ -64,7 +67,7 @@ REFUSED = {
     "a two-digit year": (dated("%d/%m/%y %H:%M"), "two-digit year"),
     "a word among numbers": (PLAIN.replace("10.5", "calm"), "line 3: 'calm'"),
     "a line cut short": (PLAIN + "2022-03-13 02:00,4", "line 6"),
-    "a row of totals": (PLAIN + "Mean,6.9,3.1", "'Mean' in time is not a time"),
+    "a row of totals inside": (PLAIN + "Mean,6.9,3.1\n" + ROWS, "'Mean' in time is not a time"),
     "another column name": (PLAIN.replace("WS", "WS1"), "did you mean 'WS1 m/s'|no column 'WS'"),
     "an unknown unit": (PLAIN.replace("m/s", "Bft"), "no unit of a wind speed"),
     "two values for a time": (PLAIN + "2022-03-12 22:00,1,1", "different values"),
@@ -103,6 +106,7 @@ def test_a_workbook_a_netcdf_file_and_a_table_join(tmp_path):
 
 
 def test_what_was_assumed_is_said(tmp_path):
-    (tmp_path / "mast.csv").write_text("time,WS,T\n" + ROWS)
+    (tmp_path / "mast.csv").write_text("time,WS,T\n" + ROWS.replace(",,", ",#REF!,"))
     said = hubwind.read_site(files=tmp_path, **KEYS).warnings
+    assert "1 error cells, such as #REF!" in said
     assert "taken to be in UTC" in said and "T has no unit, and is read as degC" in said

@@ -43,6 +43,12 @@ def test_a_doubtful_power_curve_is_refused(tmp_path, text, words):
         hubwind.read_turbine(tmp_path / "mine.csv")
 
 
+def test_an_error_cell_on_the_flat_of_a_curve_is_bridged_and_counted(tmp_path):
+    (tmp_path / "mine.csv").write_text(CURVE.replace("25,", "18,#N/A\n25,") + "Total,13900.5\n")
+    with pytest.warns(hubwind.HubwindWarning, match="1 error cells|totals"):
+        assert hubwind.read_turbine(tmp_path / "mine.csv").speeds == (3, 6, 9, 12, 25)
+
+
 def test_a_wtg_is_read_as_windkit_reads_it(tmp_path):
     import windkit
 

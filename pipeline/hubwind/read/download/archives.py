@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Box, wrapped
 from hubwind.read.download.needs import Need
-from hubwind.read.download.transfer import Download, download
+from hubwind.read.download.transfer import AbsentError, Download, download, keep_best, preliminary
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,11 @@ class Archive:
     size: float
     files: dict[str, tuple[str, ...]]
     area: Box | None = None
+    ended: str | None = None  # its last month
+    has_preliminary: bool = False
 
     def __call__(self, need: Need) -> list[Download]:
-        need.check_dates(self.title, self.first)
+        need.check_dates(self.title, self.first, self.ended)
         if self.area and need.box and not _overlap(self.area, need.box):
             raise HubwindError(
                 f"the box is outside the area of {self.title}, {tuple(self.area)}", "check the box, or use era5"
@@ -30,9 +33,20 @@ class Archive:
         names = dict.fromkeys(name for pattern in patterns for name in need.days.strftime(pattern))
         base = (need.url or self.url).rstrip("/")
         return [
-            Download(need.folder / name, self.size, self.size, partial(download, f"{base}/{name}", need.folder / name))
+            Download(need.folder / name, self.size, self.size, partial(self._get, f"{base}/{name}", need.folder / name))
             for name in names
         ]
+
+    def _get(self, url: str, path: Path) -> None:
+        try:
+            keep_best(path, True, partial(download, url))
+        except AbsentError as absent:
+            if not self.has_preliminary:
+                raise
+            try:
+                keep_best(path, False, partial(download, url.removesuffix(path.name) + preliminary(path).name))
+            except AbsentError:
+                raise absent from None
 
 
 def _overlap(one: Box, other: Box) -> bool:
@@ -54,6 +68,7 @@ OISST = Archive(
     "1981-09-01",
     1.7e6,
     {"sea_temperature": ("%Y%m/oisst-avhrr-v02r01.%Y%m%d.nc",)},
+    has_preliminary=True,
 )
 NCEP = Archive(
     "the NCEP/NCAR reanalysis",
@@ -65,5 +80,7 @@ NCEP = Archive(
         "air_temperature": ("air.2m.gauss.%Y.nc",),
         "specific_humidity": ("shum.2m.gauss.%Y.nc",),
         "sea_temperature": ("skt.sfc.gauss.%Y.nc",),
+        "sea_ice": ("icec.sfc.gauss.%Y.nc",),
     },
+    ended="2026-03",
 )

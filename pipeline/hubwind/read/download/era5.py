@@ -1,7 +1,6 @@
 """ERA5, from the Climate Data Store or from the public ARCO copy."""
 
 import hashlib
-import logging
 import math
 from collections.abc import Iterator
 from functools import cache, partial
@@ -10,15 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import requests
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.domain.files import replacing
 from hubwind.domain.grids import Box, Grid, eastward_order
-from hubwind.read.download import transfer
+from hubwind.read.download import cds
 from hubwind.read.download.needs import Need
-from hubwind.read.download.transfer import Download, PassingError, download, retried
+from hubwind.read.download.transfer import Download, PassingError, keep_best, retried
 
 ARCO_URL = "https://storage.googleapis.com/gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
 VARIABLES = {
@@ -35,7 +33,9 @@ VARIABLES = {
     "charnock": ("charnock",),
     "boundary_layer_height": ("boundary_layer_height",),
 }
-# Well inside the store's limits for NetCDF, which it changes from time to time.
+# ERA5T, the first release of a month, is replaced two to three months after it.
+_UNTIL_FINAL = pd.Timedelta(days=100)
+# Well inside the store's limits, which it changes from time to time.
 _MOST_FIELDS, _MOST_BYTES = 6000, 1.5e9
 _BYTES_PER_VALUE, _ARCO_FIELD_BYTES = 2.2, 2.3e6
 _WORLD = Box(-180, -90, 179.75, 90)
@@ -59,7 +59,7 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
     box, names = _snapped(need.box), [name for field in sorted(need.fields) for name in VARIABLES.get(field, ())]
     daily = 24 * len(names) * (4 * (box.east - box.west) + 1) * (4 * (box.north - box.south) + 1) * _BYTES_PER_VALUE
     area, variables = (hashlib.sha256(repr(what).encode()).hexdigest()[:6] for what in (tuple(map(float, box)), names))
-    if other := next((path for path in need.folder.glob(f"{label}-*.nc") if f"-{area}-" not in path.name), None):
+    if other := next((path for path in need.folder.glob(f"{label}-*") if f"-{area}-" not in path.name), None):
         raise HubwindError(
             f"{need.folder} holds ERA5 for another box ({other.name})", "give each box a folder of its own"
         )
@@ -71,20 +71,13 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
 
 def from_cds(need: Need) -> list[Download]:
     return [
-        Download(path, size, size, partial(_retrieve, need.url, path, days, names, box))
+        Download(grib, size, size, partial(_retrieve, need.url, grib, days, names, box), twin=path)
         for path, days, size, names, box in _pieces(need, "era5", 31)
+        for grib in [path.with_suffix(".grib")]
     ]
 
 
 def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[str], box: Box) -> None:
-    cdsapi = import_extra("cdsapi", "fetch", "fetching from the Climate Data Store")
-    try:
-        url, key, _ = cdsapi.api.get_url_key_verify(url, None, None)
-    except Exception:  # which is what cdsapi raises
-        raise HubwindError(
-            "there is no key for the Climate Data Store",
-            'put your url and key in ~/.cdsapirc, or use source = "arco", which needs no account',
-        ) from None
     request = {
         "product_type": ["reanalysis"],
         "variable": names,
@@ -93,33 +86,11 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
         "day": list(days.strftime("%d")),
         "time": [f"{hour:02}:00" for hour in range(24)],
         "area": [box.north, box.west, box.south, box.east],
-        "data_format": "netcdf",
+        "data_format": "grib",
         "download_format": "unarchived",
     }
-    for name in ("cdsapi", "ecmwf.datastores", "multiurl"):  # their logs may quote the key
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        pauses = transfer.PAUSES
-        client = cdsapi.Client(url, key, quiet=True, progress=False, retry_max=len(pauses) + 1, sleep_max=max(pauses))
-        location = client.retrieve("reanalysis-era5-single-levels", request).location
-    except Exception as error:
-        reason = " ".join(str(error).split())[:400]
-        for secret in (key, key.rpartition(":")[2]):
-            reason = reason.replace(secret, "[key]")
-        status = (
-            error.response.status_code if isinstance(error, requests.HTTPError) and error.response is not None else 0
-        )
-        cures = {
-            401: "check the key in ~/.cdsapirc",
-            403: "accept the ERA5 licence on the store's site, and check the key",
-        }
-        cure = (
-            "use a smaller box or fewer fields"
-            if "too large" in reason
-            else cures.get(status, "run the same command again later")
-        )
-        raise HubwindError(f"the Climate Data Store did not deliver {days[0]:%Y-%m}: {reason}", cure) from None
-    download(location, path)
+    is_final = pd.Timestamp.now() > days[-1].to_period("M").end_time + _UNTIL_FINAL
+    keep_best(path, is_final, partial(cds.retrieve, url, request))
 
 
 def from_arco(need: Need) -> list[Download]:
@@ -144,15 +115,18 @@ def _copy_day(url: str, path: Path, day: pd.Timestamp, names: list[str], box: Bo
     for module in ("zarr", "aiohttp"):
         import_extra(module, "fetch", "fetching from the ARCO store")
 
+    def write(target: Path) -> None:
+        fields = _read_day(_opened(url), day, names, box)
+        with replacing(target) as draft:
+            fields.to_netcdf(draft, engine="netcdf4", encoding={name: {"zlib": True, "complevel": 1} for name in names})
+
     def attempt() -> None:
         try:
-            fields = _read_day(_opened(url), day, names, box)
+            keep_best(path, day <= pd.Timestamp(_opened(url).attrs.get("valid_time_stop", day)), write)
         except HubwindError:
             raise
         except Exception as error:  # from the network, the codec or the metadata
             raise PassingError(f"the store's reply was not usable ({type(error).__name__})") from None
-        with replacing(path) as draft:
-            fields.to_netcdf(draft, engine="netcdf4", encoding={name: {"zlib": True, "complevel": 1} for name in names})
 
     retried(attempt, f"{day:%Y-%m-%d} from the ARCO store")
 

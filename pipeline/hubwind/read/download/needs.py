@@ -18,7 +18,13 @@ class Need(NamedTuple):
     fields: frozenset[str]
     url: str | None
 
-    def check_dates(self, source: str, first: str) -> None:
+    def check_dates(self, source: str, first: str, ended: str | None = None) -> None:
+        if ended and self.days[-1] > pd.Period(ended).end_time:
+            raise HubwindError(
+                f"{source} ended in {pd.Period(ended).strftime('%B %Y')}, and the "
+                f"period runs to {self.days[-1]:%Y-%m-%d}",
+                "end the period before that, or use era5",
+            )
         if self.days[0] < pd.Timestamp(first) or self.days[-1] >= pd.Timestamp.now().normalize():
             raise HubwindError(
                 f"{source} runs from {first} to a few days ago, "

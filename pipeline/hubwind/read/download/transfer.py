@@ -17,7 +17,7 @@ from hubwind.read.paths import stores_in
 # Seconds to wait before each new attempt.
 PAUSES = (1, 3, 10, 30, 60)
 _TIMEOUT = (20, 120)
-_PASSING = (408, 416, 425, 429, 500, 502, 503, 504)
+PASSING = (408, 416, 425, 429, 500, 502, 503, 504)
 
 
 class Download(NamedTuple):
@@ -27,6 +27,29 @@ class Download(NamedTuple):
     size: float
     traffic: float
     get: Callable[[], None]
+    twin: Path | None = None  # the same data, under the name that an earlier release gave it
+
+    @property
+    def is_here(self) -> bool:
+        return self.path.exists() or bool(self.twin and self.twin.exists())
+
+
+def preliminary(path: Path) -> Path:
+    """Where data stand that the service will replace. The name is the mark, as it is for OISST."""
+    return path.with_stem(f"{path.stem}_preliminary")
+
+
+def keep_best(path: Path, is_final: bool, write: Callable[[Path], None]) -> None:
+    """Gets final data in place of preliminary ones; or preliminary ones, once."""
+    if is_final:
+        write(path)
+        preliminary(path).unlink(missing_ok=True)
+    elif not preliminary(path).exists():
+        write(preliminary(path))
+
+
+class AbsentError(HubwindError):
+    """The service has no such file."""
 
 
 class PassingError(Exception):
@@ -91,10 +114,10 @@ def _receive(url: str, part: Path, tag: Path) -> None:
         if reply.status_code == 416 or (reply.status_code == 206 and not (start and int(start[1]) == have)):
             part.unlink(missing_ok=True)
             raise PassingError(f"{status}, and could not resume")
-        if reply.status_code in _PASSING:
+        if reply.status_code in PASSING:
             raise PassingError(status)
         if reply.status_code not in (200, 206):
-            raise HubwindError(
+            raise (AbsentError if reply.status_code in (404, 410) else HubwindError)(
                 f"cannot download {_public(url)}: {status}", "check that the service has that date, and the `url`"
             )
         with part.open("ab" if reply.status_code == 206 else "wb") as file:

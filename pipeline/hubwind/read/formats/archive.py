@@ -1,39 +1,51 @@
-"""Files inside zip archives. Members are unpacked to a temporary folder, under names of our own."""
+"""Files inside zip, tar, gzip and bzip2. They are unpacked to a temporary folder, under names of our own."""
 
 import atexit
+import bz2
+import contextlib
+import gzip
 import shutil
+import tarfile
 import tempfile
 import threading
 import zipfile
 import zlib
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.signatures import format_of
 from hubwind.read.formats.store import damaged
 
+ARCHIVES = ("zip", "tar", "gzip", "bzip2")
 MAX_EXPANDED_BYTES = 200 * 10**9
 MAX_MEMBERS = 50_000
 # Applies above 1 GB. Weather compresses by less than 10, and a land mask by some hundreds.
 MAX_RATIO = 200
+MAX_DEPTH = 3
 
-_LOCK = threading.Lock()
-_BROKEN = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+_LOCK = threading.RLock()
+_BROKEN = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
 
 
 class Location(NamedTuple):
-    """A file, or a member of a zip. Each process unpacks a member for itself when it first needs it."""
+    """A file, or a member of it, or a member of that. Each process unpacks a member when it first needs it."""
 
     path: Path
-    member: str = ""
+    inside: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
-        return f"{self.path}:{self.member}" if self.member else str(self.path)
+        return ":".join([str(self.path), *self.inside])
+
+    @property
+    def name(self) -> str:
+        return Path(self.inside[-1] if self.inside else self.path).name
 
     def local(self) -> Path:
-        if not self.member:
+        if not self.inside:
             return self.path
         with _LOCK:
             return _unpacked(self, self.path.stat().st_mtime_ns)
@@ -41,23 +53,62 @@ class Location(NamedTuple):
 
 @cache
 def _folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="hubwind-zip-")
+    folder = tempfile.mkdtemp(prefix="hubwind-unpacked-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
 
 
+@lru_cache(maxsize=4)
+def _tar_entries(path: Path, version: int) -> dict[str, tarfile.TarInfo]:
+    with tarfile.open(path, "r:") as archive:
+        return {entry.name: entry for entry in archive if entry.isfile()}
+
+
+@contextlib.contextmanager
+def _member(path: Path, name: str) -> Iterator[Any]:
+    kind = format_of(path)
+    if kind == "zip":
+        with zipfile.ZipFile(path) as archive, archive.open(name) as source:
+            yield source
+    elif kind == "tar":
+        with tarfile.open(path, "r:") as tar:
+            yield tar.extractfile(_tar_entries(path, path.stat().st_mtime_ns)[name])
+    else:
+        with gzip.open(path) if kind == "gzip" else bz2.open(path) as stream:
+            yield stream
+
+
+def _allowed(location: Location) -> int:
+    return min(MAX_EXPANDED_BYTES, max(10**9, MAX_RATIO * location.path.stat().st_size))
+
+
+def _too_large(location: Location, what: str) -> HubwindError:
+    return HubwindError(
+        f"{location.label} expands to {what}, "
+        f"above the limit of {_allowed(location) / 1e9:,.1f} GB and {MAX_MEMBERS:,} files",
+        "if you trust it, unzip it yourself and give the folder",
+    )
+
+
 @cache
 def _unpacked(location: Location, version: int) -> Path:
+    holder, allowed = location._replace(inside=location.inside[:-1]).local(), _allowed(location)
     try:
         with (
-            zipfile.ZipFile(location.path) as archive,
-            archive.open(location.member) as source,
+            _member(holder, location.inside[-1]) as source,
             tempfile.NamedTemporaryFile(dir=_folder(), delete=False) as target,
         ):
-            shutil.copyfileobj(source, target, 1 << 20)  # zipfile stops at the declared size
+            while chunk := source.read(1 << 20):
+                target.write(chunk)
+                if target.tell() > allowed:  # gzip and bzip2 do not say beforehand
+                    raise _too_large(location, f"over {allowed / 1e9:,.1f} GB")
     except _BROKEN as error:
         raise damaged(location.label, error) from None
+    except (NotImplementedError, RuntimeError) as error:
+        raise HubwindError(f"hubwind cannot unpack {location.label} ({error})", "unzip it yourself") from None
     except OSError as error:
+        if error.errno is None:  # bzip2's complaint
+            raise damaged(location.label, error) from None
         raise HubwindError(
             f"cannot unpack {location.label}: {error.strerror}",
             "set TMPDIR to a folder with room, or unzip it yourself",
@@ -65,18 +116,21 @@ def _unpacked(location: Location, version: int) -> Path:
     return Path(target.name)
 
 
-def members(path: Path) -> list[Location]:
+def members(location: Location) -> list[Location]:
+    path = location.local()
+    if len(location.inside) >= MAX_DEPTH:
+        raise HubwindError(f"{location.label} is packed deeper than hubwind unpacks", "unpack it first")
     try:
-        with zipfile.ZipFile(path) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        if (kind := format_of(path)) == "zip":
+            with zipfile.ZipFile(path) as archive:
+                sizes = {entry.filename: entry.file_size for entry in archive.infolist() if not entry.is_dir()}
+        elif kind == "tar":
+            sizes = {name: entry.size for name, entry in _tar_entries(path, path.stat().st_mtime_ns).items()}
+        else:
+            sizes = {Path(location.name).stem: 0}
     except _BROKEN as error:
-        raise damaged(str(path), error) from None
-    size = sum(entry.file_size for entry in entries)
-    allowed = min(MAX_EXPANDED_BYTES, max(10**9, MAX_RATIO * path.stat().st_size))
-    if size > allowed or len(entries) > MAX_MEMBERS:
-        raise HubwindError(
-            f"{path} expands to {size / 1e9:,.1f} GB in {len(entries):,} files, "
-            f"above the limit of {allowed / 1e9:,.1f} GB and {MAX_MEMBERS:,} files",
-            "if you trust it, unzip it yourself and give the folder",
-        )
-    return [Location(path, entry.filename) for entry in entries if not Path(entry.filename).name.startswith(".")]
+        raise damaged(location.label, error) from None
+    if sum(sizes.values()) > _allowed(location) or len(sizes) > MAX_MEMBERS:
+        raise _too_large(location, f"{sum(sizes.values()) / 1e9:,.1f} GB in {len(sizes):,} files")
+    names = [name for name in sizes if kind not in ("zip", "tar") or not Path(name).name.startswith(".")]
+    return [Location(location.path, (*location.inside, name)) for name in names]

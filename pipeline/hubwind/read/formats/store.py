@@ -9,6 +9,8 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 
 Slab = tuple[slice, ...]
+MAX_AXIS = 200_000
+MAX_CELLS = 30_000_000
 
 
 class Variable(NamedTuple):
@@ -50,4 +52,21 @@ class Store(Protocol):
 def damaged(label: str, reason: object) -> HubwindError:
     return HubwindError(
         f"{label} is damaged or cut short ({reason})", "download it again, or take it out of the inputs"
+    )
+
+
+def check_size(label: str, shape: tuple[int, ...], cure: str) -> None:
+    if max(shape, default=0) > MAX_AXIS or np.prod(shape[-2:], dtype=float) > MAX_CELLS:
+        size = " × ".join(f"{length:,}" for length in shape[-2:])
+        raise HubwindError(
+            f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side", cure
+        )
+
+
+def fills_of(variable: Variable) -> tuple[float, ...]:
+    declared = [np.ravel(variable.attrs[key]) for key in ("_FillValue", "missing_value") if key in variable.attrs]
+    return tuple(
+        sorted(
+            {float(fill) for values in declared if values.dtype.kind in "iuf" for fill in values if not np.isnan(fill)}
+        )
     )

@@ -15,7 +15,9 @@ from hubwind.read.tables.stamps import Clock, table_times
 from hubwind.read.tables.table import column_in, read_table
 
 SITE_FIELDS = {
-    name: field for name, field in FIELDS.items() if "ward_wind" not in name and name not in ("land", "sea_ice")
+    name: field
+    for name, field in FIELDS.items()
+    if "ward_wind" not in name and name not in ("land", "sea_ice", "shear_exponent")
 } | {
     "friction_velocity": Field("m s-1", 0, 6),
     "obukhov_length": Field("m", -1e12, 1e12),
@@ -88,6 +90,8 @@ def _from_table(
             units = table.units[indices[0]]
             known = conversion(units, SITE_FIELDS[column.field].unit)
             found[key] = table.numbers(indices[0]).set_axis(times), "" if bare and not known else units
+    for text in table.notes:
+        note(text)
     return found, table.headings
 
 

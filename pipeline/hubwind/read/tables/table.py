@@ -7,7 +7,7 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,32 +17,17 @@ import pandas as pd
 
 from hubwind.domain.errors import HubwindError, import_extra, listed
 from hubwind.domain.signatures import format_of
-from hubwind.domain.text import decoded, read_bytes
+from hubwind.domain.text import decoded, in_code_pages, read_bytes
 
 MAX_TABLE_BYTES = 10**9
 _HEAD = 200
-_MISSING = {
-    "",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "null",
-    "none",
-    "mm",
-    "-",
-    "--",
-    "---",
-    "—",
-    "–",
-    "///",
-    "×",
-    "missing",
-    "inf",
-    "-inf",
-    ".",
-}
+_MISSING = {"", *"nan na n/a null none mm missing inf -inf - -- --- — – /// × .".split()}  # noqa: SIM905
 _NUMERIC = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?")
+_SHEET_ERROR = r"#(?:DIV/0!|N/A|NV|VALUE!|WERT!|REF!|BEZUG!|NUM!|ZAHL!|NAME\?|NULL!|SPILL!|CALC!)|Err:5\d\d"
+_TOTAL = re.compile(
+    r"(grand |sub)?(total|sum|mean|average|avg|min|max|count|std|summe|gesamt|mittel|合計|平均)\w*\b.{0,20}",
+    re.IGNORECASE,
+)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 Rows = list[list[str]]
 
@@ -80,6 +65,7 @@ class Table:
     units: list[str]
     cells: pd.DataFrame
     decimal: str | None
+    notes: list[str] = field(default_factory=list)  # of what was left out
 
     def fault(self, line: int, column: int, problem: str, cure: str) -> HubwindError:
         return HubwindError(
@@ -98,7 +84,12 @@ class Table:
 
     def numbers(self, column: int) -> pd.Series:
         text = self.cells[column]
-        text = text.mask(text.str.casefold().isin(_MISSING))
+        if (errors := text.str.fullmatch(_SHEET_ERROR)).any():
+            self.notes.append(
+                f"{errors.sum():,} error cells, such as {text[errors].iloc[0]}, are "
+                f"missing in {self.headings[column]} in {self.path}"
+            )
+        text = text.mask(errors | text.str.casefold().isin(_MISSING))
         if self._mark is None and (commas := text.str.contains(",", na=False)).any():
             raise self.fault(
                 commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'set decimal = "," or "."'
@@ -145,9 +136,7 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
     # Numbers are the same in every code page, so the one in which the header is found will do.
     texts = [text] if (text := decoded(data, encoding)) is not None else []
     if not texts and not encoding:
-        japanese = decoded(data, "cp932")
-        texts = [japanese] if japanese and re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|℃", japanese) else []
-        texts.append(decoded(data, "cp1252") or decoded(data, "latin-1") or "")
+        texts = list(in_code_pages(data).values())
     if not texts or "\0" in texts[0][:2000]:
         raise HubwindError(
             f"{path} is not text in {encoding or 'an encoding that hubwind knows'}",
@@ -201,13 +190,28 @@ def read_table(
     )
 
 
+def _unit(cell: str) -> str:
+    """From a row of units, where a dash is none."""
+    unit = cell.strip("[]()#")
+    return "" if unit in ("-", "–", "—", "--") else unit
+
+
+def _without_totals(rows: Rows) -> tuple[Rows, int]:
+    """Without the rows of totals or means at the end, and their number."""
+    end, count = len(rows), 0
+    while end and (not any(rows[end - 1]) or _TOTAL.fullmatch(next(filter(None, rows[end - 1])))):
+        end, count = end - 1, count + any(rows[end - 1])
+    return rows[:end], count
+
+
 def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
     headings = list(rows[top])
     while not headings[-1]:
         headings.pop()
     width, units = len(headings), [name_and_unit(heading)[1] for heading in headings]
     body: dict[int, list[str]] = {}
-    for line, row in enumerate(rows[top + 1 :], start=top + 2):
+    below, totals = _without_totals(rows[top + 1 :])
+    for line, row in enumerate(below, start=top + 2):
         if not any(row) or row[:width] == headings:
             continue
         if (
@@ -215,10 +219,8 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
             and line < top + 6
             and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
         ):
-            units = [unit or cell.strip("[]()#") for unit, cell in zip(units, [*row, *[""] * width])]  # a row of units
-        elif not row[0].startswith("#") or re.fullmatch(
-            r"#[A-Z/0]+[!?]?", row[0]
-        ):  # a spreadsheet's error is no comment
+            units = [unit or _unit(cell) for unit, cell in zip(units, [*row, *[""] * width])]
+        elif not row[0].startswith("#") or re.fullmatch(_SHEET_ERROR, row[0]):  # which is no comment
             if any(row[width:]) or len(row) < width:
                 raise HubwindError(
                     f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)})",
@@ -227,6 +229,6 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
             body[line] = row[:width]
     if not body:
         raise HubwindError(f"{path} has no rows under its header", "check the file")
-    return Table(
-        path, headings, units, pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str"), decimal
-    )
+    cells = pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str")
+    notes = [f"{totals} row{'s' * (totals > 1)} of totals at the end of {path} left out"] if totals else []
+    return Table(path, headings, units, cells, decimal, notes)

@@ -8,9 +8,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import conversion
+from hubwind.domain.notes import warn
 from hubwind.domain.text import read_bytes
 from hubwind.domain.turbine import Turbine
 from hubwind.read.tables.table import read_table
@@ -75,11 +77,24 @@ def _from_table(path: Path) -> Turbine:
         raise HubwindError(f"{path} does not say whether the power is in W, kW or MW", "name the column 'power [kW]'")
     scale = (conversion(table.units[speeds[0]], "m s-1") or (1, 0))[0]
     columns = {column: table.numbers(column) for column in (*speeds, *powers)}
+    errors = pd.concat([table.cells[column].str.startswith(("#", "Err:")) for column in columns], axis=1).any(axis=1)
+    columns = {column: values[~errors] for column, values in columns.items()}
     for column, values in columns.items():
         if values.isna().any():
             raise table.fault(values.isna().idxmax(), column, "is missing", "fill it in, or remove the line")
+    if errors.any() and not _is_bridged(table.numbers(powers[0]).mask(errors)):
+        line = errors.idxmax()
+        column = next(column for column in columns if table.cells[column][line].startswith(("#", "Err:")))
+        raise table.fault(line, column, "is missing where the curve is not flat", "fill it in")
+    for text in dict.fromkeys(table.notes):
+        warn({}, text)
     speed, power = (values.to_numpy() for values in columns.values())
     return _turbine(path.stem, speed * scale, power * _KILOWATTS[unit[1]])
+
+
+def _is_bridged(power: pd.Series) -> bool:
+    """Whether each missing power lies between two equal ones."""
+    return bool((power.ffill() == power.bfill()).all())
 
 
 def _turbine(name: str, speeds: np.ndarray, power: np.ndarray) -> Turbine:

@@ -1,0 +1,218 @@
+"""What ecCodes is asked: the meaning and the grid of each distinct header, and values in packings other than simple."""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubwind.domain.errors import HubwindError, import_extra
+from hubwind.read.formats.grib.index import DamageError, seconds_of
+from hubwind.read.formats.store import Variable, check_size
+
+_LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
+# Names that say nothing of the level.
+_LEVELLESS = ("u", "v", "t", "ws", "wdir", "q", "r", "dpt", "pres")
+_FILL = 9.9e36
+_THINNED = "reduced_thinned"
+# Not every build of ecCodes is safe in threads.
+_LOCK = threading.Lock()
+
+
+class GribGrid(NamedTuple):
+    """`shape` is (rows, columns), or (points,) where rows differ in length."""
+
+    coordinates: dict[str, tuple[Variable, Any]]
+    shape: tuple[int, ...]
+    by_columns: bool
+
+
+class Meaning(NamedTuple):
+    """`lead` is the seconds from a message's own time to the one at which it is valid."""
+
+    name: str
+    attrs: dict[str, Any]
+    lead: int
+    member: int
+    grid_key: str
+
+
+@cache
+def _eccodes() -> Any:
+    import pyproj  # noqa: F401  ecCodes brings a PROJ of its own, which crashes pyproj if it loads first
+
+    return import_extra("eccodes", "grib", "reading GRIB")
+
+
+class Message:
+    def __init__(self, handle: Any) -> None:
+        self.handle = handle
+
+    def __getitem__(self, key: str) -> Any:
+        return _eccodes().codes_get(self.handle, key)
+
+    def get(self, key: str, default: Any = None, kind: type | None = None) -> Any:
+        library = _eccodes()
+        if not library.codes_is_defined(self.handle, key):
+            return default
+        with contextlib.suppress(library.CodesInternalError):
+            return default if library.codes_is_missing(self.handle, key) else library.codes_get(self.handle, key, kind)
+        return default
+
+    def array(self, key: str) -> np.ndarray:
+        return np.asarray(_eccodes().codes_get_array(self.handle, key))
+
+
+@contextlib.contextmanager
+def opened(message: bytes) -> Iterator[Message]:
+    library = _eccodes()
+    with _LOCK:
+        try:
+            handle = library.codes_new_from_message(message)
+            try:
+                yield Message(handle)
+            finally:
+                library.codes_release(handle)
+        except (library.FunctionalityNotEnabledError, library.FunctionNotImplementedError) as error:
+            raise HubwindError(
+                f"this build of ecCodes cannot decode the GRIB's packing or grid ({error})",
+                "install eccodes from PyPI, or convert the file with grib_set -r -s packingType=grid_simple",
+            ) from None
+        except (library.CodesInternalError, UnicodeError, OverflowError) as error:
+            raise DamageError(f"ecCodes: {error}") from None
+
+
+def decoded(message: bytes, points: int) -> np.ndarray:
+    with opened(message) as fields:
+        _eccodes().codes_set(fields.handle, "missingValue", _FILL)
+        if _eccodes().codes_get_size(fields.handle, "values") != points:
+            raise DamageError("a message has the wrong number of values")
+        values = fields.array("values")
+    with np.errstate(over="ignore"):
+        return np.where(values == _FILL, np.nan, values).astype(np.float32)
+
+
+def meaning_of(message: Message, issued: int) -> Meaning | None:
+    """None for what is not an instant or a mean at the surface. `issued` is the message's own time."""
+    level, kind = message.get("typeOfLevel"), message.get("stepType", "instant")
+    if level not in _LEVELS or not (kind == "instant" or kind.startswith("avg")):
+        return None
+    name, edition = message["cfVarName"], message["edition"]
+    hours, minutes = divmod(message["validityTime"], 100)
+    lead = int(seconds_of(np.array(message["validityDate"]), 3600 * hours + 60 * minutes)) - issued
+    attrs = {
+        "units": message["units"],
+        "long_name": message["name"],
+        "grid_mapping": "crs",
+        "known_as": name,
+        "GRIB_centre": message.get("centre", "", str),
+        "GRIB_marsClass": message.get("marsClass", "", str),
+        "GRIB_typeOfLevel": level,
+        "GRIB_stepType": kind,
+        "GRIB_uvRelativeToGrid": message.get("uvRelativeToGrid", 0),
+    }
+    if name == "unknown":  # to ecCodes' tables, though the numbers may be the WMO's
+        keys = ["indicatorOfParameter"] if edition == 1 else ["discipline", "parameterCategory", "parameterNumber"]
+        numbers = [message.get(key, 255, int) for key in keys]
+        name = "parameter_" + "_".join(map(str, numbers))
+        attrs |= {"units": "", "long_name": "", "known_as": name, f"Grib{edition}_Parameter": numbers}
+    if level.startswith("heightAbove"):
+        scaled, power = (message.get(f"scale{key}OfFirstFixedSurface") for key in ("dValue", "Factor"))
+        attrs["height"] = scaled / 10**power if scaled and power in range(4) else float(message["level"])
+    if name in _LEVELLESS:
+        attrs["known_as"] = f"{name}@{'height' if 'height' in attrs else level}"
+    if name in _LEVELLESS or name.startswith("parameter_"):
+        name = f"{name}_{attrs['height']:g}m" if "height" in attrs else f"{name}_{level}"
+    if kind != "instant":
+        name += f"_{kind}"
+        start, end = (message.get(key, 0, int) for key in ("startStep", "endStep"))
+        attrs["mean_seconds"] = span = lead * (end - start) // end if end else 0
+        lead -= span // 2 if span >= 86_400 else 0  # or a month's mean would fall in the next
+    return Meaning(name, attrs, lead, message.get("number", 0, int), message.get("md5GridSection", ""))
+
+
+def grid_of(message: Message, label: str) -> GribGrid:
+    kind, points = message.get("gridType", "unknown"), message.get("numberOfDataPoints", 0)
+    if kind == "unknown_PLPresent" and message.get("gridDefinitionTemplateNumber") == 0:
+        kind = _THINNED
+    if kind.startswith(("sh", "unstructured", "healpix", "unknown")) or message.get("alternativeRowScanning"):
+        raise HubwindError(
+            f"{label} is on a grid ({kind}) whose layout hubwind does not read",
+            "ask the provider for a regular grid, or convert it, as with cdo remapbil",
+        )
+    by_columns = bool(message.get("jPointsAreConsecutive"))
+    shape = (points,) if kind.startswith("reduced") else (message.get("Nj", 0), message.get("Ni", 0))
+    if not points or np.prod(shape, dtype=float) != points:
+        raise DamageError(f"a grid of {' × '.join(map(str, shape))} has {points:,} points")
+    check_size(label, (message.get("Nj", 1), points // max(message.get("Nj", 1), 1)), "cut it to your region first")
+    lat, lon = _places(message, kind, shape, by_columns)
+    if len(shape) == 1 or kind.startswith("regular"):
+        dims = ("points", "points") if len(shape) == 1 else ("y", "x")
+        named = zip(("latitude", "longitude"), dims, (lat, lon))
+        return GribGrid(
+            {name: (Variable((dim,), axis.shape, {}), axis) for name, dim, axis in named}, shape, by_columns
+        )
+    plane, crs = Variable(("y", "x"), shape, {}), Variable((), (), _projection(message))
+    return GribGrid({"latitude": (plane, lat), "longitude": (plane, lon), "crs": (crs, 0)}, shape, by_columns)
+
+
+def _thinned_places(message: Message) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of different lengths between the same two meridians, for which ecCodes gives no positions."""
+    lengths = message.array("pl")
+    if lengths.min() < 0 or lengths.sum() != message["numberOfDataPoints"]:
+        raise DamageError("the rows of a thinned grid do not add up")
+    lats, (first, last) = (
+        [message[f"{axis}Of{end}GridPointInDegrees"] for end in ("First", "Last")] for axis in ("latitude", "longitude")
+    )
+    span = -((first - last) % 360) if message["iScansNegatively"] else (last - first) % 360
+    whole = abs(span) * (1 + 1.5 / max(lengths.max() - 1, 1)) > 360
+    rows = [
+        first + np.linspace(0, np.copysign(360, span) if whole else span, length, endpoint=not whole)
+        for length in lengths
+    ]
+    return np.repeat(np.linspace(*lats, len(lengths)), lengths), np.concatenate(rows)
+
+
+def _places(message: Message, kind: str, shape: tuple[int, ...], by_columns: bool) -> tuple[np.ndarray, np.ndarray]:
+    lat, lon = _thinned_places(message) if kind == _THINNED else map(message.array, ("latitudes", "longitudes"))
+    if lat.size != np.prod(shape):
+        raise DamageError("a grid has the wrong number of points")
+    lat, lon = (axis.reshape(shape[::-1]).T if by_columns else axis.reshape(shape) for axis in (lat, lon))
+    return (lat[:, 0].copy(), lon[0].copy()) if kind.startswith("regular") else (lat, lon)
+
+
+def _projection(message: Message) -> dict[str, Any]:
+    def degrees(*keys: str) -> Any:
+        return next((float(found) for key in keys if (found := message.get(f"{key}InDegrees")) is not None), 0.0)
+
+    kind, earth = message["gridType"], {"earth_radius": float(message.get("radius") or 6_371_229)}
+    if kind == "lambert":
+        return earth | {
+            "grid_mapping_name": "lambert_conformal_conic",
+            "standard_parallel": [degrees("Latin1"), degrees("Latin2")],
+            "longitude_of_central_meridian": degrees("LoV"),
+            "latitude_of_projection_origin": degrees("LaD", "Latin1"),
+        }
+    if kind == "polar_stereographic":
+        return earth | {
+            "grid_mapping_name": kind,
+            "standard_parallel": degrees("LaD"),
+            "straight_vertical_longitude_from_pole": degrees("orientationOfTheGrid"),
+            "latitude_of_projection_origin": float(np.copysign(90, degrees("LaD"))),
+        }
+    if kind == "mercator":
+        centre = degrees("longitudeOfFirstGridPoint")
+        return earth | {
+            "grid_mapping_name": kind,
+            "standard_parallel": degrees("LaD"),
+            "longitude_of_projection_origin": centre,
+        }
+    if kind == "rotated_ll":
+        return earth | {
+            "grid_mapping_name": "rotated_latitude_longitude",
+            "grid_north_pole_latitude": -degrees("latitudeOfSouthernPole"),
+            "grid_north_pole_longitude": degrees("longitudeOfSouthernPole") - 180,
+        }
+    return {}

@@ -1,0 +1,35 @@
+"""What the user says of the files."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.fields import FIELDS, conversion
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Variables, units and heights by field, and the member to take."""
+
+    variables: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    heights: Mapping[str, float] = field(default_factory=dict)
+    select: Mapping[str, Any] = field(default_factory=dict)
+    overlap: str = "check"
+    records: str | None = None  # whether the wind's are "instants" or "means"
+
+    def __post_init__(self) -> None:
+        check_choice("overlap", self.overlap, ("check", "first", "last"))
+        if self.records is not None:
+            check_choice("kind of records", self.records, ("instants", "means"))
+        for name in (*self.variables, *self.units, *self.heights):
+            check_choice("field", name, FIELDS)
+        for name, units in self.units.items():
+            if not conversion(units, FIELDS[name].unit):
+                raise HubwindError(f"{units!r} is not a unit of {name}", f"give one such as {FIELDS[name].unit!r}")
+
+    def said(self, what: Mapping[str, Any], name: str) -> Any:
+        """What is said of a field, or of the speed that it is a component of."""
+        return what.get(name, what.get(re.sub("(east|north)ward_wind", "wind_speed", name)))
