@@ -1,11 +1,9 @@
-"""What a competent xarray user would write: python -m benchmarks.baseline FOLDER JOB OUTPUT [processes]
+"""What a competent xarray user would write: python -m benchmarks.baseline FOLDER JOB OUTPUT
 
 JOB is `read`, which only sums the fields, or a method. The script leaves out the histogram and the Weibull
 fit, the screening of values and the land mask, all of which hubwind's time includes.
 """
 
-import contextlib
-import os
 import sys
 from pathlib import Path
 
@@ -55,21 +53,12 @@ def statistics(data: xr.Dataset, method: str) -> xr.Dataset:
     return result.assign(**cycles, count=hub.count("time"))
 
 
-def main(folder: str, job: str, output: str, scheduler: str = "threads") -> None:
-    with contextlib.ExitStack() as stack:
-        if scheduler == "processes":
-            from distributed import Client
-
-            # Dask's default makes workers give all freed memory back at once, which slows this script badly.
-            os.environ["MALLOC_TRIM_THRESHOLD_"] = str(2**30)
-            os.environ["MALLOC_MMAP_THRESHOLD_"] = str(2**25)
-            local = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0}
-            stack.enter_context(Client(n_workers=len(os.sched_getaffinity(0)), threads_per_worker=1, **local))
-        quick = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "override"}
-        files = sorted(Path(folder).glob("*.nc"))
-        classic = files[0].open("rb").read(3) == b"CDF"
-        data = xr.open_mfdataset(files, chunks={"time": 35} if classic else {}, engine="netcdf4", **quick)
-        (data.sum("time", skipna=False) if job == "read" else statistics(data, job)).compute().to_netcdf(output)
+def main(folder: str, job: str, output: str) -> None:
+    quick = {"data_vars": "minimal", "coords": "minimal", "compat": "override", "join": "override"}
+    files = sorted(Path(folder).glob("*.nc"))
+    classic = files[0].open("rb").read(3) == b"CDF"
+    data = xr.open_mfdataset(files, chunks={"time": 35} if classic else {}, engine="netcdf4", **quick)
+    (data.sum("time", skipna=False) if job == "read" else statistics(data, job)).compute().to_netcdf(output)
 
 
 if __name__ == "__main__":

@@ -13,23 +13,25 @@ from hubwind.domain.grids import Grid
 FOLDER = Path("out/bench")
 JAPAN = Grid(np.round(48 - 0.1 * np.arange(250), 1), np.round(123 + 0.1 * np.arange(250), 1))
 GLOBE = Grid(90 - 0.25 * np.arange(721), 0.25 * np.arange(1440))
+COARSE = Grid(50 - 2.5 * np.arange(13), 120 + 2.5 * np.arange(13))
 SMALL = Grid(46 - 0.25 * np.arange(9), 140 + 0.25 * np.arange(13))
 # The mean, the spread and the unit of each field.
 FIELDS = {"u10": (2, 5, "m s**-1"), "v10": (-1, 5, "m s**-1"), "t2m": (289, 3, "K"), "sst": (290, 1.5, "K")}
+MORE = {"u100": (2.5, 6, "m s**-1"), "v100": (-1, 6, "m s**-1"), "d2m": (284, 1, "K")}
 _DISTINCT = 2
 _HOURS_TO_2003 = 902_880
 
 
-def _field(random: np.random.Generator, name: str, shape: tuple[int, ...]) -> np.ndarray:
+def field(random: np.random.Generator, name: str, shape: tuple[int, ...]) -> np.ndarray:
     """Smooth, with some grain, in steps of 1/1024 as ERA5's 16-bit GRIB leaves it."""
-    mean, spread, _ = FIELDS[name]
+    mean, spread, _ = (FIELDS | MORE)[name]
     coarse = random.normal(size=(shape[0], shape[1] // 12 + 2, shape[2] // 12 + 2)).astype(np.float32)
     smooth = np.stack([ndimage.zoom(plane, 12, order=1)[: shape[1], : shape[2]] for plane in coarse])
     grain = random.standard_normal(shape, np.float32) * np.float32(0.04)
     return np.round((mean + spread * (1.4 * smooth + grain)) * 1024) / 1024
 
 
-def _write(path: Path, grid: Grid, steps: int, old: bool, seed: int) -> None:
+def _write(path: Path, grid: Grid, steps: int, old: bool, more: bool, seed: int) -> None:
     random, land = np.random.default_rng(seed), cell_types(grid) == LAND
     with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_OFFSET" if old else "NETCDF4") as file:
         file.synthetic = "true"
@@ -37,7 +39,7 @@ def _write(path: Path, grid: Grid, steps: int, old: bool, seed: int) -> None:
             file.createDimension(name, len(values))
             file.createVariable(name, "f8", (name,))[:] = values
         file["time"].units = "hours since 1900-01-01"
-        for name, (mean, spread, units) in FIELDS.items():
+        for name, (mean, spread, units) in (FIELDS | MORE if more else FIELDS).items():
             dims = ("time", "latitude", "longitude")
             if old:
                 variable = file.createVariable(name, "i2", dims, fill_value=-32767)
@@ -47,11 +49,13 @@ def _write(path: Path, grid: Grid, steps: int, old: bool, seed: int) -> None:
                     name, "f4", dims, zlib=True, complevel=1, shuffle=True, fill_value=np.nan
                 )
             variable.units = units
-            values = _field(random, name, (steps, *grid.shape))
+            values = field(random, name, (steps, *grid.shape))
             variable[:] = np.ma.array(values, mask=np.broadcast_to(land & (name == "sst"), values.shape))
 
 
-def dataset(name: str, grid: Grid, files: int, steps: int, hours: int = 6, old: bool = False) -> Path:
+def dataset(
+    name: str, grid: Grid, files: int, steps: int, hours: int = 6, old: bool = False, more: bool = False
+) -> Path:
     """A folder of files of `steps` times each. After the first two, they are copies with later times."""
     folder = FOLDER / name
     if not (folder / "done").exists():
@@ -59,7 +63,7 @@ def dataset(name: str, grid: Grid, files: int, steps: int, hours: int = 6, old: 
         for number in range(files):
             path = folder / f"synthetic-{number:04}.nc"
             if number < _DISTINCT:
-                _write(path, grid, steps, old, number)
+                _write(path, grid, steps, old, more, number)
             else:
                 shutil.copyfile(folder / f"synthetic-{number % _DISTINCT:04}.nc", path)
             with netCDF4.Dataset(path, "r+") as file:

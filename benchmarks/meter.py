@@ -1,0 +1,55 @@
+"""The time and memory of whole processes."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from benchmarks import files
+
+Rows = Iterator[tuple[str, str, str]]
+HUBWIND = Path(sys.executable).with_name("hubwind")
+OURS, THEIRS = files.FOLDER / "ours.nc", files.FOLDER / "theirs.nc"
+# A child's peak memory starts from its parent's, so a small parent stands between.
+_METER = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+    def over(self, other: "Cost") -> str:
+        return f"{self.seconds / other.seconds:.2f} × ({self.seconds:.1f} and {other.seconds:.1f} s)"
+
+
+def costs(*commands: list[object], turns: int = 3) -> list[Cost]:
+    """Whole processes, in rotation: each one's least time and greatest memory."""
+    found: list[list[Cost]] = [[] for _ in commands]
+    for _ in range(turns):
+        for command, own in zip(commands, found):
+            started = time.perf_counter()
+            peak = subprocess.check_output([sys.executable, "-S", "-c", _METER, *map(str, command)])
+            own.append(Cost(time.perf_counter() - started, int(peak) * 1024 / 1e9))
+    return [Cost(min(one.seconds for one in own), max(one.gigabytes for one in own)) for own in found]
+
+
+def ours(folder: Path, *flags: object) -> list[object]:
+    return [HUBWIND, "map", folder, "-o", OURS, *flags]
+
+
+def check_agreement() -> None:
+    one = xr.load_dataset(OURS).sel(height=60)
+    other = xr.load_dataset(THEIRS).rename(latitude="lat", longitude="lon").sortby("lat")
+    sea = one.wind_speed.notnull().values
+    assert sea.mean() > 0.5
+    for name in set(other.data_vars) - {"square"}:
+        np.testing.assert_allclose(
+            one[name].values[..., sea], other[name].transpose(*one[name].dims).values[..., sea], 1e-4, err_msg=name
+        )
