@@ -17,8 +17,8 @@ NORTH_SEA = Grid(62 - 0.25 * np.arange(45), -4 + 0.25 * np.arange(57))
 _PARAMETERS = {"u10": 165, "v10": 166, "t2m": 167, "sst": 34}
 _FILL = 9999.0
 _OHSAWA = (
-    "_s=sqrt(var165*var165+var166*var166);"
-    "_r=196.2*(var167-var34+0.01952)/((var167+var34-0.0781)*sqr(max(_s,1e-4)));"
+    "_s=sqrt(u*u+v*v);"
+    "_r=196.2*(air-sst+0.01952)/((air+sst-0.0781)*sqr(max(_s,1e-4)));"
     "wind=_s*((_r<0)?0.0081/(0.09-25.5*min(_r,0))+1.08:1.17+25.5*min(_r,0.017))"
 )
 
@@ -74,7 +74,20 @@ def grib() -> Rows:
     folder = year(1, "grid_simple")
     paths = sorted(folder.glob("*.grib"))
     own, looked, bare = costs(ours(folder), [HUBWIND, "inspect", folder], _peer("eccodes", folder))
-    cdo = ["cdo", "-O", "-f", "nc", "-b", "F32", "-timmean", f"-expr,{_OHSAWA}", "-mergetime", *paths, THEIRS]
+    cdo = [
+        "cdo",
+        "-O",
+        "-f",
+        "nc",
+        "-b",
+        "F32",
+        "-timmean",
+        f"-expr,{_OHSAWA}",
+        "-chname,10u,u,10v,v,2t,air",
+        "-mergetime",
+        *paths,
+        THEIRS,
+    ]
     by_cdo, listed = costs(cdo, ["grib_ls", *paths], turns=1)
     theirs, mine = xr.load_dataset(THEIRS).wind.squeeze().values[::-1], xr.load_dataset(OURS).wind_speed.values[0]
     np.testing.assert_allclose(mine[~np.isnan(mine)], theirs[~np.isnan(mine)], 1e-4)

@@ -22,8 +22,10 @@ def _advance(x: Array, excess: Array, x_before: Array, excess_before: Array, is_
         here, gap = x[i], excess[i]
         ahead = here - secant_step(here, gap, x_before[i], excess_before[i])
         x[i] = ahead if is_open[i] else here
+        # What a secant step leaves is in proportion to the product of the last two excesses.
+        closing = converged(gap * excess_before[i] / here, here) & converged(0.02 * gap, here)
         x_before[i], excess_before[i] = here, gap
-        is_open[i] &= is_present(ahead) & (not converged(0.5 * gap, here))
+        is_open[i] &= is_present(ahead) & (not (closing | converged(0.5 * gap, here)))
         count += is_open[i]
     return count
 

@@ -1,6 +1,7 @@
 """Every private part of numba that hubwind relies on. test_numba_private.py fails plainly if one goes."""
 
 import contextlib
+import logging
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,9 +19,12 @@ class ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # The public method refreshes the context, which imports backends that only a compilation needs.
+        found = None
         with contextlib.suppress(Exception):
-            return self._load_overload(sig, target_context)
-        return None
+            found = self._load_overload(sig, target_context)
+        if found is None:
+            logging.getLogger("hubwind_kernels").info("compiling for these settings, once; later runs start at once")
+        return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(Exception):

@@ -1,6 +1,7 @@
 """Messages and progress on standard error: a bar on a terminal, plain lines in a log."""
 
 import contextlib
+import logging
 import sys
 import time
 import warnings
@@ -30,6 +31,21 @@ def printing_warnings() -> Iterator[None]:
         warnings.simplefilter("always", HubwindWarning)
         warnings.showwarning = show
         yield
+
+
+class _Once(logging.Handler):
+    said = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self.said:
+            say(record.getMessage())
+        self.said = True
+
+
+def announce_compiling() -> None:
+    kernels = logging.getLogger("hubwind_kernels")
+    kernels.setLevel(logging.INFO)
+    kernels.addHandler(_Once())
 
 
 @contextlib.contextmanager

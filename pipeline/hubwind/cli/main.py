@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from hubwind.cli.commands import COMMANDS
-from hubwind.cli.console import printing_warnings, say
+from hubwind.cli.console import announce_compiling, printing_warnings, say
 from hubwind.cli.parser import parse
 from hubwind.domain.errors import HubwindError
 
@@ -42,6 +42,7 @@ def run() -> None:
     signal.signal(signal.SIGTERM, _terminate)
     # Imports make millions of objects that never die, and looking them over takes a fifth of a small job.
     gc.set_threshold(200_000, 10, 10)
+    announce_compiling()
     status = main(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -38,10 +38,10 @@ class Layout(NamedTuple):
         shape = (*one.shape, self.levels if one.per_height else 1, *(() if one.by == "time" else cells))
         return (groups, *shape) if one.by else shape
 
-    def zeros(self, times: Timeline, cells: tuple[int, ...]) -> "Sums":
+    def zeros(self, times: Timeline, cells: tuple[int, ...], zeros: Any = np.zeros) -> "Sums":
         labels = {by: np.unique(values) for by, values in labels_of(times).items()}
         arrays = {
-            name: np.zeros(self.shape_of(name, len(labels.get(one.by, ())), cells), one.dtype)
+            name: zeros(self.shape_of(name, len(labels.get(one.by, ())), cells), one.dtype)
             for name, one in self.sums.items()
         }
         return Sums(self.sums, arrays, labels)

@@ -54,7 +54,9 @@ def inspection(config: Config) -> Iterator[str]:
     yield "method auto at {} m: {}, because {}".format(
         listed(f"{z:g}" for z in heights), *best_method(surface, heights)
     )
-    models = [name for name in ROUGHNESS_MODELS if can_run(surface, ProfileOptions("log", name))]
+    # The coastline gives a fetch wherever there is a direction, and working it out takes a second.
+    fetched = surface.assign(fetch=surface["wind_speed"]) if "wind_direction" in surface else surface
+    models = [name for name in ROUGHNESS_MODELS if can_run(fetched, ProfileOptions("log", name))]
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
     yield (
         "roughness models that can run: "

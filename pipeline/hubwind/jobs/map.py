@@ -1,5 +1,6 @@
 """The job itself: a config to a map on disk."""
 
+import contextlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from hubwind.engine.cluster import scheduled
 from hubwind.engine.schedule import Progress
 from hubwind.jobs.config import Config
 from hubwind.jobs.fingerprint import fingerprints
-from hubwind.jobs.hub_winds import check_series, write_series
+from hubwind.jobs.hub_winds import check_series, spooling, write_series
 from hubwind.jobs.inputs import Files, open_inputs, read_recipe, reference_for
 from hubwind.jobs.parts import check_replaceable, join_parts, part_attrs
 from hubwind.mapping.finish import finish
@@ -52,10 +53,11 @@ def make_map(config: Config, listener: Listener) -> None:
     check_series(config, surface)
     recipe, target = read_recipe(config), _target(config, Grid.of(surface))
     checkpoint = Checkpoint(output, marks[:1] if surface.attrs["reread"] else marks, config.checkpoint, read_checkpoint)
-    with scheduled(config.workers, config.scheduler, config.cluster):
+    with scheduled(config.workers, config.scheduler, config.cluster), contextlib.ExitStack() as scratch:
         work = plan_pass(surface, [recipe], config.scale, reference, config.calibration)
         if "method" not in config.model_fields_set:
             advise(surface, recipe.heights, work.parts[0].attrs)
+        scratch.enter_context(spooling(config, work, surface))
         part = checkpoint.run(work, work.share(*numbers) if numbers else None, listener.progress, listener.say)
         part.attrs |= {"config": config.to_toml(), "fingerprint": marks[0]}
         if numbers:

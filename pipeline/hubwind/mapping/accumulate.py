@@ -9,6 +9,7 @@ from hubwind.domain.notes import tally
 from hubwind.domain.sums import Layout, Sums
 from hubwind.domain.surface import MOSTLY, screened
 from hubwind.domain.timeline import Timeline
+from hubwind.mapping.spool import Spool
 from hubwind.profile.layer import Fields
 from hubwind.profile.prepare import Profile
 from hubwind.statistics.recipe import Recipe
@@ -31,11 +32,12 @@ class Member:
     profile: Profile
     seasons: np.ndarray  # the weight of a record in each calendar month, by the clock alone
 
-    def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> None:
+    def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> Records:
         flat = SimpleNamespace(**sums.with_flat_cells())
         records = self._records(fields, times, cells, sums, flat)
         for statistic in statistics_of(self.recipe):
             statistic.add(records, flat)
+        return records
 
     def _records(
         self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums, flat: SimpleNamespace
@@ -92,6 +94,7 @@ class MapAdder:
     """Makes several maps from one read. They differ only in their profiles."""
 
     members: list[Member]
+    spool: Spool | None = None
 
     @property
     def layouts(self) -> list[Layout]:
@@ -103,7 +106,9 @@ class MapAdder:
             piece = slice(start, start + steps)
             usable = self._usable({name: one if len(one) == 1 else one[piece] for name, one in fields.items()})
             for member, own in zip(self.members, sums):
-                member.add(usable, times[piece], cells, own)
+                records = member.add(usable, times[piece], cells, own)
+            if self.spool:
+                self.spool.keep(records)
 
     def _usable(self, given: Fields) -> Fields:
         """Without what is impossible or frozen, which is counted."""

@@ -19,6 +19,7 @@ from hubwind.domain.seasons import month_counts, month_weights
 from hubwind.domain.surface import MOSTLY, as_record, field_of, land_fraction, on_grid
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.turbine import Turbine
+from hubwind.engine import scratch
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Pass
 from hubwind.mapping.accumulate import MapAdder, Member
@@ -70,7 +71,9 @@ def plan_pass(
     parts = []
     for member, fields, attrs in planned:
         arrays |= {name: on_grid(field, surface, grid) for name, field in fields.items() if name not in arrays}
-        sums = layout_of(member.recipe).zeros(times[:0], grid.shape)
+        layout = layout_of(member.recipe)
+        large = layout.bytes_per_cell() * land.size > scratch.LARGE_MAP_BYTES
+        sums = layout.zeros(times[:0], grid.shape, scratch.zeros if large else np.zeros)
         parts.append(Part(member.recipe, grid, land, times.calendar, sums, attrs))
     arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
     arrays["land"] = xr.DataArray(fraction, dims=grid.dims)

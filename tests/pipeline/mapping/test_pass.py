@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from weather import ohsawa_of, random_surface, save_surface
 
 import hubwind
-from hubwind.engine import schedule
+from hubwind.engine import schedule, scratch
 
 TIMES = pd.date_range("2003-11-20", "2005-02-10", freq="30h")
 SURFACE = random_surface(TIMES, (5, 4))
@@ -166,3 +166,11 @@ def test_cells_with_too_little_data_are_missing():
         and climate["count"][0, 0] == 100
         and "1 sea cells are missing" in climate.warnings
     )
+
+
+def test_sums_on_disk_give_the_same_map(monkeypatch):
+    surface = random_surface(pd.date_range("2004", periods=200, freq="6h"))
+    expected = hubwind.wind_climate(surface, statistics="all")
+    monkeypatch.setattr(scratch, "LARGE_MAP_BYTES", 0)
+    monkeypatch.setattr(scratch, "LARGE_ARRAY_BYTES", 500)
+    xr.testing.assert_identical(hubwind.wind_climate(surface, statistics="all"), expected)
