@@ -8,7 +8,7 @@ HUBWIND = $(BIN)/hubwind
 # hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
 NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
 
-.PHONY: map netcdf figures report calibrate fetch part merge test lowest lint bench accuracy notebooks clean
+.PHONY: map netcdf figures report zones atlas calibrate fetch part merge test handoffs lowest lint bench accuracy notebooks clean
 
 map: figures
 
@@ -20,6 +20,12 @@ figures: netcdf
 
 report: netcdf
 	@$(HUBWIND) report --config "$(CONFIG)" --update
+
+zones: netcdf
+	@$(HUBWIND) zones --config "$(CONFIG)"
+
+atlas: netcdf
+	@$(HUBWIND) atlas --config "$(CONFIG)" --update
 
 calibrate: $(NEEDS)
 	$(HUBWIND) calibrate --config "$(CONFIG)"
@@ -38,6 +44,10 @@ merge: $(NEEDS)
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+# PyPSA and PyWake as judges of what we hand them.
+handoffs: $(VENV)/.dev $(VENV)/.handoffs
+	$(BIN)/pytest tests/pipeline/zones/test_handoffs.py
+
 # The tests, on the lowest versions that pyproject.toml allows.
 lowest: $(VENV)/.dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python out/lowest
@@ -50,6 +60,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	@if command -v npx >/dev/null; then npx --yes @biomejs/biome@2.6.11 check; else echo "no npx: the atlas's script is not linted"; fi
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed $(ONLY)
@@ -76,6 +87,6 @@ $(VENV)/.extras: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[all]'
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.installed
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.handoffs: $(VENV)/.%: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

@@ -20,6 +20,7 @@ _HOMES = {
     "compare_models": "mapping.compare",
     "calibrate": "jobs.calibration",
     "match_mean": "mapping.match",
+    "summarise_zones": "zones.summary",
     "read_site": "jobs.site",
     "assess_site": "jobs.site",
 }

@@ -42,25 +42,42 @@ def plot(arguments: Arguments) -> None:
     from hubwind.jobs.config import FigureSettings
 
     origin = arguments.get("config")
-    shared = {key: arguments.pop(key) for key in ("config", "sites", "update") if key in arguments}
-    config = _config(shared | ({"output": arguments.pop("map")} if "map" in arguments else {}))
-    if config.output is None:
-        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
+    shared = ("config", "map", "sites", "update", "zones", "zone_name", "depth", "depth_positive")
+    config = _product_config({key: arguments.pop(key) for key in shared if key in arguments}, "output")
     if origin and not arguments:
         products.draw_all(config, origin, say)
     else:
         figure = FigureSettings.parse({"output": config.output.with_suffix(".png")} | arguments, "the command line")
-        products.draw(config.output, figure, config.sites, say)
+        products.draw(config, figure, say)
+
+
+def _product_config(arguments: Arguments, key: str) -> Any:
+    """For a command that reads a map, and whose output is the config's `key`."""
+    config = _config({{"output": key, "map": "output"}.get(name, name): value for name, value in arguments.items()})
+    if config.output is None:
+        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
+    return config
 
 
 def report(arguments: Arguments) -> None:
     from hubwind.jobs import products
 
     origin, title, height = arguments.get("config"), arguments.pop("title", None), arguments.pop("height", None)
-    if "map" not in arguments and not origin:
-        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
-    config = _config({{"output": "report", "map": "output"}.get(key, key): value for key, value in arguments.items()})
-    products.write_report(config, origin, title, height, say)
+    products.write_report(_product_config(arguments, "report"), origin, title, height, say)
+
+
+def atlas(arguments: Arguments) -> None:
+    from hubwind.jobs import products
+
+    origin, title = arguments.get("config"), arguments.pop("title", None)
+    products.write_atlas(_product_config(arguments, "atlas"), origin, title, say)
+
+
+def zones(arguments: Arguments) -> None:
+    from hubwind.jobs.zones import run_zones
+
+    windio = arguments.pop("windio", None)
+    print(run_zones(_product_config(arguments, "zone_table"), windio, say))
 
 
 def export(arguments: Arguments) -> None:
@@ -118,5 +135,6 @@ def sample(arguments: Arguments) -> None:
 
 
 COMMANDS = {"map": make_map} | {
-    one.__name__: one for one in (merge, plot, report, export, inspect, compare, calibrate, site, fetch, sample)
+    one.__name__: one
+    for one in (merge, plot, report, atlas, zones, export, inspect, compare, calibrate, site, fetch, sample)
 }

@@ -78,6 +78,26 @@ _SITE: Options = [("--site", "NAME=LAT,LON", "a named point", _PAIRS | {"dest": 
 _UPDATE: Options = [("--update", "", "do nothing if the output is up to date", _FLAG)]
 _HEIGHT: Options = [("--height", "Z", "one of the map's heights", {"type": float})]
 _AT: Options = [("--at", "LAT,LON", "a point", {})]
+_ZONES: Options = [
+    ("--zones", "FILE", "polygons, as GeoJSON, GeoPackage, shapefile or KML", {}),
+    ("--zone-name", "COLUMN", "the column that names them (default: name, or the like)", {}),
+]
+_DEPTH: Options = [
+    ("--depth", "FILE", "elevations or depths in m, such as GEBCO's, as NetCDF or GeoTIFF", {}),
+    ("--depth-positive", "WAY", "up or down (default: as its values at sea show)", {}),
+]
+_POTENTIAL: Options = [
+    *_ZONES,
+    *_DEPTH,
+    ("--exclude", "FILE", "polygons to leave out", _MANY),
+    ("--min-depth", "M", "the shallowest sea that counts (default: 0)", {}),
+    ("--fixed-depth", "M", "the deepest for fixed foundations (default: 60)", {}),
+    ("--max-depth", "M", "the deepest for floating ones (default: 1000)", {}),
+    ("--min-distance", "KM", "from the shore", {}),
+    ("--max-distance", "KM", "from the shore", {}),
+    ("--min-wind-speed", "M/S", "the least mean that counts", {}),
+    ("--capacity-density", "MW/KM2", "of turbines (default: 3)", {}),
+]
 
 # The summary, the positional argument and how many, what -o names, and the options.
 _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
@@ -100,6 +120,16 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
             ("--series", "FILE", "also write the time series, as .nc, .zarr, or .csv at the sites", _MANY),
             ("--series-corrected", "", "correct the series to the long term, as the map is", _FLAG),
             *_SITE,
+            (
+                "--loss",
+                "NAME=SHARE",
+                "a share of the energy that is lost, as in wake=0.08",
+                _PAIRS | {"dest": "losses"},
+            ),
+            ("--wake-speed-loss", "SHARE", "wakes as a cut in speed, which leaves the peak output whole", {}),
+            ("--curve-smoothing", "M/S", "the spread of speeds over a farm, for net energy", {}),
+            ("--zone-series", "FILE.csv", "also write each zone's capacity factor through time, for PyPSA", {}),
+            *_POTENTIAL,
             ("--part", "I/N", "do one part of a job array, for merge", {}),
             ("--checkpoint", "SECONDS", "time between checkpoints (default: 60; 0 for none)", {}),
             *_UPDATE,
@@ -125,17 +155,35 @@ _COMMANDS: dict[str, tuple[str, tuple[str, str, str | None], str, Options]] = {
             ("--size", "W,H", "in inches", {}),
             ("--title", "TEXT", "the first line of the heading", {}),
             *_SITE,
+            *_ZONES,
+            *_DEPTH,
             *_UPDATE,
         ],
     ),
+    "zones": (
+        "write the wind, the area and the potential of each zone as a table",
+        ("map", "MAP.nc", "?"),
+        "TABLE.csv",
+        [
+            _READING[0],
+            *_POTENTIAL,
+            ("--windio", "FOLDER", "also write a windIO resource for each zone", {"type": Path}),
+        ],
+    ),
+    "atlas": (
+        "write one HTML file to pan, zoom and click through, with no network",
+        ("map", "MAP.nc", "?"),
+        "ATLAS.html",
+        [_READING[0], *_SITE, *_ZONES, ("--title", "TEXT", "the atlas's title", {}), *_UPDATE],
+    ),
     "report": (
-        "write one HTML file with maps, site tables and provenance",
+        "write one HTML file with findings, maps, zones, sites and provenance",
         ("map", "MAP.nc", "?"),
         "REPORT.html",
-        [_READING[0], *_SITE, *_HEIGHT, ("--title", "TEXT", "the report's title", {}), *_UPDATE],
+        [_READING[0], *_SITE, *_HEIGHT, *_POTENTIAL, ("--title", "TEXT", "the report's title", {}), *_UPDATE],
     ),
     "export": (
-        "write a map as .tif, .wrg, .tab or .csv",
+        "write a map as .tif, .wrg, .tab, .csv or windIO's .yaml",
         ("map", "MAP.nc", None),
         "FILE",
         [

@@ -12,7 +12,7 @@ from hubwind.domain.notes import warn
 from hubwind.domain.seasons import has_every_month, is_annual, month_counts
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables, times_of
-from hubwind.statistics.energy import Energy
+from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.recipe import LONG_TERM_CLASSES, Recipe
 from hubwind.statistics.table import rescale
 from hubwind.statistics.uncertainty import Uncertainty
@@ -119,8 +119,8 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
     VARIABLES.put(climate, "long_term_factor", factor)
     VARIABLES.put(climate, "long_term_uncertainty", error * factor)
     Uncertainty(recipe).assess(climate, estimate.spread, estimate.years)
-    if recipe.turbine:
-        Energy(recipe).add_annual(climate)
+    for energy in energies_of(recipe):
+        energy.add_annual(climate)
 
 
 def _standard_error(residuals: np.ndarray, counts: np.ndarray, times: Timeline) -> np.ndarray:

@@ -6,7 +6,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.notes import warn
 from hubwind.domain.variables import Variable, Variables
-from hubwind.statistics.energy import Energy
+from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.table import rescale
 
@@ -41,10 +41,10 @@ def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label
         applied = np.broadcast_to(np.nan_to_num(factor, nan=1.0), climate["wind_speed"].shape)
         recipe = Recipe.from_json(climate.attrs["recipe"])
         rescale(climate, recipe, applied)
-        if recipe.turbine:
-            Energy(recipe).add_annual(climate)
+        for energy in energies_of(recipe):
+            energy.add_annual(climate)
     VARIABLES.put(climate, "match_factor", factor[None])
     climate.attrs["matched_to"] = f"{label} at {height:g} m"
-    for name in {"wind_speed_uncertainty", "annual_energy_p90"} & set(climate):
+    for name in {"wind_speed_uncertainty", "annual_energy_p90", "net_annual_energy_p90"} & set(climate):
         climate[name].attrs["comment"] += " The error of the matched atlas is left out too."
     return climate

@@ -51,6 +51,7 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     )
     parts += [f"matched to {attrs['matched_to']}"] if "matched_to" in attrs else []
     parts += [f"speeds scaled by {attrs['speed_scale']}"] if "speed_scale" in attrs else []
-    parts += [attrs["turbine"]] if name.startswith(("capacity", "annual_energy")) and "turbine" in attrs else []
+    parts += [attrs["turbine"]] if name.startswith(("capacity", "annual_energy", "net_")) and "turbine" in attrs else []
+    parts += [f"losses: {attrs['losses']}"] if name.startswith("net_") else []
     text = " · ".join(filter(None, parts))
     return text[:1].upper() + text[1:]

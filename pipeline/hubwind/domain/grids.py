@@ -218,24 +218,40 @@ class Grid:
         outside = np.isnan(rows + columns)
         return np.where(outside, np.nan, rows), np.where(outside, np.nan, columns)
 
-    def _locate_curved(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _steps_from_nearest(self, points: np.ndarray) -> tuple[Positions, np.ndarray]:
+        """The rows and columns of points, and whether each is within a cell's side of a cell's middle."""
         from scipy.spatial import KDTree
 
-        cells = unit_vectors(self.lat, self.lon)
+        cells = self._middles
         distance, nearest = KDTree(cells.reshape(-1, 3)).query(points)
         near = np.unravel_index(nearest, self.shape)
-        axes = np.stack([_tangent(cells, axis)[near] for axis in (0, 1)], -1)
+        axes = np.stack([tangent[near] for tangent in self._tangents], -1)
         shift = (np.linalg.pinv(axes) @ (points - cells[near])[..., None])[..., 0]
-        side = np.linalg.norm(axes, axis=-2).max(-1)
+        close = distance <= np.linalg.norm(axes, axis=-2).max(-1) + 1e-5
+        return (near[0] + shift[..., 0], near[1] + shift[..., 1]), close
+
+    @property
+    def _middles(self) -> np.ndarray:
+        return unit_vectors(self.lat, self.lon)
+
+    @property
+    def _tangents(self) -> list[np.ndarray]:
+        return [_tangent(self._middles, axis) for axis in (0, 1)]
+
+    def _locate_curved(self, points: np.ndarray) -> Positions:
+        positions, close = self._steps_from_nearest(points)
         rows, columns = (
-            np.where(
-                (np.abs(shift[..., axis] + near[axis] - (size - 1) / 2) <= size / 2 + 0.01) & (distance <= side + 1e-5),
-                np.clip(near[axis] + shift[..., axis], 0, size - 1),
-                np.nan,
-            )
-            for axis, size in enumerate(self.shape)
+            np.where((np.abs(at - (size - 1) / 2) <= size / 2 + 0.01) & close, np.clip(at, 0, size - 1), np.nan)
+            for at, size in zip(positions, self.shape)
         )
         return rows, columns
+
+    def position(self, lat: Any, lon: Any) -> Positions:
+        """The fractional row and column of points, which run on beyond the grid: `point_at`, turned around."""
+        if not self.regular:
+            return self._steps_from_nearest(unit_vectors(lat, lon))[0]
+        lon = wrapped(lon, (self.lon[0] + self.lon[-1]) / 2 - 180)
+        return _unbounded(lat, self.lat, self.spacing or 0.25), _unbounded(lon, self.lon, self.spacing or 0.25)
 
     def point_at(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latitude and longitude at fractional rows and columns, which may lie beyond the outer cells' middles."""
@@ -245,11 +261,10 @@ class Grid:
             tall, wide = (np.gradient(axis) if len(axis) > 1 else np.array([single]) for axis in (self.lat, self.lon))
             lat = np.clip(self.lat[row] + (rows - row) * tall[row], -90, 90)
             return lat, self.lon[column] + (columns - column) * wide[column]
-        cells = unit_vectors(self.lat, self.lon)
         x, y, z = np.moveaxis(
-            cells[row, column]
-            + (rows - row)[..., None] * _tangent(cells, 0)[row, column]
-            + (columns - column)[..., None] * _tangent(cells, 1)[row, column],
+            self._middles[row, column]
+            + (rows - row)[..., None] * self._tangents[0][row, column]
+            + (columns - column)[..., None] * self._tangents[1][row, column],
             -1,
             0,
         )
@@ -263,7 +278,7 @@ class Grid:
 
     def bearing_of_y(self) -> np.ndarray:
         """Degrees clockwise from true north to the grid's y axis."""
-        up = _tangent(unit_vectors(self.lat, self.lon), 0)
+        up = self._tangents[0]
         east, north = unit_vectors(np.zeros_like(self.lat), self.lon + 90), unit_vectors(self.lat + 90, self.lon)
         return np.degrees(np.arctan2((up * east).sum(-1), (up * north).sum(-1)))
 
@@ -277,6 +292,12 @@ def _position(values: np.ndarray, axis: np.ndarray, margin: float) -> np.ndarray
     order = np.argsort(axis)
     inside = (values >= axis.min() - margin) & (values <= axis.max() + margin)
     return np.where(inside, np.interp(values, axis[order], order), np.nan)
+
+
+def _unbounded(values: Any, axis: np.ndarray, single: float) -> np.ndarray:
+    first, last = np.diff(axis)[[0, -1]] if len(axis) > 1 else (single, single)
+    beyond = np.minimum(values - axis[0], 0) / first + np.maximum(values - axis[-1], 0) / last
+    return np.interp(values, axis, np.arange(len(axis))) + beyond
 
 
 def interpolated(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, reach: float = 0.0) -> np.ndarray:

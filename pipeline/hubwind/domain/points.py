@@ -69,7 +69,7 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
             "wind_speed_hourly": "--statistics daily_cycle",
             "histogram": "--statistics histogram",
         }
-        how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine")
+        how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine") | {"net_": "a turbine and losses"}
         flags = [flag for start, flag in how.items() if name.startswith(start)]
         raise HubwindError(f"the map has no {name}", f"make it with {flags[0]}" if flags else suggestion(name, known))
     return climate[name]

@@ -1,7 +1,7 @@
 """The distance to the built-in coast."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,20 +42,35 @@ def _kilometres(chord: np.ndarray) -> np.ndarray:
     return 2 * np.arcsin(np.minimum(chord, 2) / 2) * EARTH_RADIUS / 1000
 
 
+class Shore(NamedTuple):
+    """`near` has the coast in `box`."""
+
+    box: Box
+    near: Any
+
+    @classmethod
+    def around(cls, grid: Grid, step: float) -> "Shore":
+        west, south, east, north = grid.box
+        wider = min(_NEAR / np.cos(np.radians(min(max(-south, north) + _NEAR, 89))), 180)
+        box = Box(west - wider, south - _NEAR, east + wider, north + _NEAR)
+        return cls(box, _coast_tree(box, "i" if (east - west) * (north - south) < _LARGE else "l", step))
+
+    def distance(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """In km."""
+        points, box = unit_vectors(lat, lon), self.box
+        chords = self.near.query(points, eps=0.002)[0] if self.near else np.full(len(points), np.inf)
+        far = (chords > np.radians(_NEAR)) & (box.east - box.west < 360 or box.north - box.south < 180)
+        if far.any():  # a nearer coast may lie outside the box
+            chords[far] = np.minimum(chords[far], _world_tree().query(points[far], eps=0.002)[0])
+        return _kilometres(chords)
+
+
 def shore_distance(grid: Grid, wanted: np.ndarray) -> np.ndarray:
     """In km from the middle of each `wanted` cell, and missing in the others."""
-    points = unit_vectors(*(axis[wanted] for axis in grid.mesh()))
-    west, south, east, north = grid.box
-    wider = min(_NEAR / np.cos(np.radians(min(max(-south, north) + _NEAR, 89))), 180)
-    box = Box(west - wider, south - _NEAR, east + wider, north + _NEAR)
-    detail = "i" if (east - west) * (north - south) < _LARGE else "l"
-    near = _coast_tree(box, detail, max(grid.spacing / 10, 0.005))
-    chords = near.query(points, eps=0.002)[0] if near else np.full(len(points), np.inf)
-    far = (chords > np.radians(_NEAR)) & (box.east - box.west < 360 or box.north - box.south < 180)
-    if far.any():  # a nearer coast may lie outside the box
-        chords[far] = np.minimum(chords[far], _world_tree().query(points[far], eps=0.002)[0])
     distance = np.full(grid.shape, np.nan, np.float32)
-    distance[wanted] = _kilometres(chords)
+    distance[wanted] = Shore.around(grid, max(grid.spacing / 10, 0.005)).distance(
+        *(axis[wanted] for axis in grid.mesh())
+    )
     return distance
 
 

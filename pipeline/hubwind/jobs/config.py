@@ -22,6 +22,7 @@ from hubwind.read.hints import Hints
 from hubwind.read.land import LAND_MASKS
 from hubwind.read.tables.turbines import TURBINES, turbine_key
 from hubwind.statistics.recipe import MapOptions, Recipe
+from hubwind.zones.options import ZoneOptions
 
 Point = Annotated[Numbers, AfterValidator(lambda place: list(point_of(place)))]
 Selection = dict[str, str | float]
@@ -50,8 +51,8 @@ class FetchSettings(Settings):
     url: str | None = None
 
 
-class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type: ignore[misc]  # pydantic freezes it
-    """The fields of the three kinds of options are keys too."""
+class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions, ZoneOptions):  # type: ignore[misc]  # pydantic freezes it
+    """The fields of the four kinds of options are keys too."""
 
     coefficients: Numbers | None = None
     inputs: Places = Field(default_factory=list)
@@ -82,6 +83,14 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type:
     series_corrected: bool = False
     models: Words = Field(default_factory=list)
     report: Place | None = None
+    atlas: Place | None = None
+    losses: dict[str, Number] = Field(default_factory=dict)
+    zones: Place | None = None
+    zone_name: str | None = None
+    depth: Place | None = None
+    exclude: Places = Field(default_factory=list)
+    zone_table: Place | None = None
+    zone_series: Place | None = None
     workers: int | None = Field(default=None, ge=1, le=4096)
     scheduler: str | None = None
     part: str | None = None
@@ -111,6 +120,9 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type:
             Box.of(self.bbox)
         self.part_numbers()
         CalibrationOptions.__post_init__(self)
+        ZoneOptions.__post_init__(self)
+        if self.zone_series and self.zone_series.suffix.lower() != ".csv":
+            raise HubwindError(f"the zones' series is a CSV file, and not {self.zone_series.name}", "end it in .csv")
         if (self.match_mean is None) != (self.match_height is None):
             raise HubwindError("match_mean and match_height go together", "give the raster, and its height in m")
         return self
@@ -130,6 +142,16 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions):  # type:
         if self.part and not (match and 1 <= int(match[1]) <= int(match[2])):
             raise HubwindError(f"cannot read the part {self.part!r}", "give I/N, with I from 1 to N")
         return (int(match[1]), int(match[2])) if match else None
+
+    def zone_files(self) -> list[Path]:
+        return [path for path in (self.zones, self.depth, *self.exclude) if path]
+
+    def zone_series_paths(self) -> dict[float, Path]:
+        """One for each height. Where there are several, their names say which."""
+        path, heights = self.zone_series, sorted(set(self.height))
+        if path is None:
+            return {}
+        return {z: path if len(heights) == 1 else path.with_stem(f"{path.stem}-{z:g}m") for z in heights}
 
     def needed_output(self) -> Path:
         if self.output is None:

@@ -33,6 +33,7 @@ class Files(NamedTuple):
             for one in (config.turbine, config.scale, config.calibration, config.match_mean)
             if isinstance(one, str | Path)
         ]
+        named += config.zone_files() if config.zone_series else []
         reference = find_files(config.reference) if config.reference else []
         return cls(find_files(config.inputs), reference, [path for path in named if path.is_file()])
 

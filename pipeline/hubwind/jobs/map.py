@@ -12,9 +12,11 @@ from hubwind.correct.match import match_in_place
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.stored import stored_attrs, write_stored
+from hubwind.domain.surface import MOSTLY, land_fraction
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.checkpoint import Checkpoint
 from hubwind.engine.cluster import scheduled
+from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
 from hubwind.jobs.config import Config
 from hubwind.jobs.fingerprint import fingerprints
@@ -40,7 +42,7 @@ class Listener(NamedTuple):
 
 def make_map(config: Config, listener: Listener) -> None:
     output, numbers, files = config.needed_output(), config.part_numbers(), Files.of(config)
-    for path in (output, *config.series):
+    for path in (output, *config.series, *filter(None, [config.zone_series])):
         check_writable(path, files.every())
     if config.part:
         check_replaceable(output, config.part)
@@ -54,7 +56,7 @@ def make_map(config: Config, listener: Listener) -> None:
     recipe, target = read_recipe(config), _target(config, Grid.of(surface))
     checkpoint = Checkpoint(output, marks[:1] if surface.attrs["reread"] else marks, config.checkpoint, read_checkpoint)
     with scheduled(config.workers, config.scheduler, config.cluster), contextlib.ExitStack() as scratch:
-        work = plan_pass(surface, [recipe], config.scale, reference, config.calibration)
+        work = plan_pass(surface, [recipe], config.scale, reference, config.calibration, _zone_areas(config, surface))
         if "method" not in config.model_fields_set:
             advise(surface, recipe.heights, work.parts[0].attrs)
         scratch.enter_context(spooling(config, work, surface))
@@ -66,13 +68,33 @@ def make_map(config: Config, listener: Listener) -> None:
             climate = _matched(finish(part, reference), config, target)
             write_series(config, work, surface, climate, listener.say)
             write_map(_as_asked(climate, config), output)
+            _write_zone_series(config, part, climate, listener)
     checkpoint.remove()
     listener.say(f"wrote {output}")
 
 
 def _is_current(config: Config, mark: str) -> bool:
     made_alike = stored_attrs(config.needed_output()).get("fingerprint") == mark
-    return made_alike and all(path.exists() for path in config.series)
+    series = [] if config.part else [*config.series, *config.zone_series_paths().values()]
+    return made_alike and all(path.exists() for path in series)
+
+
+def _zone_areas(config: Config, surface: xr.Dataset) -> Any:
+    if config.zone_series is None:
+        return None
+    from hubwind.jobs.zones import zoning_of  # whose libraries a plain map need not wait for
+    from hubwind.zones.series import area_matrix
+
+    grid = Grid.of(surface)
+    sea = land_fraction(surface, grid) < MOSTLY
+    return area_matrix(zoning_of(config, grid, sea), sea.size)
+
+
+def _write_zone_series(config: Config, part: Part, climate: xr.Dataset, listener: Listener) -> None:
+    if part.recipe.zones:
+        from hubwind.jobs.zones import write_zone_series
+
+        write_zone_series(config, part, climate, listener.say)
 
 
 def _target(config: Config, grid: Grid) -> np.ndarray | None:
@@ -100,4 +122,5 @@ def merge_parts(paths: list[Path], flags: dict[str, Any], listener: Listener) ->
         reference = reference_for(config, files, part.grid, Timeline(part.sums.seconds, part.calendar))
         climate = _matched(finish(part, reference), config, _target(config, part.grid))
     write_map(_as_asked(climate, config), config.needed_output())
+    _write_zone_series(config, part, climate, listener)
     listener.say(f"wrote {config.output}")

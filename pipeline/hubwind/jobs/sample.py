@@ -13,6 +13,7 @@ from hubwind.domain.coastline import LAND, cell_types
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.files import replacing, write_text
 from hubwind.domain.grids import Grid
+from hubwind.jobs.sample_zones import write_sample_zones
 
 _SEED, _WAVES = 2007, 24
 _TIMES = pd.date_range("1976-01-01", "2005-12-31 18:00", freq="6h")
@@ -34,13 +35,19 @@ period = "2003/2005"
 reference = "reference"
 reference_period = "1976/2005"
 statistics = ["sectors"]
-
+{zones}
 [sites]
 "Off Akita" = [39.9, 139.2]
 "Off Choshi" = [35.6, 141.5]
 
 [[figure]]
 output = "japan.png"
+"""
+_ZONE_KEYS = """\
+turbine = "synthetic-5MW.csv"
+losses = { wake = 0.08, availability = 0.05, electrical = 0.02 }
+zones = "synthetic-zones.geojson"
+depth = "synthetic-depth.nc"
 """
 
 
@@ -144,11 +151,14 @@ def _reference(folder: Path, weather: _Weather) -> None:
 def write_sample(folder: Path) -> Path:
     """Gives the config, which is written last."""
     config = folder / "japan.toml"
-    if config.exists() and config.read_bytes() != _CONFIG.encode():
+    if config.exists() and config.read_bytes() not in (
+        _CONFIG.format(zones=keys).encode() for keys in ("", _ZONE_KEYS)
+    ):
         raise HubwindError(f"{config} exists, and is not the sample's", "choose another folder, or move that file")
     weather = _Weather()
     _atmosphere(folder / "atmosphere", weather)
     _ocean(folder / "ocean")
     _reference(folder / "reference", weather)
-    write_text(config, _CONFIG)
+    write_sample_zones(folder)
+    write_text(config, _CONFIG.format(zones=_ZONE_KEYS))
     return config

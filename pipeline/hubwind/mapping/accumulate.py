@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Member:
     recipe: Recipe
     profile: Profile
     seasons: np.ndarray  # the weight of a record in each calendar month, by the clock alone
+    zone_areas: Any = None
 
     def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> Records:
         flat = SimpleNamespace(**sums.with_flat_cells())
@@ -66,6 +68,7 @@ class Member:
             season=season,
             weight_in_month=in_month,
             weight=weight,
+            zone_areas=self.zone_areas,
             **rows,
         )
 

@@ -1,5 +1,6 @@
 """A surface dataset and recipes to a pass that is ready to run."""
 
+import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import fields as dataclass_fields
@@ -53,13 +54,17 @@ def plan_pass(
     scale: Scale = None,
     reference: Reference | None = None,
     calibration: CalibrationLike | None = None,
+    zone_areas: Any = None,
 ) -> Pass:
-    """Each recipe gives a map, from one read of the inputs."""
+    """Each recipe gives a map, from one read of the inputs. `zone_areas` is a sparse (zone, cell), for their series."""
     surface = as_record(surface)
     grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
     transfers = None if calibration is None else Calibration(calibration)
     long_term, changes = _long_term_fields(recipes[0], reference, times)
     scaling, changes["scale"] = _scale_fields(scale, grid)
+    if zone_areas is not None:
+        mark = hashlib.sha256(zone_areas.indices.astype(np.int64).tobytes() + zone_areas.data.round(1).tobytes())
+        changes |= {"zones": zone_areas.shape[0], "zone_mark": mark.hexdigest()[:12]}
     planned = [
         _member(surface, replace(recipe, **changes), times, long_term | scaling, transfers) for recipe in recipes
     ]
@@ -77,7 +82,7 @@ def plan_pass(
         parts.append(Part(member.recipe, grid, land, times.calendar, sums, attrs))
     arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
     arrays["land"] = xr.DataArray(fraction, dims=grid.dims)
-    return Pass(MapAdder([member for member, _, _ in planned]), arrays, parts, times)
+    return Pass(MapAdder([replace(member, zone_areas=zone_areas) for member, _, _ in planned]), arrays, parts, times)
 
 
 def _long_term_fields(recipe: Recipe, reference: Reference | None, times: Timeline) -> tuple[Fields, dict[str, Any]]:
@@ -122,6 +127,8 @@ def _member(
             f"the wind is given as {averaging} means, which have no distribution, energy or extremes",
             "give hourly to 6-hourly fields, or leave out statistics, turbine, calibration and long_term",
         )
+    if not recipe.turbine and (recipe.net or recipe.zones):
+        raise HubwindError(f"{'losses' if recipe.net else 'zone series'} need a power curve", "give a turbine")
     for name in sorted(names):
         reads = profile.directions if named[name].reads == ("wind_direction",) else named[name].reads
         fields |= {field: field_of(surface, field, f"the statistic {name}") for field in reads}

@@ -12,9 +12,10 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from hubwind.domain.coastline import shorelines
+from hubwind.domain.coastline import detail_for, shorelines
 from hubwind.domain.grids import Box, wrapped
 from hubwind.domain.points import Point
+from hubwind.domain.zone import polygons_of
 from hubwind.plot.frames import Frame
 
 LAND, INK = "#d4d4d2", "#303030"
@@ -26,13 +27,11 @@ def _rings(box: Box, lakes: bool) -> list[tuple[bool, np.ndarray]]:
     """Shorelines cut to `box`, with long edges subdivided so that they bend with the projection."""
     span = max(box.east - box.west, box.north - box.south)
     least, rings = span / 1500, []
-    for is_land, ring in shorelines(box, "i" if span < 70 else "l", lakes):
+    for is_land, ring in shorelines(box, detail_for(span), lakes):
         if np.ptp(ring, axis=0).max() > least:
-            cut = shapely.intersection(shapely.make_valid(shapely.Polygon(ring)), shapely.box(*box))
-            for part in shapely.get_parts(shapely.get_parts(cut)):
-                if isinstance(part, shapely.Polygon) and not part.is_empty:
-                    exterior = shapely.segmentize(part.exterior, span / 200)
-                    rings.append((is_land, np.array(exterior.coords)[:: 1 if exterior.is_ccw == is_land else -1]))
+            for part in polygons_of(shapely.make_valid(shapely.clip_by_rect(shapely.Polygon(ring), *box))):
+                exterior = shapely.segmentize(part.exterior, span / 200)
+                rings.append((is_land, np.array(exterior.coords)[:: 1 if exterior.is_ccw == is_land else -1]))
     return rings
 
 

@@ -22,12 +22,21 @@ def visible(frame: Frame, grid: Grid) -> tuple[Any, Grid]:
     """The index and grid of the cells that the frame needs, with a global grid closed at the frame's edges."""
     if frame.box.east - frame.box.west > 359 and not grid.regular:
         return np.s_[:, :], grid
-    window = grid.window(frame.box.padded(2 * grid.spacing), around=True)
+    window = grid.window(frame.box.padded(3 * grid.spacing), around=True)
     assert window
     rows, columns, seen = window
     if seen.regular and frame.box.east - frame.box.west > 355:
         seen = Grid(seen.lat, np.clip(seen.lon, frame.box.west, frame.box.east))
     return np.ix_(rows, columns), seen
+
+
+def _relaxed(filled: np.ndarray, made_up: np.ndarray) -> np.ndarray:
+    """Evens out the values under the land, whose steps would show as lines along the shore."""
+    known = ~np.isnan(filled)
+    neighbours = np.maximum(ndimage.uniform_filter(known.astype(float), 3), 1e-9)
+    for _ in range(2 * _UNDER_LAND):
+        filled = np.where(made_up & known, ndimage.uniform_filter(np.nan_to_num(filled), 3) / neighbours, filled)
+    return filled
 
 
 def draw_bands(
@@ -46,6 +55,7 @@ def draw_bands(
         return
     distance, nearest = ndimage.distance_transform_edt(np.isnan(field), return_indices=True)
     filled = np.where(land & (distance <= _UNDER_LAND), field[tuple(nearest)], field)
+    filled = _relaxed(filled, np.isnan(field))
     x, y = frame.project(*seen.mesh())
     norm: Any = scale.norm
     # Water that the input takes for land, such as a narrow strait far inland, is drawn as land.
@@ -67,7 +77,7 @@ def draw_bands(
             axes,
             x,
             y,
-            field,
+            filled,
             norm.boundaries,
             colors=INK,
             linewidths=0.35,

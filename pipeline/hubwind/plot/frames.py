@@ -24,6 +24,11 @@ class Frame:
         return _project(self.projection, lat, lon)
 
     @property
+    def span(self) -> float:
+        """The longer side of its box, in degrees."""
+        return max(self.box.east - self.box.west, self.box.north - self.box.south)
+
+    @property
     def aspect(self) -> float:
         width, height = np.ptp(self.outline, axis=0)
         return float(height / width)

@@ -40,17 +40,6 @@ def hatch_cell(axes: Any, corners: Any, name: str) -> None:
         axes.fill(*corners, facecolor="none", zorder=2.5, **style)
 
 
-def explain_hatching(figure: Any, names: list[str]) -> None:
-    if names:
-        keys = [
-            Patch(
-                facecolor="white",
-                edgecolor=_INK,
-                linewidth=0.5,
-                hatch=HATCHES[name],
-                hatch_linewidth=0.35,
-                label=_LEGEND[name],
-            )
-            for name in names
-        ]
-        figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=8.5, handleheight=1.4)
+def hatching_keys(names: list[str]) -> list[Any]:
+    style = {"facecolor": "white", "edgecolor": _INK, "linewidth": 0.5, "hatch_linewidth": 0.35}
+    return [Patch(hatch=HATCHES[name], label=_LEGEND[name], **style) for name in names]  # type: ignore[arg-type]

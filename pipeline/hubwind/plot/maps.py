@@ -21,7 +21,8 @@ from hubwind.plot.basemap import INK, draw_graticule, draw_land, draw_sites
 from hubwind.plot.fields import draw_bands, draw_cells, visible
 from hubwind.plot.figures import new_figure
 from hubwind.plot.frames import Frame, frame_of_box, frame_of_grid
-from hubwind.plot.hatching import explain_hatching, flag_masks
+from hubwind.plot.hatching import flag_masks, hatching_keys
+from hubwind.plot.overlays import Overlays, draw_overlays
 from hubwind.plot.panels import difference, panels, shown_variable
 
 # A grid with fewer cells a side is drawn cell by cell: contours would claim detail that it lacks.
@@ -51,12 +52,14 @@ def plot_map(
     size: Sequence[float] | None = None,
     title: str | None = None,
     sites: Mapping[str, Sequence[float]] | None = None,
+    overlays: Overlays | None = None,
 ) -> Figure:
     """A map of any variable, at the lowest height unless one is given.
 
     `by` makes panels by "season", "month", "year", "height" or "sector"; `select` picks along such a
     dimension; `minus` is a second map to subtract. `extent` is west, south, east, north; `levels` are
     the edges of the bands; `colours` is a Matplotlib colour map; `size` is in inches.
+    `overlays` is how `hubwind plot` passes zones and depths, and is private.
     """
     name = shown_variable(variable, by)
     fields, subtitle = panels(climate, name, height, by, select or {}), basis(climate, name)
@@ -77,7 +80,17 @@ def plot_map(
     frame = _frame(grid, extent)
     shown = visible(frame, grid)[0]
     scale = _scale([field[shown] for field in fields.values()], levels, colours, signed)
-    return _draw(climate, fields, frame, (title or heading, subtitle, synthetic), label, scale, size, sites or {})
+    return _draw(
+        climate,
+        fields,
+        frame,
+        (title or heading, subtitle, synthetic),
+        label,
+        scale,
+        size,
+        sites or {},
+        overlays or Overlays(),
+    )
 
 
 def _scale(
@@ -145,6 +158,7 @@ def _draw(
     scale: ScalarMappable,
     size: Sequence[float] | None,
     sites: Mapping[str, Any],
+    overlays: Overlays,
 ) -> Figure:
     grid, single = Grid.of(climate), len(fields) == 1
     columns = _columns(len(fields), frame.aspect)
@@ -157,7 +171,6 @@ def _draw(
     drawn &= ~np.isnan(list(fields.values())).all(axis=0)
     flags = {name: cells for name, cells in flag_masks(climate).items() if (cells & drawn).any()}
     figure = new_figure(size or (width, min(max(tall, 3.5), 11) + 0.3 * bool(flags)), *heading)
-    explain_hatching(figure, list(flags))
     land = climate["land"].transpose(*grid.dims).values > 0 if "land" in climate else np.zeros(grid.shape, bool)
     lakes = bool((~land & (cell_types(grid) == LAKE)).any())
     text, every = 9.0 if single else 7.0, []
@@ -173,10 +186,16 @@ def _draw(
             draw_bands(axes, frame, grid, field, land, flags, scale, single)
         draw_land(axes, frame, lakes, 0.45 if single else 0.25)
         draw_graticule(axes, frame, text, (index + columns >= len(fields), index % columns == 0))
+        keys = draw_overlays(axes, frame, overlays, single)
         draw_sites(axes, frame, {name: point_of(place) for name, place in sites.items()}, text)
         if not single:
             axes.set_title(caption, fontsize=9.5, parse_math=False, y=1.0)
         every.append(axes)
+    if keys := hatching_keys(list(flags)) + keys:
+        columns = len(keys) if len(flags) < 2 else 2
+        figure.legend(
+            handles=keys, loc="outside lower center", ncols=columns, frameon=False, fontsize=8.5, handleheight=1.4
+        )
     edges = scale.norm.boundaries  # type: ignore[attr-defined]
     bar = figure.colorbar(
         scale,

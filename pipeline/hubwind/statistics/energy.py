@@ -29,14 +29,24 @@ _CURE = "give all twelve months, or a reference; under ice, sea_ice = neutral"
 _NO_P90 = "there is no P90: the spread between years needs 3 whole years, of the map or of its reference"
 
 
+def energy_variables(prefix: str, kind: str) -> Variables:
+    variables = {
+        "capacity_factor": Variable(f"{kind} capacity factor", "1", 0),
+        "annual_energy": Variable(f"{kind} annual energy", "MW h", 0),
+        "annual_energy_p50": Variable(f"{kind} annual energy, P50", "MW h", 0),
+        "annual_energy_exceedance": Variable(
+            f"{kind} annual energy that is exceeded", "MW h", 0, ("exceedance", "horizon")
+        ),
+        "annual_energy_p90": Variable(f"{kind} annual energy, P90 of one year", "MW h", 0),
+    }
+    return Variables({prefix + name: variable for name, variable in variables.items()})
+
+
 class Energy(Statistic):
-    variables = Variables(
-        capacity_factor=Variable("gross capacity factor", "1", 0),
-        annual_energy=Variable("gross annual energy", "MW h", 0),
-        annual_energy_p50=Variable("gross annual energy, P50", "MW h", 0),
-        annual_energy_exceedance=Variable("gross annual energy that is exceeded", "MW h", 0, ("exceedance", "horizon")),
-        annual_energy_p90=Variable("gross annual energy, P90 of one year", "MW h", 0),
-    )
+    # Of the names of its sum and its variables.
+    prefix = ""
+    variables = energy_variables("", "gross")
+    left_out = "Leaves out wakes, losses and the power curve's error."
 
     @property
     def wanted(self) -> bool:
@@ -47,30 +57,41 @@ class Energy(Statistic):
         assert self.recipe.turbine
         return self.recipe.turbine
 
-    def sums(self) -> dict[str, Sum]:
-        return {"output": Sum("month")}
+    def table(self) -> np.ndarray:
+        return self.turbine.table(CURVE_STEPS)
 
-    def add(self, records: Records, sums: Any) -> None:
+    def _put(self, climate: xr.Dataset, name: str, values: np.ndarray, **attrs: Any) -> None:
+        self.variables.put(climate, self.prefix + name, values, **attrs)
+
+    def sums(self) -> dict[str, Sum]:
+        return {f"{self.prefix}output": Sum("month")}
+
+    def output(self, records: Records) -> np.ndarray:
+        """(height, time, cell), as a share of rated power."""
         hub, output = records.hub, np.empty_like(records.hub)
         equivalent = apply(equivalent_speed, hub, records.density) if self.recipe.density else hub
-        power, running = self.turbine.table(CURVE_STEPS)
+        power, running = self.table()
         fill_output(hub.reshape(-1), equivalent.reshape(-1), power, running, output.reshape(-1))
-        add_weighted(output, records.weight_in_month, records.month, sums.output)
+        return output
+
+    def add(self, records: Records, sums: Any) -> None:
+        add_weighted(
+            self.output(records), records.weight_in_month, records.month, getattr(sums, f"{self.prefix}output")
+        )
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        self.variables.put(climate, "capacity_factor", totals.mean("output"))
+        self._put(climate, "capacity_factor", totals.mean(f"{self.prefix}output"))
         climate.attrs |= {"turbine": self.turbine.name, "rated_power_kW": self.turbine.rated}
         self.add_annual(climate)
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
         """`add_annual` must follow, once all else is rescaled."""
-        self.variables.put(
-            climate, "capacity_factor", climate["capacity_factor"].values * self.responses(climate, factor)[0]
-        )
+        before = climate[f"{self.prefix}capacity_factor"].values
+        self._put(climate, "capacity_factor", before * self.responses(climate, factor)[0])
 
     def responses(self, climate: xr.Dataset, *factors: np.ndarray) -> list[np.ndarray]:
         """By how much the energy grows if all speeds grow by each factor, from the histogram."""
-        integral = np.cumsum([0, *self.turbine.table(CURVE_STEPS).prod(axis=0)]) / CURVE_STEPS
+        integral = np.cumsum([0, *self.table().prod(axis=0)]) / CURVE_STEPS
 
         def output(factor: np.ndarray) -> np.ndarray:
             mean = np.empty(factor.shape)
@@ -81,7 +102,7 @@ class Energy(Statistic):
         return [np.where((before == 0) & ~np.isnan(factor), 1, output(factor) / before) for factor in factors]
 
     def add_annual(self, climate: xr.Dataset) -> None:
-        energy = climate["capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
+        energy = climate[f"{self.prefix}capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
         lacking = flagged(climate, "not_annual") & ~np.isnan(energy)
         withdraw(climate.attrs, _NO_ENERGY)
         reason = {}
@@ -91,8 +112,8 @@ class Energy(Statistic):
                 f"{_NO_ENERGY} {np.count_nonzero(lacking[0]):,} cells, whose record is not annual: {_CURE}"
             )
             warn(climate.attrs, reason["comment"])
-        self.variables.put(climate, "annual_energy", energy, **reason)
-        self.variables.put(climate, "annual_energy_p50", energy, **reason)
+        self._put(climate, "annual_energy", energy, **reason)
+        self._put(climate, "annual_energy_p50", energy, **reason)
         if "interannual_variability" not in climate:
             warn(climate.attrs, _NO_P90)
             return
@@ -112,10 +133,10 @@ class Energy(Statistic):
         comment = (
             f"From the spread between {years_of(climate)} years, and the uncertainty of the mean speed. "
             f"{climate['wind_speed_uncertainty'].attrs['comment']} "
-            "Leaves out wakes, losses and the power curve's error."
+            f"{self.left_out}"
         )
         label(climate, "exceedance", list(_SIGMAS), "probability that it is exceeded", "percent")
         label(climate, "horizon", _HORIZONS, "years that the mean is taken over")
-        self.variables.put(climate, "annual_energy_exceedance", levels, comment=comment)
-        p90 = climate["annual_energy_exceedance"].sel(exceedance=90, horizon=1).values.copy()
-        self.variables.put(climate, "annual_energy_p90", p90, comment=f"For one year. {comment}")
+        self._put(climate, "annual_energy_exceedance", levels, comment=comment)
+        p90 = climate[f"{self.prefix}annual_energy_exceedance"].sel(exceedance=90, horizon=1).values.copy()
+        self._put(climate, "annual_energy_p90", p90, comment=f"For one year. {comment}")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Records:
     season: np.ndarray  # (time,): the weight that follows from the clock
     weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards
     weight: np.ndarray  # for all other sums: that times `season`
+    zone_areas: Any  # a sparse (zone, cell of the whole grid), where the recipe has zones
     # For each time, its row in the sums by month, by year and by time.
     month: np.ndarray
     year: np.ndarray

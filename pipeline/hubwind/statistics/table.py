@@ -12,6 +12,7 @@ from hubwind.statistics.extremes import Extremes
 from hubwind.statistics.histogram import Histogram
 from hubwind.statistics.mean import Mean
 from hubwind.statistics.moments import Moments
+from hubwind.statistics.net_energy import NetEnergy
 from hubwind.statistics.pairs import ReferencePairs
 from hubwind.statistics.percentiles import Percentiles
 from hubwind.statistics.point_series import PointSeries
@@ -27,6 +28,7 @@ from hubwind.statistics.uncertainty import Uncertainty
 from hubwind.statistics.weibull import Weibull
 from hubwind.statistics.weights import LongTermWeights
 from hubwind.statistics.years import Years
+from hubwind.statistics.zone_series import ZoneSeries
 
 STATISTICS: list[type[Statistic]] = [
     Coverage,
@@ -48,8 +50,10 @@ STATISTICS: list[type[Statistic]] = [
     Calibrated,
     Uncertainty,
     Energy,
+    NetEnergy,
     ReferencePairs,
     PointSeries,
+    ZoneSeries,
 ]
 
 

@@ -15,6 +15,7 @@ from hubwind.domain.quality import flag_sentence
 from hubwind.write.geotiff import write_geotiff
 from hubwind.write.tables import map_table, write_csv
 from hubwind.write.wasp import write_tab, write_wrg
+from hubwind.write.windio import write_windio
 
 
 class Format(NamedTuple):
@@ -22,16 +23,19 @@ class Format(NamedTuple):
 
     write: Callable[[xr.Dataset, Path, Any, Any], None]
     point: bool | None
-    wasp: bool = False
+    by_sector: bool = False
 
 
 _GEOTIFF = Format(lambda data, path, name, crs: write_geotiff(data, name or "wind_speed", path, crs), False)
+_WINDIO = Format(lambda data, path, name, crs: write_windio(data, path), None, by_sector=True)
 FORMATS = {
     ".tif": _GEOTIFF,
     ".tiff": _GEOTIFF,
     ".csv": Format(lambda data, path, name, crs: write_csv(map_table(data, name and [name]), path, data), None),
-    ".tab": Format(lambda data, path, name, crs: write_tab(data, path), True, wasp=True),
-    ".wrg": Format(lambda data, path, name, crs: write_wrg(data, path, crs), False, wasp=True),
+    ".tab": Format(lambda data, path, name, crs: write_tab(data, path), True, by_sector=True),
+    ".yaml": _WINDIO,
+    ".yml": _WINDIO,
+    ".wrg": Format(lambda data, path, name, crs: write_wrg(data, path, crs), False, by_sector=True),
 }
 
 
@@ -45,7 +49,7 @@ def export_map(
     bbox: Sequence[float] | str | None = None,
     crs: str | None = None,
 ) -> None:
-    """Writes .tif, .csv, .tab (which needs `at`, a latitude and longitude) or .wrg. See docs/outputs.md."""
+    """Writes .tif, .csv, .wrg, windIO's .yaml, or .tab, which needs a point `at`. See docs/outputs.md."""
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise HubwindError(f"cannot tell a format from {Path(path).name}", f"end the name in one of {listed(FORMATS)}")
@@ -55,13 +59,13 @@ def export_map(
             f"a {suffix} is {'for one point' if chosen.point else 'a grid'}",
             "add --at LAT,LON" if chosen.point else "leave out --at",
         )
-    variable_of(climate, "sector_histogram" if chosen.wasp else variable or "wind_speed")
-    if chosen.wasp and height is None and climate["height"].size > 1:
+    variable_of(climate, "sector_histogram" if chosen.by_sector else variable or "wind_speed")
+    if chosen.by_sector and height is None and climate["height"].size > 1:
         raise HubwindError(
             f"a {suffix} is for one height, and the map has {listed(climate['height'].values)} m",
             "choose with --height",
         )
-    data = at_height(climate, height) if chosen.wasp or height is not None else climate
+    data = at_height(climate, height) if chosen.by_sector or height is not None else climate
     data = data if bbox is None else _cut(data, bbox)
     if at is not None:
         data = at_point(data, point_of(at))

@@ -172,7 +172,7 @@ def _thinned_places(message: Message) -> tuple[np.ndarray, np.ndarray]:
         first + np.linspace(0, np.copysign(360, span) if whole else span, length, endpoint=not whole)
         for length in lengths
     ]
-    return np.repeat(np.linspace(*lats, len(lengths)), lengths), np.concatenate(rows)
+    return np.repeat(np.linspace(lats[0], lats[1], len(lengths)), lengths), np.concatenate(rows)
 
 
 def _places(message: Message, kind: str, shape: tuple[int, ...], by_columns: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -5,10 +5,12 @@ import io
 import json
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import jinja2
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -22,11 +24,16 @@ from hubwind.domain.timeline import Timeline
 from hubwind.plot.calibration import plot_correction, plot_quantiles, plot_scatter
 from hubwind.plot.figures import render
 from hubwind.plot.maps import plot_map
+from hubwind.plot.overlays import Overlays
 from hubwind.plot.panels import MONTHS
 from hubwind.plot.points import plot_point
+from hubwind.plot.report.findings import confidence, findings
+from hubwind.plot.report.numbers import LEAST_FOR_FIT, spelled, without_weak_fits
+from hubwind.plot.report.zones import zone_tables
 from hubwind.write.calibration import score_summary, station_table
 
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty")
+_REPEATED = ("annual_energy", "net_annual_energy")  # by their P50
 _METHOD_NOTES = {
     "ohsawa": (
         "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, "
@@ -53,23 +60,8 @@ def _picture(figure: Figure, words: str) -> dict[str, str]:
     return {"words": words, "data": base64.b64encode(buffer.getvalue()).decode()}
 
 
-def _number(value: Any) -> str:
-    value = float(value)
-    if np.isnan(value):
-        return "–"
-    return (
-        f"{value:,.0f}"
-        if abs(value) >= 100
-        else f"{value:.2f}"
-        if abs(value) >= 1.5
-        else f"{value:.3f}"
-        if abs(value) >= 0.01
-        else f"{value:.2g}"
-    )
-
-
 def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
-    names = [str(name) for name, one in climate.data_vars.items() if set(one.dims) == dims and name != "annual_energy"]
+    names = [str(name) for name, one in climate.data_vars.items() if set(one.dims) == dims and name not in _REPEATED]
     return sorted(names, key=lambda name: not name.startswith(("wind_speed", "long_term")) or "50yr" in name)
 
 
@@ -89,10 +81,11 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
         "cell": place_name(float(point["lat"]), float(point["lon"])),
         "flags": flag_sentence(point),
         "rows": [
-            (_heading(point, one), list(map(_number, point[one].values))) for one in _plain_variables(point, {"height"})
+            (_heading(point, one), spelled(point[one], point[one].values))
+            for one in _plain_variables(point, {"height"})
         ],
         "sectors": [f"{sector:g}°" for sector in point["sector"].values] if by_sector else [],
-        "sector_rows": [(_heading(point, one), list(map(_number, level[one].values))) for one in by_sector],
+        "sector_rows": [(_heading(point, one), spelled(level[one], level[one].values)) for one in by_sector],
         "pictures": [
             _picture(plot_point(climate, place, kind, height), f"{kind} at {name}")
             for kind in kinds + ["profile"] * (point.sizes["height"] > 1)
@@ -144,38 +137,52 @@ def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     for name in _plain_variables(level, set(grid.dims)):
         values = level[name].values[mapped].astype(float)
         if name not in ("land", "quality") and not np.isnan(values).all():
-            rows.append((_heading(level, name), list(map(_number, np.nanpercentile(values, [0, 50, 100])))))
+            rows.append((_heading(level, name), spelled(level[name], np.nanpercentile(values, [0, 50, 100]))))
     return rows
 
 
 def report_html(
-    climate: xr.Dataset, sites: Mapping[str, Sequence[float]], title: str | None, height: float | None
+    climate: xr.Dataset,
+    sites: Mapping[str, Sequence[float]],
+    title: str | None,
+    height: float | None,
+    zones: pd.DataFrame | None,
+    overlays: Overlays,
 ) -> str:
     """Maps other than the mean speed's, and the sites' figures, are at `height`: the highest by default."""
+    climate = without_weak_fits(climate)
     heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
     times = Timeline.of(climate["record_time"].values)
     mapped = int(at_height(climate, height)["wind_speed"].notnull().sum())
-    maps = [
-        _picture(plot_map(climate, height=level, sites=sites), f"mean wind speed at {level:g} m") for level in heights
-    ]
+    draw = partial(plot_map, climate, sites=sites, overlays=overlays)
+    speeds = {level: _picture(draw(height=level), f"mean wind speed at {level:g} m") for level in heights}
+    lead, maps = speeds.pop(height), list(speeds.values())
+    zones = None if zones is None else zones[zones["height"] == height]
     shown = [name for name in _MAPPED if name in climate and climate[name].notnull().any()]
-    maps += [_picture(plot_map(climate, name, height, sites=sites), quantity(climate, name)) for name in shown]
+    maps += [_picture(draw(name, height), quantity(climate, name)) for name in shown]
     if attrs.get("annual_mean"):
         maps.append(_picture(plot_map(climate, height=height, by="season"), "mean wind speed by season"))
-    if not sites:
+    if not sites and zones is None:
         warnings.warn(
             "the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2
         )
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("hubwind.plot", "."), autoescape=True, trim_blocks=True)
-    return pages.get_template("report.html").render(
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("hubwind.plot.report", "."), autoescape=True, trim_blocks=True
+    )
+    return pages.get_template("page.html").render(
         title=title or "Offshore wind climate",
         basis=basis(climate),
         synthetic=SYNTHETIC * is_synthetic(climate),
         attrs=attrs,
         height=f"{height:g} m",
         heights=[f"{level:g} m" for level in heights],
-        warnings=notes_of(attrs),
+        findings=list(findings(at_height(climate, height), sites, zones)),
+        confidence=list(confidence(at_height(climate, height))),
+        lead=lead,
+        zones=None if zones is None else zone_tables(zones),
+        least_for_fit=LEAST_FOR_FIT,
+        warnings=notes_of(attrs) + (notes_of(zones.attrs) if zones is not None else []),
         summary=_summary(climate, height),
         maps=maps,
         sites=[_site(climate, name, place, height) for name, place in sites.items()],
@@ -193,6 +200,6 @@ def report_html(
         comments=[
             (quantity(climate, str(name)), one.attrs["comment"])
             for name, one in climate.data_vars.items()
-            if "comment" in one.attrs
+            if "comment" in one.attrs and not str(name).endswith(("_p50", "_exceedance", "speed_uncertainty"))
         ],
     )

@@ -1,0 +1,53 @@
+"""The sample's zones, sea floor and turbine. All are made up."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from hubwind.domain.coastline import LAND, types_at
+from hubwind.domain.files import replacing, write_text
+from hubwind.domain.grids import Grid
+
+_ZONES = {
+    "Akita": [(139.0, 39.4), (139.8, 39.4), (139.6, 40.0), (139.75, 40.5), (139.0, 40.5)],
+    "Choshi": [(141.0, 35.2), (141.8, 35.3), (141.8, 36.2), (140.95, 36.2)],
+    "Goto": [(127.9, 32.2), (128.5, 32.2), (128.5, 33.0), (128.0, 33.2)],
+    "Ishikari": [(140.3, 43.6), (141.1, 43.4), (141.2, 44.3), (140.5, 44.4)],
+}
+
+
+def _zones(path: Path) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": f"Synthetic {name}"},
+            "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]},
+        }
+        for name, corners in _ZONES.items()
+    ]
+    write_text(path, json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def _sea_floor(path: Path) -> None:
+    """A shelf and a slope, by the distance from land alone."""
+    grid = Grid(np.linspace(19, 50, 776), np.linspace(114, 156, 1051))
+    land = types_at(*grid.mesh()) == LAND
+    distance = ndimage.gaussian_filter(ndimage.distance_transform_edt(~land, (4.4, 3.6)), 1)
+    elevation = np.where(land, 50, -np.minimum(1 + 2 * distance + (distance / 9) ** 3, 5000)).astype(np.int16)
+    attrs = {"title": "SYNTHETIC sea floor from hubwind sample", "synthetic": "true"}
+    with replacing(path) as draft:
+        xr.Dataset({"elevation": (grid.dims, elevation, {"units": "m"})}, grid.coords(), attrs).to_netcdf(draft)
+
+
+def _turbine(path: Path) -> None:
+    rows = [f"{speed:g},{min(5000 * (speed**3 - 27) / (11.5**3 - 27), 5000):.0f}" for speed in np.arange(3, 25.1, 0.5)]
+    write_text(path, "\n".join(["speed (m/s),power (kW)", *rows, ""]))
+
+
+def write_sample_zones(folder: Path) -> None:
+    _zones(folder / "synthetic-zones.geojson")
+    _sea_floor(folder / "synthetic-depth.nc")
+    _turbine(folder / "synthetic-5MW.csv")

@@ -1,0 +1,144 @@
+"""The atlas: one HTML file that needs no network and no server.
+
+It is drawn on the map's own grid, with a unit for each cell, so that what is clicked is exactly a cell.
+"""
+
+import base64
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import matplotlib
+import numpy as np
+import shapely
+import shapely.affinity
+import xarray as xr
+from markupsafe import Markup
+
+from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.domain.coastline import detail_for, shorelines
+from hubwind.domain.errors import listed
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import notes_of, warn
+from hubwind.domain.points import point_of
+from hubwind.domain.quality import FLAGS
+from hubwind.domain.zone import Zone, polygons_of
+from hubwind.plot.atlas.cells import Cells, cells_of
+from hubwind.plot.panels import MONTHS
+
+_SCRIPTS = ("leaflet/leaflet.js", "data.js", "charts.js", "panel.js", "atlas.js")
+_STYLES = ("leaflet/leaflet.css", "atlas.css")
+# Of the coast, and of the zones.
+_MOST_POINTS = 40_000
+
+
+def _text(name: str) -> str:
+    return files("hubwind.plot.atlas").joinpath(name).read_text(encoding="utf-8")
+
+
+def _on_grid(shape: Any, grid: Grid, factor: int) -> Any:
+    """The part of a shape in degrees that is on the grid, in columns and rows from its corner."""
+    west, south, east, north = grid.box.padded(grid.spacing or 0.25)
+    middle = (west + east) / 2
+    frame = shapely.box(max(west, middle - 179.999), south, min(east, middle + 179.999), north)
+    parts = polygons_of([shapely.affinity.translate(shape, turn) & frame for turn in (-360, 0, 360)])
+
+    def placed(points: np.ndarray) -> np.ndarray:
+        return (np.column_stack(grid.position(points[:, 1], points[:, 0])[::-1]) + 0.5) / factor
+
+    if not len(parts):
+        return shapely.Polygon()
+    moved = shapely.make_valid(shapely.transform(shapely.segmentize(parts, 0.5), placed))
+    return shapely.union_all(polygons_of(moved)) & shapely.box(0, 0, grid.shape[1] / factor, grid.shape[0] / factor)
+
+
+def _rings(shapes: list[Any]) -> list[list[Any]]:
+    """Each shape's rings as (row, column), simplified until all fit."""
+    tolerance = 0.001
+    while shapely.get_num_coordinates(simple := shapely.simplify(shapes, tolerance, False)).sum() > _MOST_POINTS:
+        tolerance *= 2
+    return [
+        [shapely.get_coordinates(ring)[:, ::-1].round(3).tolist() for ring in shapely.get_rings(polygons_of(shape))]
+        for shape in simple
+    ]
+
+
+def _land(grid: Grid, factor: int) -> list[Any]:
+    """Its outline; lakes are not cut out."""
+    box = grid.box.padded(grid.spacing or 0.25)
+    span = max(box.east - box.west, box.north - box.south)
+    rings = [
+        ring for _, ring in shorelines(box, detail_for(span), lakes=False) if np.ptp(ring, axis=0).max() > span / 2000
+    ]
+    cut = [shapely.make_valid(shapely.clip_by_rect(shapely.Polygon(ring), *box)) for ring in rings]
+    return _rings([_on_grid(shapely.union_all(polygons_of(cut)) if cut else shapely.Polygon(), grid, factor)])[0]
+
+
+def _aspect(grid: Grid) -> float:
+    """The width of a cell over its height, in the middle of the map."""
+    if not grid.regular:
+        return 1.0
+    (south, north), (west, east) = grid.point_at(np.array([0.0, 1.0]), np.array([0.0, 1.0]))
+    return float((east - west) / (north - south) * max(np.cos(np.radians(grid.lat.mean())), 0.2))
+
+
+def _places(grid: Grid, cells: Cells, sites: Mapping[str, Sequence[float]], zones: Sequence[Zone]) -> dict[str, Any]:
+    spots = {name: (np.array(grid.position(*point_of(place))) + 0.5) / cells.factor for name, place in sites.items()}
+    shapes = {zone.name: _on_grid(zone.shape, grid, cells.factor) for zone in zones}
+    outside = [name for name, spot in spots.items() if not ((spot >= 0) & (spot <= cells.shape)).all()]
+    if lost := outside + [name for name, shape in shapes.items() if shape.is_empty]:
+        warn({}, f"these are off the map, and not drawn: {listed(lost)}")
+    outlines = zip(shapes, _rings(list(shapes.values())))
+    return {
+        "land": _land(grid, cells.factor),
+        "sites": [{"name": name, "spot": spot.tolist()} for name, spot in spots.items() if name not in outside],
+        "zones": [{"name": name, "rings": rings} for name, rings in outlines if rings],
+    }
+
+
+def atlas_html(
+    climate: xr.Dataset, sites: Mapping[str, Sequence[float]], zones: Sequence[Zone], title: str | None
+) -> str:
+    grid, cells, coarsened = Grid.of(climate), cells_of(climate), ""
+    if cells.factor > 1:
+        coarsened = (
+            f"the atlas is coarsened to fit: each cell is the mean of {cells.factor} × {cells.factor} of the map's"
+        )
+        warn({}, coarsened)
+    data = _places(grid, cells, sites, zones) | {
+        "shape": cells.shape,
+        "aspect": _aspect(grid),
+        "spacing": (grid.spacing or 0.25) * cells.factor,
+        "arrays": cells.arrays,
+        "packed": base64.b64encode(cells.packed).decode(),
+        "heights": climate["height"].values.tolist(),
+        "months": MONTHS,
+        "flags": [flag._asdict() for flag in FLAGS.values()],
+        "palette": matplotlib.colormaps["viridis"](np.linspace(0, 1, 64), bytes=True).tolist(),
+        "synthetic": is_synthetic(climate),
+        "coarsened": coarsened,
+        "uncertainty": climate["wind_speed_uncertainty"].comment if "wind_speed_uncertainty" in climate else "",
+    }
+    library, *own = map(_text, _SCRIPTS)
+    scripts = [
+        library.partition("//# sourceMappingURL")[0],
+        re.sub(r"^import .*\n|^export ", "", "\n".join(own), flags=re.M),
+    ]
+    hashes = [f"'sha256-{base64.b64encode(hashlib.sha256(one.encode()).digest()).decode()}'" for one in scripts]
+    pages = jinja2.Environment(autoescape=True, trim_blocks=True)
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return pages.from_string(_text("page.html")).render(
+        title=title or "Offshore wind atlas",
+        basis=basis(climate),
+        synthetic=SYNTHETIC * is_synthetic(climate),
+        coarsened=coarsened,
+        warnings=notes_of(climate.attrs),
+        data=data,
+        scripts=list(map(Markup, scripts)),
+        hashes=Markup(" ".join(hashes)),
+        styles=Markup(re.sub(r"url\((images/|#default)[^)]*\)", "none", "\n".join(map(_text, _STYLES)))),
+        licence=_text("leaflet/LICENSE"),
+    )

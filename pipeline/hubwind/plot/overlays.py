@@ -1,0 +1,123 @@
+"""What a map of a lease needs besides its field: zones, depth contours and a scale."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+import pyproj
+import shapely
+import shapely.affinity
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from hubwind.domain.grids import wrapped
+from hubwind.domain.zone import Zone, polygons_of
+from hubwind.plot.basemap import HALO, INK
+from hubwind.plot.frames import Frame
+
+_ZONE = {"color": "#c2185b", "linewidth": 1.3}
+_DEPTH: dict[str, Any] = {"color": "#1f4e79", "linewidth": 0.7, "linestyle": (0, (4, 2))}
+_DEPTHS = (20, 40, 100, 200, 1000)
+# In degrees: a wider frame has no one scale, and no room for depths and names.
+_CLOSE = 12
+_MOST_NAMES = 30
+
+
+class Overlays(NamedTuple):
+    """`depth` gives metres below the surface from latitudes and longitudes."""
+
+    zones: Sequence[Zone] = ()
+    depth: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    fixed_depth: float = 60.0
+
+
+def draw_overlays(axes: Any, frame: Frame, overlays: Overlays, labelled: bool) -> list[Line2D]:
+    """Gives the keys for a legend."""
+    close, keys = labelled and frame.span < _CLOSE, []
+    if close and overlays.depth and _draw_depths(axes, frame, overlays.depth, overlays.fixed_depth):
+        keys.append(Line2D([], [], label="depth", **_DEPTH))
+    if _draw_zones(axes, frame, overlays.zones, close):
+        keys.append(Line2D([], [], label="zone", **_ZONE))  # type: ignore[arg-type]
+    if close:
+        _draw_scale(axes, frame)
+    return keys
+
+
+def _draw_zones(axes: Any, frame: Frame, zones: Sequence[Zone], named: bool) -> bool:
+    middle, seen, spots = (frame.box.west + frame.box.east) / 2, shapely.box(*frame.box), {}
+    for zone in zones:
+        turned = [shapely.affinity.translate(zone.shape, turn) for turn in (-360, 0, 360)]
+        shape = shapely.union_all([one for one in turned if one.intersects(seen)])
+        for ring in shapely.get_rings(polygons_of(shape)):
+            lon, lat = shapely.get_coordinates(ring).T
+            lon = np.where(np.abs(lon - middle) < 180, lon, np.nan)
+            axes.plot(*frame.project(lat, lon), zorder=3.6, path_effects=HALO, scalex=False, scaley=False, **_ZONE)
+        if not (inside := shape & seen).is_empty:
+            spot = inside.point_on_surface()
+            spots[zone.name] = np.ravel(frame.project(spot.y, wrapped(spot.x, frame.box.west)))
+    for name, spot in spots.items() if named and len(spots) <= _MOST_NAMES else ():
+        if Path(frame.outline).contains_point(tuple(spot)):
+            style = {"fontsize": 9, "ha": "center", "va": "center", "color": "#880e4f", "fontweight": "bold"}
+            axes.text(*spot, name, path_effects=HALO, zorder=5.5, parse_math=False, clip_on=True, **style)
+    return bool(spots)
+
+
+def _draw_depths(axes: Any, frame: Frame, depth: Callable[..., np.ndarray], fixed: float) -> bool:
+    west, south, east, north = frame.box
+    lon, lat = np.meshgrid(np.linspace(west, east, 300), np.linspace(south, north, 300))
+    metres = depth(lat, lon)
+    levels = sorted(level for level in {fixed, *_DEPTHS} if (metres < level).any() and (metres > level).any())
+    if frame.span > 3 or len(levels) > 4:  # or they would crowd along the shelf's edge
+        levels = [level for level in levels if level in (fixed, 200, 1000)]
+    if not levels:
+        return False
+    lines = matplotlib.axes.Axes.contour(
+        axes,
+        *frame.project(lat, lon),
+        metres,
+        levels,
+        colors="#1f4e79",
+        linewidths=0.7,
+        zorder=2.7,
+        transform=axes.transData,
+    )
+    lines.set(linestyle=[_DEPTH["linestyle"]], path_effects=[withStroke(linewidth=1.6, foreground=(1, 1, 1, 0.7))])
+    for level, segments in zip(levels, lines.allsegs):
+        longest = max(segments, key=len)
+        for share in (0.15, 0.85):
+            spot = longest[int(len(longest) * (share + 0.04 * levels.index(level) * np.sign(0.5 - share)))]
+            if Path(frame.outline).contains_point(spot, radius=-0.08 * np.ptp(frame.outline)):
+                style = {"fontsize": 7.5, "ha": "center", "va": "center", "color": "#1f4e79", "fontstyle": "italic"}
+                axes.text(*spot, f"{level:g} m", path_effects=HALO, zorder=3.5, clip_on=True, **style)
+    return True
+
+
+def _draw_scale(axes: Any, frame: Frame) -> None:
+    """True at the middle of the frame."""
+    (left, bottom), (width, height) = frame.outline.min(axis=0), np.ptp(frame.outline, axis=0)
+    lat, lon = (frame.box.south + frame.box.north) / 2, (frame.box.west + frame.box.east) / 2
+    east, north, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, 90, 1000)
+    per_km = float(
+        np.linalg.norm(np.diff(frame.project(np.array([lat, north]), np.array([lon, wrapped(east, lon - 1)]))))
+    )
+    length = max(
+        step * 10.0**power for power in range(-2, 4) for step in (1, 2, 5) if step * 10.0**power * per_km < width / 4
+    )
+    x, y = left + 0.08 * width, bottom + 0.06 * height
+    ends = {"marker": "|", "markersize": 7, "markeredgewidth": 1.4, "linewidth": 1.4}
+    outline = [withStroke(linewidth=3.4, foreground="white")]
+    axes.plot(
+        [x, x + length * per_km], [y, y], color=INK, path_effects=outline, zorder=6, scalex=False, scaley=False, **ends
+    )
+    axes.annotate(
+        f"{length:g} km",
+        (x + length * per_km / 2, y),
+        (0, 5),
+        textcoords="offset points",
+        ha="center",
+        fontsize=9,
+        path_effects=HALO,
+        zorder=6,
+    )

@@ -1,0 +1,116 @@
+"""The report's opening: what was found, and how sure that is."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.domain.grids import Grid
+from hubwind.domain.points import at_point, place_name, point_of
+from hubwind.domain.quality import FLAGS, flagged, flags_at
+from hubwind.plot.report.numbers import percent, significant
+
+_MOST_SITES = 5
+
+
+def _speed(mean: float, error: float) -> str:
+    if np.isnan(error):
+        return f"{mean:.1f} m/s"
+    return f"{mean:.1f} ± {max(error, 0.1):.1f} m/s"  # never ± 0.0
+
+
+def _wind(level: xr.Dataset) -> str:
+    speed = level["wind_speed"]
+    low, median, high = np.nanpercentile(speed.values, [5, 50, 95])
+    kind = "annual mean" if level.attrs.get("annual_mean") else f"mean of {level.attrs['period']}"
+    opening = f"The wind's {kind} at {level['height']:g} m is {median:.1f} m/s"
+    if speed.count() == 1:
+        return f"{opening}."
+    best = np.unravel_index(np.nanargmax(speed.values), speed.shape)
+    lat, lon = Grid.of(level).mesh()
+    return (
+        f"{opening} in the median cell, and from {low:.1f} to {high:.1f} m/s in nine cells of ten. "
+        f"It is highest, {speed.max():.1f} m/s, at {place_name(float(lat[best]), float(lon[best]))}."
+    )
+
+
+def _energy(level: xr.Dataset) -> str:
+    gross = percent(level["capacity_factor"].median())
+    opening = f"The turbine {level.attrs['turbine']} has a gross capacity factor of {gross} in the median cell"
+    if "net_capacity_factor" not in level:
+        return f"{opening}. No wakes or other losses are taken off."
+    return f"{opening}, and {percent(level['net_capacity_factor'].median())} after losses ({level.attrs['losses']})."
+
+
+def _ranking(zones: pd.DataFrame) -> str:
+    first, second = zones.nlargest(2, "wind_speed").itertuples()
+    text = (
+        f"The windiest zone is {first.zone}, with {_speed(first.wind_speed, first.wind_speed_uncertainty)}, "
+        f"and then {second.zone}, with {_speed(second.wind_speed, second.wind_speed_uncertainty)}."
+    )
+    if first.wind_speed - second.wind_speed < np.hypot(first.wind_speed_uncertainty, second.wind_speed_uncertainty):
+        text += " That lead is within their uncertainty."
+    return text
+
+
+def _potential(zones: pd.DataFrame) -> str:
+    total = zones.drop(columns="zone").sum(skipna=False)
+    area, capacity = significant(total["area_km2"]), significant(total["capacity_gw"], 2)
+    text = f"Within the limits, {area} km² have room for {capacity} GW"
+    if "fixed_capacity_gw" in total:
+        text += f" ({significant(total['fixed_capacity_gw'], 2)} GW on fixed foundations)"
+    energies = {kind: total.get(f"{kind}_twh", np.nan) for kind in ("gross", "net")}
+    if known := [f"{significant(twh, 2)} TWh a year {kind}" for kind, twh in energies.items() if not np.isnan(twh)]:
+        text += f", giving {' and '.join(known)}"
+    return f"{text}. Zones that overlap count twice." if len(zones) > 1 else f"{text}."
+
+
+def _site(name: str, point: xr.Dataset) -> str:
+    text = f"{name} has {_speed(float(point['wind_speed']), float(point.get('wind_speed_uncertainty', np.nan)))}"
+    flags = ", ".join(flag.label for flag in flags_at(point))
+    return f"{text}, in a flagged cell ({flags})." if flags else f"{text}."
+
+
+def findings(level: xr.Dataset, sites: Mapping[str, Sequence[float]], zones: pd.DataFrame | None) -> Iterator[str]:
+    """For a map at one height, and the zones' rows for it."""
+    yield _wind(level)
+    if "capacity_factor" in level:
+        yield _energy(level)
+    if zones is not None and zones["wind_speed"].count() > 1:
+        yield _ranking(zones)
+    if zones is not None and zones["area_km2"].any():
+        yield _potential(zones)
+    for name, place in list(sites.items())[:_MOST_SITES]:
+        yield _site(name, at_point(level, point_of(place)))
+
+
+def confidence(level: xr.Dataset) -> Iterator[str]:
+    attrs, mapped = level.attrs, level["wind_speed"].notnull().values
+    if "wind_speed_uncertainty" in level and level["wind_speed_uncertainty"].notnull().any():
+        error = level["wind_speed_uncertainty"]
+        yield (
+            f"One standard error of the mean speed is {error.median():.2f} m/s in the median cell. "
+            + error.attrs["comment"]
+        )
+    else:
+        yield (
+            "No uncertainty can be stated: that needs a calibration, a reference, three whole years "
+            "or a model_uncertainty."
+        )
+    if "calibrated_to" in attrs:
+        yield f"The map is calibrated to {attrs['calibrated_to']}. Far from the stations it is the model's own."
+    else:
+        yield "The map is tied to no measurement, so it is no better than the fields that it was made from."
+    if "long_term_method" in attrs:
+        yield f"The record ({attrs['period']}) is corrected to the long term, {attrs['reference_period']}."
+    else:
+        yield f"The record ({attrs['period']}) is not corrected to the long term."
+    if not attrs.get("annual_mean"):
+        yield "It does not weigh all seasons alike, so its means are not annual."
+    shares = {
+        flag.label: np.broadcast_to(flagged(level, name), mapped.shape)[mapped].mean() for name, flag in FLAGS.items()
+    }
+    if any(shares.values()):
+        words = ", ".join(f"{percent(share)} {label}" for label, share in shares.items() if share)
+        yield f"Some cells are flagged as weak, and hatched on the maps: {words}."

@@ -1,0 +1,46 @@
+"""Numbers as a reader wants them: no more digits than they can bear."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+# A Weibull shape from so many independent records is already uncertain by 8 %.
+LEAST_FOR_FIT = 100
+
+
+def significant(value: Any, digits: int = 3) -> str:
+    value = float(value)
+    if np.isnan(value):
+        return "–"
+    if value and abs(value) < 1e-3:
+        return f"{value:.2g}"
+    places = digits - 1 - int(np.floor(np.log10(abs(value)))) if value else 0
+    return f"{round(value, places):,.{min(max(places, 0), 3)}f}"
+
+
+def percent(share: Any) -> str:
+    share = float(share)
+    return "–" if np.isnan(share) else f"{100 * share:.{1 if 0 < share < 0.01 else 0}f} %"
+
+
+def spelled(variable: xr.DataArray, values: Any) -> list[str]:
+    """Counts are whole, and speeds are to the cm/s, so that a column lines up."""
+    if str(variable.name).endswith("count"):
+        return ["–" if np.isnan(value) else f"{value:,.0f}" for value in values]
+    if variable.attrs.get("units") == "m s-1":
+        return ["–" if np.isnan(value) else f"{value:.2f}" for value in values]
+    return [significant(value) for value in values]
+
+
+def without_weak_fits(climate: xr.Dataset) -> xr.Dataset:
+    records = {"": climate["count"]}
+    if "sector_frequency" in climate:
+        records["sector_"] = climate["count"] * climate["sector_frequency"]
+    fits = {
+        name: climate[name].where(count >= LEAST_FOR_FIT)
+        for prefix, count in records.items()
+        for name in (f"{prefix}weibull_A", f"{prefix}weibull_k")
+        if name in climate
+    }
+    return climate.assign(fits)

@@ -1,0 +1,46 @@
+"""The zones' tables in the report."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubwind.plot.report.numbers import percent, significant
+
+
+def _speed(value: float) -> str:
+    return "–" if np.isnan(value) else f"{value:.2f}"
+
+
+_WIND = {
+    "area_km2": ("Area (km²)", significant),
+    "wind_speed": ("Mean (m/s)", _speed),
+    "wind_speed_uncertainty": ("± (m/s)", _speed),
+    "wind_speed_min": ("Least (m/s)", _speed),
+    "wind_speed_max": ("Most (m/s)", _speed),
+    "power_density": ("Power (W/m²)", significant),
+    "capacity_factor": ("Gross capacity factor", percent),
+    "net_capacity_factor": ("Net", percent),
+    "share_flagged": ("Flagged", percent),
+    "share_unmapped": ("Unmapped", percent),
+    "share_excluded": ("Excluded", percent),
+}
+_POTENTIAL = {"area_km2": "km²", "capacity_gw": "GW", "gross_twh": "gross TWh/yr", "net_twh": "net TWh/yr"}
+
+
+def _table(zones: pd.DataFrame, columns: dict[str, tuple[str, Any]]) -> dict[str, Any]:
+    shown = {name: one for name, one in columns.items() if name in zones and zones[name].notna().any()}
+    return {
+        "columns": [heading for heading, _ in shown.values()],
+        "rows": [
+            (row["zone"], [spell(row[name]) for name, (_, spell) in shown.items()]) for _, row in zones.iterrows()
+        ],
+    }
+
+
+def zone_tables(zones: pd.DataFrame) -> dict[str, Any]:
+    kinds = {"fixed_": "Fixed, ", "floating_": "Floating, "} if "fixed_area_km2" in zones else {"": ""}
+    potential = {
+        kind + name: (words + unit, significant) for kind, words in kinds.items() for name, unit in _POTENTIAL.items()
+    }
+    return {"wind": _table(zones, _WIND), "potential": _table(zones, potential), "settings": zones.attrs["settings"]}

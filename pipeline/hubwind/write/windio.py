@@ -1,0 +1,54 @@
+"""A windIO energy resource, which wake models read: the share of time by direction and speed."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.files import write_text
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import warn
+from hubwind.domain.points import place_name
+
+_SINGLE_VALUES = {"turbulence_intensity": "turbulence_intensity", "density": "air_density"}
+
+
+def write_resource(level: xr.Dataset, name: str, path: Path, weights: xr.DataArray | None = None) -> None:
+    """`level` is a map at one height. Its cells count by their `weights`, unless it is a single one."""
+
+    def mean(variable: str) -> xr.DataArray:
+        values = level[variable]
+        return values if weights is None else values.weighted(weights).mean(weights.dims)
+
+    shares = mean("sector_histogram").transpose("sector", "speed_bin").values.astype(float)
+    resource: dict[str, Any] = {
+        "reference_height": float(level["height"]),
+        "wind_direction": level["sector"].values.tolist(),
+        "wind_speed": level["speed_bin"].values.tolist(),
+        "probability": {"dims": ["wind_direction", "wind_speed"], "data": (shares / shares.sum()).round(9).tolist()},
+    }
+    for key, variable in _SINGLE_VALUES.items():
+        if variable in level:
+            resource[key] = {"dims": [], "data": round(float(mean(variable)), 4)}
+    if "turbulence_intensity" not in resource:
+        warn({}, "the windIO file has no turbulence, which most wake models need: map with --statistics surface")
+    title = f"{SYNTHETIC}. " * is_synthetic(level) + f"{name}. {basis(level)}"
+    content = {"name": title, "wind_resource": resource}
+    write_text(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True))
+
+
+def write_windio(level: xr.Dataset, path: Path) -> None:
+    """For a point, or for all the mapped cells by their area."""
+    if not level["lat"].ndim:
+        write_resource(level, place_name(float(level["lat"]), float(level["lon"])), path)
+        return
+    grid = Grid.of(level)
+    areas = np.cos(np.radians(grid.mesh()[0])) if grid.regular else np.ones(grid.shape)
+    mapped = level["wind_speed"].notnull()
+    if not mapped.any():
+        raise HubwindError(f"no cell is mapped in {grid.describe()}", "choose a box at sea")
+    write_resource(level, f"The sea in {grid.describe()}", path, mapped * xr.DataArray(areas, dims=grid.dims))

@@ -1,0 +1,68 @@
+"""The depth of the sea from a grid of either sign, such as GEBCO's or ETOPO's."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubwind.domain.coastline import SEA, types_at
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import wrapped
+from hubwind.read.rasters import Raster, RasterLike, label_of, open_raster, sampled
+
+_NAMES = ("elevation", "z", "depth", "Band1", "deptho", "bathymetry", "topo")
+_METRES = {"": 1.0, "m": 1.0, "meter": 1.0, "metre": 1.0, "ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "km": 1000.0}
+# The side in pixels of a window that is read at once.
+WINDOW = 2000
+# The share of the sea that must have one sign.
+_CLEAR = 0.7
+
+
+def windows(lat: np.ndarray, lon: np.ndarray, spacing: float) -> list[np.ndarray]:
+    """The indices of points, in groups that lie close together."""
+    rows, columns = (np.floor(axis / (WINDOW * max(spacing, 1e-6))) for axis in (lat + 90, wrapped(lon) + 180))
+    keys = rows * 1e6 + columns
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
+
+
+@dataclass(frozen=True)
+class Depth:
+    """`factor` makes the raster's values metres below the surface."""
+
+    raster: Raster
+    factor: float
+    label: str
+
+    def at(self, lat: np.ndarray, lon: np.ndarray, nearest: bool = True) -> np.ndarray:
+        return self.factor * sampled(self.raster, lat, lon, nearest=nearest)
+
+    def describe(self) -> str:
+        return f"{self.label}, read as {'depth' if self.factor > 0 else 'elevation'}"
+
+
+def _sign(raster: Raster, lat: np.ndarray, lon: np.ndarray, label: str) -> int:
+    """By the values at sea among these points, since files say `positive` too seldom, and sometimes wrongly."""
+    values = np.full(len(lat), np.nan)
+    for group in windows(lat, lon, raster.spacing):
+        values[group] = sampled(raster, lat[group], lon[group], nearest=True)
+    if np.isnan(values).all():
+        raise HubwindError(f"{label} has no depth in the area", "give a grid that covers it")
+    values = values[(types_at(lat, lon) == SEA) & (np.abs(values) > 0)]
+    below = np.mean(values < 0) if len(values) else 0.5
+    if 1 - _CLEAR < below < _CLEAR:
+        raise HubwindError(f"cannot tell whether {label} has elevations or depths", "give depth_positive as up or down")
+    return -1 if below > 0.5 else 1
+
+
+@contextlib.contextmanager
+def open_depth(source: RasterLike, positive: str | None, lat: np.ndarray, lon: np.ndarray) -> Iterator[Depth]:
+    """`lat` and `lon` are points spread over the area that it is wanted for."""
+    label = label_of(source)
+    with open_raster(source, *_NAMES) as raster:
+        unit = str(raster.attrs.get("units", "")).lower().strip().removesuffix("s")
+        if unit not in _METRES:
+            raise HubwindError(f"{label} is in {raster.attrs['units']}, which is no depth", "give a grid in m")
+        sign = {"up": -1, "down": 1}[positive] if positive else _sign(raster, lat, lon, label)
+        yield Depth(raster, sign * _METRES[unit], label)

@@ -1,0 +1,104 @@
+"""The share of each piece of sea that limits on depth and distance leave, judged at the depth grid's resolution."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Grid
+from hubwind.domain.shore import KM_PER_DEGREE, Shore
+from hubwind.read.rasters import RasterLike
+from hubwind.zones.depth import Depth, open_depth, windows
+from hubwind.zones.options import ZoneOptions
+from hubwind.zones.overlap import Pieces, places_of
+
+# Points taken at once; and in all, unless the depth grid has more.
+_BATCH, _AMPLE = 1_000_000, 4_000_000
+# The resolution in degrees at which distances are judged where there is no depth grid: about the built-in coast's.
+_SHORE_STEP = 0.01
+
+
+class Shares(NamedTuple):
+    """Of each piece. `fixed` is part of `usable`, and `unsounded` is left out for lack of a depth."""
+
+    usable: np.ndarray
+    fixed: np.ndarray
+    unsounded: np.ndarray
+    depth: str = ""  # in words
+
+
+def _lattice(shapes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(piece, point): the latitude and longitude of points of equal area, and whether each is in its piece."""
+    west, south, east, north = shapely.bounds(shapes).T[..., None]
+    up, across = (np.indices((side, side)).reshape(2, -1) + 0.5) / side
+    x, y = west + across * (east - west), south + up * (north - south)
+    inside = np.ones(x.shape, bool)
+    ragged = shapely.area(shapes) < 0.9999 * ((east - west) * (north - south))[:, 0]
+    shapely.prepare(shapes[ragged])
+    inside[ragged] = shapely.contains_xy(shapes[ragged, None], x[ragged], y[ragged])
+    shapely.destroy_prepared(shapes[ragged])
+    missed = np.flatnonzero(~inside.any(axis=1))  # thinner than the lattice
+    x[missed, 0], y[missed, 0] = shapely.get_coordinates(shapely.point_on_surface(shapes[missed])).T
+    inside[missed, 0] = True
+    return *places_of(x, y), inside
+
+
+def _batches(pieces: Pieces, spacing: float) -> Iterator[tuple[np.ndarray, int]]:
+    """Pieces that lie close together, and the points a side that reach every pixel in them."""
+    west, south, east, north = shapely.bounds(pieces.shapes).T
+    (low, left), (high, right) = places_of(west, south), places_of(east, north)
+    pixels = np.maximum(np.ceil(np.maximum(high - low, right - left) / spacing - 0.01), 1).astype(int)
+    least = np.clip(np.sqrt(_AMPLE / len(pixels)), 2, 200)
+    for group in windows(low, left, spacing):
+        side = int(min(pixels[group].max() * np.ceil(least / pixels[group].max()), 2000))
+        for batch in np.array_split(group, min(-(-len(group) * side**2 // _BATCH), len(group))):
+            yield batch, side
+
+
+def _within_reach(shore: Shore, lat: np.ndarray, lon: np.ndarray, options: ZoneOptions) -> np.ndarray:
+    """Only the points of pieces that a limit may cross are measured one by one."""
+    middle_lat, middle_lon = lat.mean(axis=1), lon.mean(axis=1)
+    middle = shore.distance(middle_lat, middle_lon)
+    radius = KM_PER_DEGREE * np.hypot(np.ptp(lat, axis=1), np.ptp(lon, axis=1)) / 2 + 0.005 * middle
+    crossed = (np.abs(middle[:, None] - options.distances()) <= radius[:, None]).any(axis=1)
+    distance = np.repeat(middle[:, None], lat.shape[1], axis=1)
+    distance[crossed] = shore.distance(lat[crossed].ravel(), lon[crossed].ravel()).reshape(-1, lat.shape[1])
+    return (distance >= options.min_distance) & (
+        distance <= (np.inf if options.max_distance is None else options.max_distance)
+    )
+
+
+def _shares(pieces: Pieces, depth: Depth | None, shore: Shore | None, options: ZoneOptions) -> np.ndarray:
+    shares = np.zeros((3, len(pieces.shapes)))
+    for batch, side in _batches(pieces, (depth and depth.raster.spacing) or _SHORE_STEP):
+        lat, lon, inside = _lattice(pieces.shapes[batch], side)
+        usable = inside & _within_reach(shore, lat, lon, options) if shore else inside
+        fixed = unsounded = np.zeros_like(inside)
+        if depth:
+            metres = depth.at(lat, lon)
+            unsounded = usable & np.isnan(metres)
+            usable = usable & (metres > 0) & (metres >= options.min_depth) & (metres <= options.max_depth)
+            fixed = usable & (metres <= options.fixed_depth)
+        shares[:, batch] = np.sum([usable, fixed, unsounded], axis=2) / inside.sum(axis=1)
+    return shares
+
+
+def usable_shares(pieces: Pieces, grid: Grid, source: RasterLike | None, options: ZoneOptions) -> Shares:
+    count, usual = len(pieces.shapes), ZoneOptions()
+    if source is None:
+        for name in ("min_depth", "fixed_depth", "max_depth"):
+            if getattr(options, name) != getattr(usual, name):
+                raise HubwindError(f"{name} needs a depth grid", "give one with --depth FILE")
+    if not count or (source is None and not options.distances()):
+        return Shares(np.ones(count), np.zeros(count), np.zeros(count))
+    shore = Shore.around(grid, _SHORE_STEP / 2) if options.distances() else None
+    with contextlib.ExitStack() as stack:
+        depth = None
+        if source is not None:
+            lat, lon, inside = _lattice(pieces.shapes[:: -(-count // 20_000)], 5)
+            depth = stack.enter_context(open_depth(source, options.depth_positive, lat[inside], lon[inside]))
+        usable, fixed, unsounded = _shares(pieces, depth, shore, options)
+        return Shares(usable, fixed, unsounded, depth.describe() if depth else "")

@@ -1,0 +1,174 @@
+"""A map's zones as a table."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.domain.captions import is_synthetic
+from hubwind.domain.errors import HubwindError, check_choice, listed
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import warn
+from hubwind.domain.quality import FLAGS, flagged
+from hubwind.domain.zone import Zone
+from hubwind.read.rasters import RasterLike
+from hubwind.read.zones import read_zones
+from hubwind.zones.options import ZoneOptions
+from hubwind.zones.overlap import Pieces, pieces_of
+from hubwind.zones.potential import Shares, usable_shares
+
+PathLike = str | os.PathLike[str]
+_MEANS = ("wind_speed_uncertainty", "power_density", "capacity_factor", "net_capacity_factor")
+_ENERGIES = {"gross_twh": "annual_energy", "net_twh": "net_annual_energy"}
+_NOTICED = 1e-3
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """What is left of the zones on a grid, whatever the wind."""
+
+    pieces: Pieces
+    shares: Shares
+    options: ZoneOptions
+    excluded: str = ""  # in words
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        mapped: np.ndarray,
+        zones: Sequence[Zone] | None,
+        depth: RasterLike | None,
+        exclude: Sequence[PathLike],
+        options: ZoneOptions,
+    ) -> "Zoning":
+        pieces = pieces_of(grid, mapped, zones)
+        if not pieces.mapped_area.any():
+            raise HubwindError(
+                f"no zone is on the mapped sea ({grid.describe()}): {listed(pieces.names)}",
+                "check the zones' CRS, and that longitude comes first",
+            )
+        pieces = pieces.without([zone for path in exclude for zone in read_zones(path)])
+        return cls(pieces, usable_shares(pieces, grid, depth, options), options, listed(map(os.path.basename, exclude)))
+
+    def areas(self, level: xr.Dataset) -> np.ndarray:
+        """The km² of each piece that count at one height."""
+        windy = self.values(level["wind_speed"]) >= self.options.min_wind_speed
+        return self.pieces.area * self.shares.usable * windy
+
+    def values(self, variable: xr.DataArray) -> np.ndarray:
+        """In each piece."""
+        return variable.transpose(*Grid.of(variable).dims).values.ravel()[self.pieces.cell]
+
+    def total(self, values: np.ndarray, areas: np.ndarray) -> np.ndarray:
+        """Missing in a zone where any piece that counts lacks a value."""
+        return self.pieces.total(np.where(areas > 0, values * areas, 0))
+
+    def describe(self) -> str:
+        options, parts = self.options, [f"{self.options.capacity_density:g} MW/km²"]
+        if self.shares.depth:
+            depths = f"{options.min_depth:g} to {options.max_depth:g} m deep, fixed down to {options.fixed_depth:g} m"
+            parts.append(f"{depths} ({self.shares.depth})")
+        parts += [f"at least {options.min_distance:g} km from the shore"] * bool(options.min_distance)
+        parts += [] if options.max_distance is None else [f"at most {options.max_distance:g} km from the shore"]
+        parts += [f"a mean of at least {options.min_wind_speed:g} m/s"] * bool(options.min_wind_speed)
+        return "; ".join(parts + [f"outside {self.excluded}"] * bool(self.excluded))
+
+
+def _wind_columns(zoning: Zoning, level: xr.Dataset, areas: np.ndarray) -> dict[str, np.ndarray]:
+    pieces, speeds = zoning.pieces, zoning.values(level["wind_speed"])
+    area = pieces.total(areas)
+    counted = pd.Series(speeds[areas > 0]).groupby(pieces.zone[areas > 0]).agg(["min", "max"]).reindex(range(len(area)))
+    columns = {
+        "area_km2": area,
+        "wind_speed": zoning.total(speeds, areas) / area,
+        "wind_speed_min": counted["min"].to_numpy(),
+        "wind_speed_max": counted["max"].to_numpy(),
+    }
+    for name in _MEANS:
+        if name in level or not name.startswith("net_"):
+            columns[name] = zoning.total(zoning.values(level[name]), areas) / area if name in level else area * np.nan
+    weak = np.any([flagged(level, name) for name in FLAGS], axis=0).ravel()[pieces.cell]
+    return columns | {
+        "share_flagged": zoning.total(weak, areas) / area if "quality" in level else area * np.nan,
+        "share_unmapped": np.clip(1 - pieces.mapped_area / pieces.zone_area, 0, 1).round(6),
+        "share_excluded": np.clip((pieces.mapped_area - area) / pieces.zone_area, 0, 1).round(6),
+    }
+
+
+def _potential_columns(zoning: Zoning, level: xr.Dataset, areas: np.ndarray) -> dict[str, np.ndarray]:
+    kinds, density, columns = {"": areas}, zoning.options.capacity_density, {}
+    if zoning.shares.depth:
+        fixed = np.where(areas > 0, zoning.pieces.area * zoning.shares.fixed, 0)
+        kinds |= {"fixed_": fixed, "floating_": areas - fixed}
+    for kind, own in kinds.items():
+        columns[f"{kind}area_km2"] = zoning.pieces.total(own)
+        columns[f"{kind}capacity_gw"] = zoning.pieces.total(own) * density / 1000
+        for column, name in _ENERGIES.items():
+            if name in level:
+                mwh_per_mw = zoning.values(level[name]) / (level.attrs["rated_power_kW"] / 1000)
+                columns[kind + column] = zoning.total(mwh_per_mw, own) * density / 1e6
+    return columns
+
+
+def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
+    pieces, names = zoning.pieces, np.array(zoning.pieces.names, object)
+    unsounded = pieces.total(pieces.area * zoning.shares.unsounded)
+    left = table.groupby("zone", sort=False)["area_km2"].min().to_numpy()
+    found = {
+        "off the map, or on land": pieces.mapped_area == 0,
+        "partly without a depth, and that part is left out": unsounded > _NOTICED * pieces.mapped_area,
+        "excluded wholly, at one height or more": (pieces.mapped_area > 0) & (left == 0),
+    }
+    for words, chosen in found.items():
+        if chosen.any():
+            warn(table.attrs, f"these zones are {words}: {listed(names[chosen])}")
+    if "gross_twh" not in table:
+        warn(table.attrs, "the zones have no capacity factor or energy: make the map with --turbine")
+    elif len(lacking := table["zone"][table["gross_twh"].isna()].unique()):
+        warn(table.attrs, f"these zones have no annual energy, since cells in them lack a season: {listed(lacking)}")
+
+
+def zone_table(climate: xr.Dataset, zoning: Zoning) -> pd.DataFrame:
+    tables = []
+    for height in climate["height"].values:
+        level = climate.sel(height=height)
+        areas = zoning.areas(level)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            columns = _wind_columns(zoning, level, areas) | _potential_columns(zoning, level, areas)
+        tables.append(pd.DataFrame({"zone": zoning.pieces.names, "height": height} | columns))
+    table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    table.attrs = {"settings": zoning.describe()} | ({"synthetic": "true"} if is_synthetic(climate) else {})
+    _remark(table, zoning)
+    return table
+
+
+def mapped_cells(climate: xr.Dataset) -> np.ndarray:
+    return climate["wind_speed"].notnull().any("height").transpose(*Grid.of(climate).dims).values
+
+
+def summarise_zones(
+    climate: xr.Dataset,
+    zones: PathLike | None = None,
+    *,
+    zone_name: str | None = None,
+    depth: RasterLike | None = None,
+    exclude: PathLike | Sequence[PathLike] = (),
+    **options: Any,
+) -> pd.DataFrame:
+    """A row for each zone and height, with its area, wind, capacity and energy. See docs/zones.md.
+
+    `zones` and `exclude` are files of polygons; with no zones, the whole map is one. `options` are the config's
+    limits on depth, distance and wind speed, and `capacity_density`. The table's `attrs` have them in words.
+    """
+    for name in options:
+        check_choice("option", name, [field.name for field in fields(ZoneOptions)])
+    climate = climate if "height" in climate.dims else climate.expand_dims("height")
+    outlines = None if zones is None else read_zones(zones, zone_name)
+    excluded = [exclude] if isinstance(exclude, str | os.PathLike) else exclude
+    zoning = Zoning.of(Grid.of(climate), mapped_cells(climate), outlines, depth, excluded, ZoneOptions(**options))
+    return zone_table(climate, zoning)
