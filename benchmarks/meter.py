@@ -40,6 +40,10 @@ def costs(*commands: list[object], turns: int = 3) -> list[Cost]:
     return [Cost(min(one.seconds for one in own), max(one.gigabytes for one in own)) for own in found]
 
 
+def japan(old: bool = False) -> Path:
+    return files.dataset("japan-old" if old else "japan", files.JAPAN, 32, 137, old=old)
+
+
 def ours(folder: Path, *flags: object) -> list[object]:
     return [HUBWIND, "map", folder, "-o", OURS, *flags]
 

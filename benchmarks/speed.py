@@ -7,19 +7,16 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import files
+from benchmarks.decisions import calibrated, zones
 from benchmarks.grib import grib, packed
 from benchmarks.kernels import iterated_rows, kernel_rows
-from benchmarks.meter import HUBWIND, THEIRS, Cost, Rows, check_agreement, costs, ours
+from benchmarks.meter import HUBWIND, THEIRS, Cost, Rows, check_agreement, costs, japan, ours
 
 ATLAS = ("--statistics", "all", "--turbine", "IEA 15 MW")
 
 
 def theirs(folder: Path, job: str) -> list[object]:
     return [sys.executable, "-m", "benchmarks.baseline", folder, job, THEIRS]
-
-
-def japan(old: bool = False) -> Path:
-    return files.dataset("japan-old" if old else "japan", files.JAPAN, 32, 137, old=old)
 
 
 def _against(folder: Path, method: str, job: str) -> list[Cost]:
@@ -117,7 +114,21 @@ def opening() -> Rows:
 
 PARTS = {"kernels": kernel_rows, "iterated": iterated_rows} | {
     part.__name__: part
-    for part in (grib, packed, options, reading, scripts, workers, length, atlas, globe, start, opening)
+    for part in (
+        grib,
+        packed,
+        options,
+        calibrated,
+        zones,
+        reading,
+        scripts,
+        workers,
+        length,
+        atlas,
+        globe,
+        start,
+        opening,
+    )
 }
 
 if __name__ == "__main__":

@@ -116,5 +116,8 @@ def test_stored_files_of_each_format_still_open(cli, root, version):
     stored, merged = xr.load_dataset(folder / "map.nc"), xr.load_dataset("merged.nc")
     xr.testing.assert_allclose(merged[list(stored)], stored[list(stored)], rtol=1e-5, atol=1e-7)
     cli("export", folder / "map.nc", "-o", "site.tab", "--at", "30,150").succeeded()
+    for command, output in (("zones", "zones.csv"), ("atlas", "atlas.html"), ("report", "report.html")):
+        cli(command, folder / "map.nc", "-o", output).succeeded()
+    assert pd.read_csv("zones.csv").wind_speed[0] == pytest.approx(float(expected.mean()), rel=1e-4)
     xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
     cli("plot", "later.nc").refused("upgrade hubwind")

@@ -47,6 +47,7 @@ Places = Annotated[list[Place], BeforeValidator(as_list)]
 Number = Annotated[float, BeforeValidator(_number), pydantic.AllowInfNan(False)]
 Numbers = Annotated[list[Number], BeforeValidator(_split)]
 Words = Annotated[list[str], BeforeValidator(as_list)]
+Names = Annotated[list[str], BeforeValidator(_split)]
 PeriodText = Annotated[str, BeforeValidator(_period_text)]
 
 

@@ -12,7 +12,7 @@ from hubwind.correct.calibration import CalibrationOptions
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Box
 from hubwind.domain.points import point_of
-from hubwind.domain.settings import Number, Numbers, PeriodText, Place, Places, Settings, Words, as_list
+from hubwind.domain.settings import Names, Number, Numbers, PeriodText, Place, Places, Settings, Words, as_list
 from hubwind.domain.timeline import Period
 from hubwind.domain.turbine import Turbine
 from hubwind.engine.cluster import ClusterSettings
@@ -72,7 +72,7 @@ class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions, ZoneOptio
     reference_period: PeriodText | None = None
     reference_var: dict[str, str] = Field(default_factory=dict)
     reference_units: dict[str, str] = Field(default_factory=dict)
-    statistics: Words = Field(default_factory=list)
+    statistics: Names = Field(default_factory=list)
     turbine: str | None = None
     scale: Annotated[Number | Place, Field(union_mode="left_to_right")] | None = None
     station: Places = Field(default_factory=list)

@@ -5,7 +5,6 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.path import Path
 from scipy import ndimage
 
 from hubwind.domain.grids import Grid, wrapped
@@ -18,11 +17,14 @@ _UNDER_LAND = 6
 Flags = dict[str, np.ndarray]
 
 
-def visible(frame: Frame, grid: Grid) -> tuple[Any, Grid]:
-    """The index and grid of the cells that the frame needs, with a global grid closed at the frame's edges."""
+def visible(frame: Frame, grid: Grid, margin: float = 3) -> tuple[Any, Grid]:
+    """The index and grid of the cells that the frame needs, with a global grid closed at the frame's edges.
+
+    `margin` is in cells.
+    """
     if frame.box.east - frame.box.west > 359 and not grid.regular:
         return np.s_[:, :], grid
-    window = grid.window(frame.box.padded(3 * grid.spacing), around=True)
+    window = grid.window(frame.box.padded(margin * grid.spacing), around=True)
     assert window
     rows, columns, seen = window
     if seen.regular and frame.box.east - frame.box.west > 355:
@@ -93,14 +95,14 @@ def _label_contours(axes: Any, frame: Frame, lines: Any, blank: np.ndarray) -> N
     reach = np.ptp(frame.outline, axis=0).max()
     segments = [(level, line) for level, group in zip(lines.levels, lines.allsegs) for line in group if len(line) > 2]
     lengths = [np.linalg.norm(np.diff(line, axis=0), axis=1).sum() / reach for _, line in segments]
-    avoided, inside = np.vstack([blank[:: max(len(blank) // 20_000, 1)], frame.outline]), Path(frame.outline)
+    avoided = np.vstack([blank[:: max(len(blank) // 20_000, 1)], frame.outline])
     placed = np.empty((0, 2))
     for number in np.argsort(lengths)[::-1][:150]:
         level, line = segments[number]
         left = int(lengths[number] > 0.12) + int(lengths[number] / 0.9)
-        for share in (0.5, 0.25, 0.75, 0.4, 0.6, 0.12, 0.88):
-            spot = line[int(share * len(line))]
-            clear = np.linalg.norm(avoided - spot, axis=1).min() > 0.02 * reach and inside.contains_point(spot)
+        spots = line[(len(line) * np.array([0.5, 0.25, 0.75, 0.4, 0.6, 0.12, 0.88])).astype(int)]
+        for spot in spots[frame.open_sea(spots)]:
+            clear = np.linalg.norm(avoided - spot, axis=1).min() > 0.02 * reach
             if left and clear and (np.linalg.norm(placed - spot, axis=1) > 0.06 * reach).all():
                 axes.text(
                     *spot,
@@ -110,7 +112,7 @@ def _label_contours(axes: Any, frame: Frame, lines: Any, blank: np.ndarray) -> N
                     va="center",
                     color=INK,
                     path_effects=HALO,
-                    zorder=3.5,
+                    zorder=3.7,
                 )
                 placed, left = np.vstack([placed, spot]), left - 1
 

@@ -5,7 +5,9 @@ from typing import Any
 
 import cartopy.crs as ccrs
 import numpy as np
+from matplotlib.path import Path
 
+from hubwind.domain.coastline import LAND, types_at
 from hubwind.domain.grids import Box, Grid, wrapped
 
 _EDGE = 1e-4
@@ -22,6 +24,19 @@ class Frame:
 
     def project(self, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
         return _project(self.projection, lat, lon)
+
+    def place(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The latitude and longitude of projected points."""
+        points = self.projection.as_geodetic().transform_points(self.projection, x, y)
+        return points[:, 1], points[:, 0]
+
+    def open_sea(self, spots: np.ndarray) -> np.ndarray:
+        """Whether each projected (x, y) has room for a label: inside the frame, and with no land about it."""
+        room = 0.02 * np.ptp(self.outline, axis=0).max()
+        around = (spots[:, None] + room * np.array([(0, 0), (1, 0), (-1, 0), (0, 0.5), (0, -0.5)])).reshape(-1, 2)
+        free = Path(self.outline).contains_points(around)
+        free[free] = types_at(*np.nan_to_num(self.place(*around[free].T))) != LAND
+        return np.asarray(free.reshape(len(spots), -1).all(axis=1))
 
     @property
     def span(self) -> float:

@@ -78,7 +78,7 @@ def plot_map(
     signed = minus is not None or name in ("wind_speed_difference", "correction")
     grid = Grid.of(climate)
     frame = _frame(grid, extent)
-    shown = visible(frame, grid)[0]
+    shown = visible(frame, grid, margin=1)[0]
     scale = _scale([field[shown] for field in fields.values()], levels, colours, signed)
     return _draw(
         climate,

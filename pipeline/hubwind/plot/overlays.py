@@ -18,7 +18,8 @@ from hubwind.plot.basemap import HALO, INK
 from hubwind.plot.frames import Frame
 
 _ZONE = {"color": "#c2185b", "linewidth": 1.3}
-_DEPTH: dict[str, Any] = {"color": "#1f4e79", "linewidth": 0.7, "linestyle": (0, (4, 2))}
+_DEPTH: dict[str, Any] = {"color": "#1f4e79", "linewidth": 0.9, "linestyle": (0, (5, 2))}
+_LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
 _DEPTHS = (20, 40, 100, 200, 1000)
 # In degrees: a wider frame has no one scale, and no room for depths and names.
 _CLOSE = 12
@@ -78,19 +79,19 @@ def _draw_depths(axes: Any, frame: Frame, depth: Callable[..., np.ndarray], fixe
         *frame.project(lat, lon),
         metres,
         levels,
-        colors="#1f4e79",
-        linewidths=0.7,
+        colors=_DEPTH["color"],
+        linewidths=_DEPTH["linewidth"],
         zorder=2.7,
         transform=axes.transData,
     )
-    lines.set(linestyle=[_DEPTH["linestyle"]], path_effects=[withStroke(linewidth=1.6, foreground=(1, 1, 1, 0.7))])
-    for level, segments in zip(levels, lines.allsegs):
+    lines.set(linestyle=[_DEPTH["linestyle"]], path_effects=[withStroke(linewidth=2.2, foreground="white")])
+    style = {"fontsize": 8, "ha": "center", "va": "center", "color": _DEPTH["color"], "fontstyle": "italic"}
+    for number, (level, segments) in enumerate(zip(levels, lines.allsegs)):
         longest = max(segments, key=len)
-        for share in (0.15, 0.85):
-            spot = longest[int(len(longest) * (share + 0.04 * levels.index(level) * np.sign(0.5 - share)))]
-            if Path(frame.outline).contains_point(spot, radius=-0.08 * np.ptp(frame.outline)):
-                style = {"fontsize": 7.5, "ha": "center", "va": "center", "color": "#1f4e79", "fontstyle": "italic"}
-                axes.text(*spot, f"{level:g} m", path_effects=HALO, zorder=3.5, clip_on=True, **style)
+        if len(spots := longest[frame.open_sea(longest)] if len(longest) else longest):
+            share = 0.2 + 0.6 * (number + 0.5) / len(levels)  # staggered, since the lines run side by side
+            spot = spots[int(share * len(spots))]
+            axes.text(*spot, f"{level:g} m", bbox=_LABEL_BOX, zorder=3.8, clip_on=True, **style)
     return True
 
 

@@ -9,13 +9,16 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from polygons import GEOD, geodesic_km2, save_zones
 from weather import era5
 
 import hubwind
 from hubwind.cli.main import main
+from hubwind.plot import figures
 
 YEARS = pd.date_range("2003-01-01", "2005-12-31", freq="18h")
 HOSTILE = r"<script>document.title='ran'</script> $\bad$ & co"
@@ -74,8 +77,8 @@ def test_the_heading_is_true_and_the_bands_are_round(atlas, monkeypatch):
 def test_no_white_shows_along_the_coast(atlas):
     places = np.stack(np.meshgrid(np.linspace(34.1, 37.6, 250), np.linspace(138.1, 142.6, 250)), -1).reshape(-1, 2)
     figure = hubwind.plot_map(xr.load_dataset(atlas))
-    for text in figure.axes[0].texts:
-        text.set_visible(False)
+    for label in [*figure.axes[0].texts, *figure.axes[0].lines]:  # the scale bar is a line
+        label.set_visible(False)
     assert colours_at(figure, places).min(axis=1).max() < 240
 
 
@@ -91,9 +94,8 @@ def test_no_white_shows_along_the_coast(atlas):
     ids=["across 180", "north pole", "south pole", "globe", "few cells"],
 )
 def test_sea_is_coloured_and_land_is_grey_in_any_region(tmp_path, lat, lon, sea, land):
-    figure = hubwind.plot_map(
-        xr.load_dataset(make(tmp_path, "map.nc", era5(lat=lat, lon=lon), "--method", "log", "--roughness", "constant"))
-    )
+    path = make(tmp_path, "map.nc", era5(lat=lat, lon=lon), "--method", "log", "--roughness", "constant")
+    figure = hubwind.plot_map(xr.load_dataset(path).drop_vars("quality"))  # with no hatching
     for text in figure.axes[0].texts:
         text.set_visible(False)
     *wet, dry = colours_at(figure, [*sea, land])
@@ -162,9 +164,12 @@ def test_the_report_is_self_contained_and_has_the_maps_numbers(report, atlas):
     text, cell = report.read_text(), xr.load_dataset(atlas).sel(lat=36, lon=142, height=150)
     assert "<script" not in text and "&lt;script&gt;" in text
     assert {source[:14] for source in re.findall(r'(?:src|href)="([^"]*)', text)} == {"data:image/png"}
+    order = [text.index(f">{heading}</h") for heading in ("Findings", "How sure they are", "Method", "Config")]
+    assert order == sorted(order)
     for words in (
         f"<td>{cell.wind_speed:.2f}</td>",
-        f"<td>{cell.annual_energy_p90:,.0f}</td>",
+        f"<td>{round(float(cell.annual_energy_p90), -2):,.0f}</td>",
+        f"<td>{len(YEARS):,}</td>",
         "Data coverage",
         "hubwind&#39;s extension",
         "in.nc",
@@ -193,3 +198,29 @@ def test_the_report_opens_and_prints_in_a_browser_with_no_network(report, tmp_pa
     ).stdout
     assert "<title>&lt;script&gt;" in page
     assert (tmp_path / "a.pdf").read_bytes().count(b"/Subtype /Image") >= page.count("<img") > 6
+
+
+def test_a_lease_has_its_outline_depths_and_a_true_scale(cli, atlas, monkeypatch):
+    lat, lon = np.arange(35, 37, 0.02), np.arange(140, 143, 0.02)
+    elevation = (("lat", "lon"), -200 * (lon - 140.8) * np.ones((len(lat), 1)))
+    xr.Dataset({"z": elevation}, {"lat": lat, "lon": lon}).to_netcdf("depth.nc")
+    save_zones("zones.gpkg", {"$Lease$ <1>": shapely.box(141, 35.8, 141.3, 36)})
+    extent = "140.5,35.5,141.7,36.3"
+    drawn = []
+    monkeypatch.setattr(figures, "save_figure", lambda figure, path: drawn.append(figure))
+    cli("plot", atlas, "--zones", "zones.gpkg", "--depth", "depth.nc", "--extent", extent).succeeded()
+    assert {"$Lease$ <1>", "60 m", "100 m", "20 km"} <= set(texts(drawn[0]))
+    axes = drawn[0].axes[0]
+    bar = next(line for line in axes.lines if line.get_marker() == "|")
+    ends = axes.projection.as_geodetic().transform_points(axes.projection, *map(np.array, bar.get_data()))
+    assert GEOD.line_length(ends[:, 0], ends[:, 1]) == pytest.approx(20_000, rel=0.01)
+
+
+def test_the_report_has_the_zones_and_no_fit_from_few_records(cli, tmp_path):
+    path = make(tmp_path, "map.nc", era5(), "--statistics", "all", "--turbine", "IEA 15 MW", "--site", "Buoy=31,151")
+    save_zones("zones.gpkg", {HOSTILE: (shape := shapely.box(150.1, 30.1, 150.4, 30.4))})
+    cli("report", path, "--zones", "zones.gpkg").succeeded()
+    text = (tmp_path / "map.html").read_text()
+    assert f"{geodesic_km2(shape):.0f} km² have room for 2.9 GW" in text and "<script" not in text
+    assert "<th>Valid records</th><td>32</td>" in text
+    assert not re.search(r"Weibull shape k</th><td>\d", text)

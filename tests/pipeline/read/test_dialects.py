@@ -152,7 +152,7 @@ CASES = {
     "instants a year apart": refusal(era5(TIMES[:1].append(TIMES[:1] + pd.Timedelta("365D"))), "--records"),
     "instants a month apart": Case(era5(MONTHS), "--records instants", times=MONTHS),
     "instants that say so": Case(
-        described(era5(MONTHS), **{name: {"cell_methods": "time: point"} for name in ("u10", "v10")}), times=MONTHS
+        described(era5(MONTHS), **{name: {"cell_methods": "time: point"} for name in CLEAN}), times=MONTHS
     ),
     "daily means by their bounds": refusal(
         era5(TIMES[::4])

@@ -40,7 +40,8 @@ function draw() {
   const planes =
     month < 0 ? [plane(name, level)] : atlas.months.map((_, one) => plane("wind_speed_monthly", level, one));
   const [low, high] = rangeOf(planes);
-  Object.assign(state, { values: planes[Math.max(month, 0)], units: atlas.arrays[name].units });
+  state.values = planes[Math.max(month, 0)];
+  state.units = atlas.arrays[name].units + (month < 0 ? "" : ` in ${atlas.months[month]}`);
   const colours = new Uint8ClampedArray(4 * rowCount * columnCount);
   state.values.forEach((value, cell) => {
     if (Number.isNaN(value)) return;
@@ -56,15 +57,13 @@ function draw() {
   if (state.asked) pick(state.picked);
 }
 
+function wordsFor(cell) {
+  const value = `${spell(state.values[cell])} ${state.units} at ${placeName(cell)}`;
+  return [value, ...flagsOf(cell).map((flag) => flag.label)].join(", ");
+}
+
 function readOut(cell) {
-  const flags =
-    cell === undefined
-      ? ""
-      : flagsOf(cell)
-          .map((flag) => `, ${flag.label}`)
-          .join("");
-  control("readout").textContent =
-    cell === undefined ? "Not mapped" : `${spell(state.values[cell])} ${state.units} at ${placeName(cell)}${flags}`;
+  control("readout").textContent = cell === undefined ? "Not mapped" : wordsFor(cell);
 }
 
 function pick(cell) {

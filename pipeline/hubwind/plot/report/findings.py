@@ -108,9 +108,7 @@ def confidence(level: xr.Dataset) -> Iterator[str]:
         yield f"The record ({attrs['period']}) is not corrected to the long term."
     if not attrs.get("annual_mean"):
         yield "It does not weigh all seasons alike, so its means are not annual."
-    shares = {
-        flag.label: np.broadcast_to(flagged(level, name), mapped.shape)[mapped].mean() for name, flag in FLAGS.items()
-    }
+    shares = {flag.label: flagged(level, name)[mapped].mean() for name, flag in FLAGS.items()}
     if any(shares.values()):
         words = ", ".join(f"{percent(share)} {label}" for label, share in shares.items() if share)
         yield f"Some cells are flagged as weak, and hatched on the maps: {words}."

@@ -33,7 +33,7 @@ from hubwind.plot.report.zones import zone_tables
 from hubwind.write.calibration import score_summary, station_table
 
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty")
-_REPEATED = ("annual_energy", "net_annual_energy")  # by their P50
+_REPEATED = ("annual_energy", "net_annual_energy", "long_term_uncertainty")  # under other names
 _METHOD_NOTES = {
     "ohsawa": (
         "The ratio of the 60 m wind to the 10 m wind is a function of the bulk Richardson number, "
