@@ -51,6 +51,7 @@ def ours(folder: Path, *flags: object) -> list[object]:
 def check_agreement() -> None:
     one = xr.load_dataset(OURS).sel(height=60)
     other = xr.load_dataset(THEIRS).rename(latitude="lat", longitude="lon").sortby("lat")
+    one = one.sel(month=other["month"]) if "month" in other else one
     sea = one.wind_speed.notnull().values
     assert sea.mean() > 0.5
     for name in set(other.data_vars) - {"square"}:
