@@ -1,4 +1,4 @@
-"""GRIB's simple packing: each value is reference + step × X, with X in a row of bits that ignores bytes."""
+"""GRIB's packing: each value is reference + step × X, with X in a row of bits that ignores bytes."""
 
 from math import nan
 from typing import NamedTuple
@@ -88,3 +88,13 @@ def unpack_simple(buffer: Array, packed: Packed, width: int, top: int, left: int
                 present -= is_set
                 row[x] = row[present] if is_set else nan
     return True
+
+
+@loop(np.float64)
+def unpack_runs(buffer: Array, bit: int, counts: Array, widths: Array, least: Array, out: Array) -> None:
+    """Runs of whole numbers, one after another from `bit`. Each has its own count, width in bits and least value."""
+    done = 0
+    for run in range(len(counts)):
+        for _ in range(counts[run]):
+            out[done] = least[run] + _number(buffer, bit, widths[run])
+            done, bit = done + 1, bit + widths[run]

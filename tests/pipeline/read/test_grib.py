@@ -2,6 +2,7 @@
 
 import os
 import random
+from unittest import mock
 
 import numpy as np
 import pyproj  # noqa: F401  before ecCodes, which brings another PROJ
@@ -12,14 +13,15 @@ from hypothesis import strategies as st
 import hubwind
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.grib import library
-from hubwind.read.formats.grib.index import fields_in, message_of
+from hubwind.read.formats.grib.index import fields_in
+from hubwind.read.formats.grib.packings import values_of
 from hubwind.read.formats.grib.store import grib_stores
 
 eccodes = pytest.importorskip("eccodes")
 FILL = 9.9e36
 
 
-def message(edition, values, hour=0, packing=None, **keys):
+def message(edition, values, hour=0, packing=None, order=2, **keys):
     rows, columns = values.shape
     handle = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
     north, east = 0.01 * (rows - 1), 0.01 * (columns - 1)
@@ -34,6 +36,9 @@ def message(edition, values, hour=0, packing=None, **keys):
     eccodes.codes_set_values(handle, np.nan_to_num(values, nan=FILL).ravel())
     if packing:
         eccodes.codes_set(handle, "packingType", packing)
+    if packing == "grid_complex_spatial_differencing":
+        eccodes.codes_set(handle, "orderOfSpatialDifferencing", order)
+        eccodes.codes_set_values(handle, np.nan_to_num(values, nan=FILL).ravel())
     try:
         return eccodes.codes_get_message(handle)
     finally:
@@ -88,7 +93,27 @@ def test_simple_packing_equals_eccodes(tmp_path_factory, edition, shape, bits, d
     np.testing.assert_allclose(store.read("u10", slab), expected[slab], rtol=2e-7, atol=1e-9)
 
 
-@pytest.mark.parametrize("packing", ["grid_ccsds", "grid_complex", "grid_complex_spatial_differencing", "grid_ieee"])
+@settings(max_examples=120)
+@given(
+    st.sampled_from(["grid_ccsds", "grid_complex", "grid_complex_spatial_differencing"]),
+    st.tuples(st.integers(3, 30), st.integers(4, 60)),
+    st.sampled_from([3, 7, 8, 11, 16, 17, 23]),
+    st.sampled_from([0, 0.3]),
+    st.sampled_from([1, 2]),
+    st.integers(0, 999),
+)
+def test_compressed_packings_equal_eccodes(tmp_path_factory, packing, shape, bits, gaps, order, seed):
+    draw, path = np.random.default_rng(seed), tmp_path_factory.mktemp("grib") / "a.grib"
+    field = np.maximum(draw.normal(0, 3, shape).cumsum(axis=1), -2) + draw.normal(0, 300)  # with flat stretches
+    field[draw.random(shape) < gaps] = np.nan
+    path.write_bytes(message(2, field, packing=packing, order=order, bitsPerValue=bits, decimalScaleFactor=seed % 3))
+    with mock.patch.object(library, "decoded", side_effect=library.decoded) as fallback:
+        ((_, found),), ((_, expected),) = read_all(path), by_eccodes(path)
+    np.testing.assert_allclose(found.ravel(), expected, rtol=2e-7, atol=1e-9)
+    assert not fallback.called or path.read_bytes()[path.read_bytes().index(b"\5\0\0", 100) + 15] == 0  # of no bits
+
+
+@pytest.mark.parametrize("packing", ["grid_ieee", "grid_jpeg"])
 def test_other_packings_are_left_to_eccodes(tmp_path, packing):
     values = np.random.default_rng(0).normal(5, 3, (9, 20))
     (tmp_path / "a.grib").write_bytes(message(2, values, packing=packing, bitsPerValue=16) + message(2, values + 1, 6))
@@ -112,7 +137,7 @@ def test_real_files_equal_eccodes(shared, name):
     expected = list(by_eccodes(path))
     with path.open("rb") as file:  # every field, also those aloft, is found and cut out whole
         for field, (_, values) in list(zip(fields_in(path), expected, strict=True))[:300]:
-            np.testing.assert_allclose(library.decoded(message_of(file, field.pieces), len(values)), values, 1e-6)
+            np.testing.assert_allclose(values_of(file, field.pieces, len(values)), values, 1e-6)
     for long_name, found in read_all(path):
         known = np.array([values for name, values in expected if name == (long_name or "unknown")])
         for field in found:
@@ -124,6 +149,10 @@ def damaged_copies(count):
     draw, values = random.Random(0), np.random.default_rng(0).normal(5, 3, (4, 5))
     gappy = np.where(values > 7, np.nan, values)
     sound = [message(edition, values) + message(edition, gappy, 6, bitsPerValue=11) for edition in (1, 2)]
+    sound += [
+        message(2, gappy, packing=packing, bitsPerValue=12)
+        for packing in ("grid_ccsds", "grid_complex_spatial_differencing", "grid_jpeg")
+    ]
     for _ in range(int(os.environ.get("HUBWIND_FUZZ", count))):
         data = bytearray(draw.choice(sound))
         for _ in range(draw.randint(1, 3)):

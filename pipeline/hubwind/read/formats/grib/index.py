@@ -44,9 +44,9 @@ def _number(data: bytes) -> int:
     return int.from_bytes(data, "big")
 
 
-def _signed(data: bytes) -> int:
-    """Two bytes, as a sign and a size."""
-    size = (data[0] & 0x7F) << 8 | data[1]
+def signed(data: bytes) -> int:
+    """A bit for the sign, and the rest for the size."""
+    size = _number(data) & ~(0x80 << 8 * (len(data) - 1))
     return -size if data[0] & 0x80 else size
 
 
@@ -121,8 +121,8 @@ def _edition_1(reader: _Reader, start: int, length: int) -> tuple[list[Field], i
         values=8 * (data_length - 11) // bits if bits else 2**62,
         bits=bits,
         reference=_ibm_float(head[6:10]),
-        binary_scale=_signed(head[4:6]),
-        decimal_scale=_signed(product[26:28]),
+        binary_scale=signed(head[4:6]),
+        decimal_scale=signed(product[26:28]),
     )
     return [field], length
 
@@ -157,8 +157,8 @@ def _field_2(start: int, spans: dict[int, Span], read: dict[int, bytes]) -> Fiel
         values=count,
         bits=packing[19],
         reference=struct.unpack(">f", packing[11:15])[0],
-        binary_scale=_signed(packing[15:17]),
-        decimal_scale=_signed(packing[17:19]),
+        binary_scale=signed(packing[15:17]),
+        decimal_scale=signed(packing[17:19]),
     )
 
 
@@ -202,9 +202,14 @@ def fields_in(path: Path) -> Iterator[Field]:
             yield from fields
 
 
+def sections_of(file: BinaryIO, pieces: tuple[Span, ...]) -> list[bytes]:
+    reader = _Reader(file)
+    return [reader.take(*span) for span in pieces]
+
+
 def message_of(file: BinaryIO, pieces: tuple[Span, ...]) -> bytes:
     """A field as a message of its own."""
-    first, *sections = (_Reader(file).take(*span) for span in pieces)
+    first, *sections = sections_of(file, pieces)
     if not sections:
         return first
     body = b"".join(sections) + b"7777"

@@ -1,4 +1,4 @@
-"""What ecCodes is asked: the meaning and the grid of each distinct header, and values in packings other than simple."""
+"""What ecCodes is asked: the meaning and the grid of each distinct header, and values in rare packings."""
 
 import contextlib
 import threading
@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubwind.domain.errors import HubwindError, import_extra
+from hubwind.read.formats.grib.decoder import Failure, decode_apart
 from hubwind.read.formats.grib.index import DamageError, seconds_of
 from hubwind.read.formats.store import Variable, check_size
 
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
 # Names that say nothing of the level.
 _LEVELLESS = ("u", "v", "t", "ws", "wdir", "q", "r", "dpt", "pres")
-_FILL = 9.9e36
 _THINNED = "reduced_thinned"
 # Not every build of ecCodes is safe in threads.
 _LOCK = threading.Lock()
@@ -65,6 +65,13 @@ class Message:
         return np.asarray(_eccodes().codes_get_array(self.handle, key))
 
 
+def _unsupported(reason: object) -> HubwindError:
+    return HubwindError(
+        f"this build of ecCodes cannot decode the GRIB's packing or grid ({reason})",
+        "install eccodes from PyPI, or convert the file with grib_set -r -s packingType=grid_simple",
+    )
+
+
 @contextlib.contextmanager
 def opened(message: bytes) -> Iterator[Message]:
     library = _eccodes()
@@ -76,22 +83,16 @@ def opened(message: bytes) -> Iterator[Message]:
             finally:
                 library.codes_release(handle)
         except (library.FunctionalityNotEnabledError, library.FunctionNotImplementedError) as error:
-            raise HubwindError(
-                f"this build of ecCodes cannot decode the GRIB's packing or grid ({error})",
-                "install eccodes from PyPI, or convert the file with grib_set -r -s packingType=grid_simple",
-            ) from None
+            raise _unsupported(error) from None
         except (library.CodesInternalError, UnicodeError, OverflowError) as error:
             raise DamageError(f"ecCodes: {error}") from None
 
 
 def decoded(message: bytes, points: int) -> np.ndarray:
-    with opened(message) as fields:
-        _eccodes().codes_set(fields.handle, "missingValue", _FILL)
-        if _eccodes().codes_get_size(fields.handle, "values") != points:
-            raise DamageError("a message has the wrong number of values")
-        values = fields.array("values")
-    with np.errstate(over="ignore"):
-        return np.where(values == _FILL, np.nan, values).astype(np.float32)
+    answer = decode_apart(message, points)
+    if isinstance(answer, Failure):
+        raise _unsupported(answer.reason) if answer.unsupported else DamageError(answer.reason)
+    return answer
 
 
 def meaning_of(message: Message, issued: int) -> Meaning | None:

@@ -16,6 +16,7 @@ from hubwind.read.formats.archive import Location
 from hubwind.read.formats.grib import library
 from hubwind.read.formats.grib.index import DamageError, Field, fields_in, message_of, seconds_of
 from hubwind.read.formats.grib.library import GribGrid, Meaning
+from hubwind.read.formats.grib.packings import values_of
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
 from hubwind_kernels.arrays.grib import PADDING, Packed, unpack_simple
 
@@ -35,7 +36,7 @@ _GRIDS: dict[str, GribGrid] = {}
 
 @dataclass(eq=False)
 class Fields:
-    """One variable through time. `others` has the pieces of those fields that only ecCodes can decode, by row."""
+    """One variable through time. `others` has the pieces of those fields that are not simply packed, by row."""
 
     attrs: dict[str, Any]
     rows: np.ndarray
@@ -95,7 +96,7 @@ def _read(file: BinaryIO, fields: Fields, times: slice, area: list[slice], shape
         for start in range(0, len(rows), most):
             _unpack(file, rows[start : start + most], area, shape[1], out[start : start + most])
     for index in others:
-        values = library.decoded(message_of(file, fields.others[index]), shape[0] * shape[1])
+        values = values_of(file, fields.others[index], shape[0] * shape[1])
         out[index - times.start] = values.reshape(shape)[area[0], area[1]]
     return out
 
