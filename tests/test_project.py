@@ -27,7 +27,8 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
     code = (
         "import hubwind, hubwind_kernels; from hubwind.cli.main import main;"
         "assert 'install' in hubwind.__file__ and 'install' in hubwind_kernels.__file__;"
-        "assert main('map in.nc -o map.nc'.split()) == main('report map.nc'.split()) == 0"
+        "assert main('map in.nc -o map.nc'.split()) == main(['report', 'map.nc']) == 0;"
+        "assert main(['atlas', 'map.nc']) == 0"
     )
     subprocess.run(
         [sys.executable, "-c", code],
@@ -36,3 +37,4 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
         check=True,
     )
     assert "Provenance" in (tmp_path / "map.html").read_text()
+    assert "Leaflet" in (tmp_path / "map-atlas.html").read_text()
