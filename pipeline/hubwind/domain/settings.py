@@ -16,6 +16,8 @@ from hubwind.domain.notes import warn
 from hubwind.domain.text import decoded, in_code_pages, read_bytes
 
 MAX_CONFIG_BYTES = 10**6
+# Text pasted from a web page has no-break spaces, which TOML allows only in quotes.
+_QUOTED_OR_NO_BREAK_SPACE = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\xa0""")
 
 
 def _anchored(path: Path, info: ValidationInfo) -> Path:
@@ -82,7 +84,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         page, text = next(iter(in_code_pages(data).items()))
         warn({}, f"{path} is not UTF-8, and is read as {page}; if its names look wrong, save it as UTF-8")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_QUOTED_OR_NO_BREAK_SPACE.sub(lambda found: found[1] or " ", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""

@@ -181,3 +181,9 @@ def test_the_sample_has_the_japan_studys_shape_and_says_synthetic_throughout(cli
     xr.testing.assert_identical(*(xr.load_dataset(f"{folder}/atmosphere/synthetic-2004-07.nc") for folder in "ab"))
     (tmp_path / "a/japan.toml").write_text("# mine")
     cli("sample", "a").refused("is not the sample's")
+
+
+def test_a_config_pasted_with_no_break_spaces_is_read(tmp_path):
+    (tmp_path / "a.toml").write_text('height\xa0=\xa080\n[sites]\n"A\xa01" = [30,\xa0150]', encoding="utf-8")
+    config = Config.load(tmp_path / "a.toml")
+    assert (config.height, config.sites) == ([80], {"A\xa01": [30, 150]})

@@ -171,6 +171,15 @@ def test_a_damaged_message_is_read_or_refused_and_nothing_worse(tmp_path):
     assert refused > 100
 
 
+@pytest.mark.parametrize("step", [(2, 127), (255, 0)], ids=["billions of days", "no unit"])
+def test_an_endless_forecast_is_refused_at_once(tmp_path, step):
+    data = bytearray(message(2, np.ones((2, 2))))
+    data[126:128] = step  # the unit, and the first byte of the forecast time
+    (tmp_path / "a.grib").write_bytes(data)
+    with pytest.raises(hubwind.HubwindError, match="forecast time"):
+        grib_stores(Location(tmp_path / "a.grib"))
+
+
 @pytest.mark.parametrize("edition", [1, 2])
 def test_a_file_cut_anywhere_inside_a_message_is_refused(tmp_path, edition):
     whole = message(edition, np.arange(12.0).reshape(3, 4))

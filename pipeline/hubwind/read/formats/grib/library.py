@@ -16,6 +16,8 @@ from hubwind.read.formats.store import Variable, check_size
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
 # Names that say nothing of the level.
 _LEVELLESS = ("u", "v", "t", "ws", "wdir", "q", "r", "dpt", "pres")
+# ecCodes counts up to the valid time day by day, and with a corrupted step or unit never gets there.
+_LONGEST_STEP, _STEP_UNITS = 10**7, (*range(8), *range(10, 16))
 _THINNED = "reduced_thinned"
 # Not every build of ecCodes is safe in threads.
 _LOCK = threading.Lock()
@@ -101,6 +103,8 @@ def meaning_of(message: Message, issued: int) -> Meaning | None:
     if level not in _LEVELS or not (kind == "instant" or kind.startswith("avg")):
         return None
     name, edition = message["cfVarName"], message["edition"]
+    if message.get("stepUnits", None, int) not in _STEP_UNITS or abs(message.get("endStep", 0, int)) > _LONGEST_STEP:
+        raise DamageError("a message has an impossible forecast time")
     hours, minutes = divmod(message["validityTime"], 100)
     lead = int(seconds_of(np.array(message["validityDate"]), 3600 * hours + 60 * minutes)) - issued
     attrs = {
