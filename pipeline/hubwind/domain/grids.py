@@ -301,7 +301,7 @@ def _unbounded(values: Any, axis: np.ndarray, single: float) -> np.ndarray:
 
 
 def interpolated(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, reach: float = 0.0) -> np.ndarray:
-    """`values` (..., y, x) at the points that `Grid.locate` gave. See `interpolate` for `reach`."""
+    """`values` (..., y, x) at the points that `Grid.locate` gave. Beside gaps, values `reach` so many cells."""
     planes = np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
     out = np.empty((len(planes), rows.size), planes.dtype)
     interpolate(planes, rows.flatten(), columns.flatten(), float(reach), out)
