@@ -33,6 +33,8 @@ _DATA_SUFFIXES = {
 # Unfinished downloads, and indexes, which quote the start of the file that they index.
 _NEVER_DATA = {".part", ".crdownload", ".idx"}
 _TEXT = {".csv", ".txt", ".log", ".json", ".md"}
+# Searching a file so small for a name is quicker than opening it as HDF5.
+_SMALL_BYTES = 2**17
 
 
 def _is_data(name: str, path: Path) -> bool:
@@ -98,6 +100,8 @@ def _is_output(path: Path) -> bool:
             for name in (".zattrs", "zarr.json")
         )
     if format_of(path) != "hdf5":
+        return False
+    if path.stat().st_size < _SMALL_BYTES and b"hubwind_format" not in path.read_bytes():
         return False
     import h5py
 
