@@ -15,7 +15,7 @@ from weather import era5, random_surface
 
 import hubwind
 import hubwind_kernels as kernels
-from hubwind.cli.parser import _COMMANDS
+from hubwind.cli.flags import ARGUMENTS
 from hubwind.engine.cluster import ClusterSettings
 from hubwind.jobs.config import Config, FetchSettings, FigureSettings
 from hubwind.jobs.fingerprint import digest_of
@@ -64,7 +64,7 @@ def test_kernels_keep_their_inputs_and_constants(release):
 
 def test_flags_and_keys_stay_with_their_defaults_and_choices(release):
     for command, flags in release["flags"].items():
-        assert set(flags) <= {flag for flag, *_ in _COMMANDS[command][3]}, command
+        assert set(flags) <= {flag for flag, *_ in ARGUMENTS[command][3]}, command
     for table, keys in release["keys"].items():
         assert set(keys) <= set(TABLES[table].model_fields), table
     defaults = Config().model_dump(mode="json")

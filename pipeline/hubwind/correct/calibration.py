@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.kriging import Kriging
-from hubwind.domain.errors import HubwindError, check_range, listed
+from hubwind.domain.errors import HubwindError, check_range, counted, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.stored import open_stored
@@ -118,7 +118,7 @@ class Calibration:
 
     def describe(self) -> str:
         count, digest = self.data.sizes["station"], hashlib.sha256(self.to_json().encode()).hexdigest()[:8]
-        return f"{count} station{'s' * (count > 1)} ({digest})"
+        return f"{counted(count, 'station')} ({digest})"
 
     def check(self, surface: xr.Dataset, profile: ProfileOptions) -> None:
         theirs, ours = json.loads(self.data.attrs["made_from"]), made_from(surface, profile)

@@ -55,3 +55,8 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     parts += [f"losses: {attrs['losses']}"] if name.startswith("net_") else []
     text = " · ".join(filter(None, parts))
     return text[:1].upper() + text[1:]
+
+
+def marked(text: str, dataset: xr.Dataset, between: str = ". ") -> str:
+    """With the warning before it, if the dataset is synthetic."""
+    return f"{SYNTHETIC}{between}{text}" if is_synthetic(dataset) else text

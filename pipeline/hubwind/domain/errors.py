@@ -55,3 +55,7 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
             f"{purpose} needs {module}, which cannot be imported ({error})",
             f"install hubwind's {extra} extra: in its checkout, pip install '.[{extra}]'",
         ) from None
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -3,7 +3,7 @@
 import contextlib
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
@@ -12,6 +12,9 @@ import numpy as np
 from hubwind.domain.errors import HubwindWarning
 
 _TALLY: ContextVar[Counter[str] | None] = ContextVar("tally", default=None)
+
+# Tells the user something, and keeps it with the result.
+Note = Callable[[str], None]
 
 
 def notes_of(attrs: dict[Any, Any]) -> list[str]:

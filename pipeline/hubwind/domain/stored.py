@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from hubwind.domain.captions import SYNTHETIC, is_synthetic
+from hubwind.domain.captions import marked
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.files import replacing
 from hubwind.domain.timeline import EPOCH
@@ -31,7 +31,7 @@ def stamped(dataset: xr.Dataset, kind: str) -> xr.Dataset:
         key: value for key, value in dataset.attrs.items() if not (isinstance(value, str) and not value)
     } | {
         "Conventions": "CF-1.10",
-        "title": f"{SYNTHETIC}. " * is_synthetic(dataset) + _TITLES[kind],
+        "title": marked(_TITLES[kind], dataset),
         "source": f"hubwind {__version__}",
         "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by hubwind {__version__}",
         "hubwind_version": __version__,
@@ -83,7 +83,7 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
         )
         raise HubwindError(
             f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}",
-            cure + " --part" * (kinds[0] == "part"),
+            cure + (" --part" if kinds[0] == "part" else ""),
         )
     if stored.attrs["hubwind_format"] > FORMAT:
         stored.close()

@@ -113,7 +113,7 @@ def run_calibration(config: Config, output: Path | None, say: Callable[[str], No
         save_figure(figure, output.with_name(f"{output.stem}-{name}.png"))
     say(f"wrote {output}, with its scores and figures beside it")
     return [
-        *[SYNTHETIC] * is_synthetic(result),
+        *([SYNTHETIC] if is_synthetic(result) else []),
         station_table(result).to_string(index=False, float_format="%.3g"),
         f"\nmean size of the errors in percent, with energy by {result.attrs['turbine']}",
         score_summary(result).T.to_string(float_format="%.1f"),

@@ -72,4 +72,4 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
         for name, figure in figures.items():
             save_figure(figure, path := output.with_name(f"{output.stem}-{name}-{height:g}m.png"))
             listener.say(f"wrote {path}")
-    return ["SYNTHETIC data"] * ("synthetic" in result.attrs) + lines
+    return (["SYNTHETIC data"] if "synthetic" in result.attrs else []) + lines

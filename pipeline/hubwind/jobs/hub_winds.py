@@ -85,14 +85,17 @@ def _factor(config: Config, climate: xr.Dataset) -> tuple[xr.Variable | None, st
     """What the map was multiplied by after the pass, if the series is to be, and its comment."""
     factor = None
     if not config.series_corrected:
-        return factor, "not long-term corrected" + ", and not matched to the atlas" * ("match_factor" in climate)
+        unmatched = ", and not matched to the atlas" if "match_factor" in climate else ""
+        return factor, f"not long-term corrected{unmatched}"
     if "match_factor" in climate:
         factor = climate["match_factor"].fillna(1).variable
     if "long_term_factor" not in climate:
         return factor, f"matched to {climate.attrs['matched_to']}"
     weighted = config.long_term == "weights"
     long_term = climate["season_factor" if weighted else "long_term_factor"].variable
-    comment = f"long-term corrected to {climate.attrs['reference_period']}" + " when weighted by `weight`" * weighted
+    comment = f"long-term corrected to {climate.attrs['reference_period']}"
+    if weighted:
+        comment += " when weighted by `weight`"
     return long_term if factor is None else long_term * factor, comment
 
 

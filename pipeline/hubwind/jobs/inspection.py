@@ -31,7 +31,9 @@ _MAIN = (
 def inspection(config: Config) -> Iterator[str]:
     """No field is read."""
     catalog = scan(find_files(config.inputs), config.hints())
-    yield f"files: {len(catalog.files):,} ({catalog.label})" + "\nSYNTHETIC data" * catalog.synthetic
+    yield f"files: {len(catalog.files):,} ({catalog.label})"
+    if catalog.synthetic:
+        yield "SYNTHETIC data"
     rows = describe(catalog, config.hints())
     for row in rows:
         yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
@@ -60,7 +62,7 @@ def inspection(config: Config) -> Iterator[str]:
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
     yield (
         "roughness models that can run: "
-        f"{listed(name + ' (from the coastline)' * (name in coastal) for name in models) or 'none'}"
+        f"{listed(name + ' (from the coastline)' if name in coastal else name for name in models) or 'none'}"
     )
     for text in notes_of(surface.attrs):
         yield f"warning: {text}"

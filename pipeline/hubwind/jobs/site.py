@@ -41,7 +41,7 @@ def assess_site(config: ConfigPath = None, **keys: Any) -> dict[str, pd.DataFram
 
 
 def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
-    lines = [SYNTHETIC] * is_synthetic(record)
+    lines = [SYNTHETIC] if is_synthetic(record) else []
     for name in (name for name in _PRINTED if name in result.tables):
         table = result.tables[name]
         if name.endswith("scores"):
@@ -76,7 +76,7 @@ def run_site(origin: Path | None, flags: dict[str, Any], say: Callable[[str], No
             "For hubwind map INPUT... --config THIS_FILE -o MAP.nc",
             *result.remarks.get(label, []),
         ]
-        comment = "".join(f"# {line}\n" for line in [SYNTHETIC] * is_synthetic(record) + remarks)
+        comment = "".join(f"# {line}\n" for line in ([SYNTHETIC] if is_synthetic(record) else []) + remarks)
         write_text(folder / f"fitted-{label}.toml", comment + tomli_w.dumps(keys))
     for name, figure in site_figures(result.tables, about, is_synthetic(record)):
         save_figure(figure, folder / f"{name}.png")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubwind.domain.captions import SYNTHETIC, is_synthetic
+from hubwind.domain.captions import is_synthetic, marked
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
@@ -61,7 +61,7 @@ def run_zones(config: Config, windio: Path | None, say: Say) -> str:
         say(f"wrote {output}")
         if windio:
             _write_resources(climate, zoning, windio, say)
-        heading = f"{SYNTHETIC}\n" * is_synthetic(climate) + table.attrs["settings"]
+        heading = marked(table.attrs["settings"], climate, "\n")
     shown = table[[name for name in _SHOWN if name in table]].dropna(axis=1, how="all")
     shown = shown.assign(zone=shown["zone"].str.replace(r"[\x00-\x1f\x7f-\x9f]", " ", regex=True))
     digits = {"height": "{:g}".format, "area_km2": "{:,.1f}".format, "capacity_factor": "{:.3f}".format}
@@ -96,7 +96,8 @@ def write_zone_series(config: Config, part: Part, climate: xr.Dataset, say: Say)
         raise HubwindError(f"{config.zones} has changed since the parts were made", "put it back, or make them again")
     column = "net_capacity_factor" if part.recipe.net else "capacity_factor"
     times = pd.Index(Timeline(part.sums.seconds, part.calendar).values())
-    index = "snapshot" + " (synthetic)" * is_synthetic(climate)  # a column that said so would be taken for a zone
+    # A column that said "synthetic" would be taken for a zone.
+    index = "snapshot (synthetic)" if is_synthetic(climate) else "snapshot"
     for height, path in config.zone_series_paths().items():
         series = pd.DataFrame(outputs[:, :, part.recipe.heights.index(height)], times, names)
         matched = matched_series(series, table.loc[table["height"] == height, column])

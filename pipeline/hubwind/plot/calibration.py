@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from hubwind.domain.captions import is_synthetic
+from hubwind.domain.errors import counted
 from hubwind.plot.figures import COLOURS, new_figure, tidy
 from hubwind.plot.maps import plot_map
 
@@ -54,7 +55,7 @@ def plot_correction(land: xr.DataArray, change: xr.DataArray, what: str, calibra
     shown = xr.Dataset({"correction": percent, "land": land}).expand_dims("height")
     shown["land"] = land
     count = calibration.sizes["station"]
-    shown.attrs = {"basis": f"Calibrated to {count} station{'s' * (count > 1)}"}
+    shown.attrs = {"basis": f"Calibrated to {counted(count, 'station')}"}
     shown.attrs |= {"synthetic": "true"} if is_synthetic(calibration) else {}
     return plot_map(shown, "correction", sites=station_sites(calibration))
 

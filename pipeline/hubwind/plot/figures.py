@@ -37,7 +37,8 @@ def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool
     figure = Figure(figsize=(width, height), layout="constrained")
     lines = [(line, 13.0, "bold", "#1a1a1a") for line in textwrap.wrap(title, int(width * 8.6))]
     lines += [(line, 9.5, "normal", "#444444") for line in textwrap.wrap(subtitle, int(width * 13.5))]
-    lines += [(SYNTHETIC, 9.5, "bold", "#b3261e")] * synthetic
+    if synthetic:
+        lines.append((SYNTHETIC, 9.5, "bold", "#b3261e"))
     used = 0.12
     for text, points, weight, colour in lines:
         figure.text(

@@ -27,15 +27,18 @@ from hubwind.plot.panels import difference, panels, shown_variable
 
 # A grid with fewer cells a side is drawn cell by cell: contours would claim detail that it lacks.
 _FEW_CELLS = 5
-_NO_HEIGHT: tuple[str, ...] = (
+_NO_HEIGHT = {
     "count",
     "roughness_length",
     "friction_velocity",
     "drag_coefficient",
     "stability_share",
     "land",
-)
-_NO_HEIGHT += ("quality", "distance_to_shore", "sea_ice_share", "effective_count")
+    "quality",
+    "distance_to_shore",
+    "sea_ice_share",
+    "effective_count",
+}
 
 
 def plot_map(
@@ -74,7 +77,7 @@ def plot_map(
         heading += f", {next(iter(fields))}"
     synthetic = is_synthetic(climate) or (minus is not None and is_synthetic(minus))
     words, units = str(climate[name].attrs.get("long_name", name)), units_of(climate[name])
-    label = ("difference" if minus is not None else words.split(",")[0]) + f" ({units})" * bool(units)
+    label = ("difference" if minus is not None else words.split(",")[0]) + (f" ({units})" if units else "")
     signed = minus is not None or name in ("wind_speed_difference", "correction")
     grid = Grid.of(climate)
     frame = _frame(grid, extent)
@@ -196,6 +199,11 @@ def _draw(
         figure.legend(
             handles=keys, loc="outside lower center", ncols=columns, frameon=False, fontsize=8.5, handleheight=1.4
         )
+    _colour_bar(figure, every, scale, label, wide)
+    return figure
+
+
+def _colour_bar(figure: Figure, every: list[Any], scale: ScalarMappable, label: str, wide: bool) -> None:
     edges = scale.norm.boundaries  # type: ignore[attr-defined]
     bar = figure.colorbar(
         scale,
@@ -209,4 +217,3 @@ def _draw(
     )
     bar.set_label(label[0].upper() + label[1:], size=10, parse_math=False)
     bar.ax.tick_params(labelsize=9)
-    return figure

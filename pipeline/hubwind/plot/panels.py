@@ -34,7 +34,7 @@ def _label(climate: xr.Dataset, dim: str, value: Any) -> str:
         return climate[dim].attrs["flag_meanings"].split()[value]
     if dim == "year":
         share = float(climate["year_coverage"].sel(year=value))
-        return f"{value}" + f" ({share:.0%} of it)" * (share < 0.9)
+        return f"{value}" + (f" ({share:.0%} of it)" if share < 0.9 else "")
     formats = {
         "height": "{:g} m",
         "hour": "{:02}:00 UTC",

@@ -131,7 +131,7 @@ def plot_point(
         what += f" at {float(point['height']):g} m"
     heading = title or f"{what}, {place_name(float(point['lat']), float(point['lon']))}"
     flags = ", ".join(flag.label for flag in flags_at(point))
-    subtitle = basis(climate) + f" · flagged: {flags}" * bool(flags)
+    subtitle = basis(climate) + (f" · flagged: {flags}" if flags else "")
     figure = new_figure(size or (6.6, 5.2 if kind == "rose" else 4.4), heading, subtitle, is_synthetic(climate))
     draw(figure, point)
     return figure
@@ -160,5 +160,5 @@ def plot_model_series(comparison: xr.Dataset, height: float | None = None) -> Fi
         gaps = xr.DataArray(values - series.values[0], dims="time").coarsen(time=group, boundary="trim").mean()  # type: ignore[attr-defined]
         lower.plot(times[group // 2 :: group][: len(gaps)], gaps, **style)
     tidy(upper, "", SPEED_LABEL).legend(ncols=4, fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
-    tidy(lower, f"All the record, in means of {group} records" * (group > 1), f"Less {names[0]} (m/s)")
+    tidy(lower, (f"All the record, in means of {group} records" if group > 1 else ""), f"Less {names[0]} (m/s)")
     return figure

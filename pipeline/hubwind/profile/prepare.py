@@ -72,7 +72,7 @@ def prepare(
     fields = {name: field_of(surface, name, user) for name in ("wind_speed", *method.needs)}
     anchors = _anchors(surface, heights) if options.method == "anchored" else {}
     stratified = method.needs == TEMPERATURES or _anchored_uses_stability(surface, options, anchors, heights, attrs)
-    fields |= {name: field_of(surface, name, user) for name in (*anchors, *TEMPERATURES * stratified)}
+    fields |= {name: field_of(surface, name, user) for name in (*anchors, *(TEMPERATURES if stratified else ()))}
     if stratified and fields["wind_speed"].attrs.get("neutral"):
         raise HubwindError(
             f"the wind is equivalent-neutral, and {user} needs the real one",

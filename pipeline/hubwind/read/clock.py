@@ -3,8 +3,9 @@
 import numpy as np
 
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.notes import Note
 from hubwind.domain.timeline import DAY, Period, Timeline, duration
-from hubwind.read.series import Note, Series
+from hubwind.read.series import Series
 
 # So many equal steps in a row are a time step, and fewer are gaps.
 _SUSTAINED = 8

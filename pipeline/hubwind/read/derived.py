@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.grids import Grid
+from hubwind.domain.notes import Note
 from hubwind.read.blocks import Blocks
 from hubwind.read.join import Joined
-from hubwind.read.series import Note, Series
+from hubwind.read.series import Series
 from hubwind.read.sources import AIR, DIRECTION, SEA, SPEED, U, V
 from hubwind_kernels.compiling import apply
 from hubwind_kernels.physics.air import wind_direction, wind_speed

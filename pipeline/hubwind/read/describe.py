@@ -7,6 +7,7 @@ from hubwind.domain.timeline import duration
 from hubwind.read.catalog import Catalog
 from hubwind.read.choice import choose
 from hubwind.read.hints import Hints
+from hubwind.read.series import Series
 from hubwind.read.tiles import join_layers
 
 
@@ -36,17 +37,25 @@ def describe(catalog: Catalog, hints: Hints) -> list[Understood]:
                 )
             )
             continue
-        level = (
-            f" at {series.height:g} m" + " (assumed)" * (series.first.meaning.height is None) if series.height else ""
-        )
-        times, text = series.times, "does not change"
-        if times:
-            before, lacking = times.gaps()
-            gaps = listed((f"{times.stamp(i)} to {times.stamp(i + 1)}" for i in before), 3)
-            text = f"{times.span()}, {len(times):,} times" + f" every {duration(times.step)}" * bool(times.step)
-            text += f", {series.averaging} means" * bool(series.averaging) + f", {times.calendar} calendar" * (
-                times.calendar != "standard"
-            )
-            text += f"; {lacking.sum():,} lacking in gaps: {gaps}" if len(before) else "; no gaps"
+        level = f" at {series.height:g} m" if series.height else ""
+        if level and series.first.meaning.height is None:
+            level += " (assumed)"
+        text = _times_in_words(series)
         rows.append(Understood(name, f"{names} in {units}{level} ({sources})", series.grid.describe(), text))
     return rows
+
+
+def _times_in_words(series: Series) -> str:
+    times = series.times
+    if not times:
+        return "does not change"
+    text = f"{times.span()}, {len(times):,} times"
+    if times.step:
+        text += f" every {duration(times.step)}"
+    if series.averaging:
+        text += f", {series.averaging} means"
+    if times.calendar != "standard":
+        text += f", {times.calendar} calendar"
+    before, lacking = times.gaps()
+    gaps = listed((f"{times.stamp(i)} to {times.stamp(i + 1)}" for i in before), 3)
+    return f"{text}; {lacking.sum():,} lacking in gaps: {gaps}" if len(before) else f"{text}; no gaps"

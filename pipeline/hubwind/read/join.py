@@ -8,9 +8,10 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.fields import FIELDS, spoken
 from hubwind.domain.grids import Grid, interpolated
+from hubwind.domain.notes import Note
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.read.land import false_sea
-from hubwind.read.series import Note, Series, shared_cells
+from hubwind.read.series import Series, shared_cells
 from hubwind_kernels.arrays.resample import blend
 
 # How far, in its own cells, a field of the sea is carried towards the coast.

@@ -4,10 +4,11 @@ import re
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import conversion, spoken
+from hubwind.domain.notes import Note
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.read.catalog import Catalog
 from hubwind.read.meanings import BY_WORDS
-from hubwind.read.series import Note, Series
+from hubwind.read.series import Series
 from hubwind.read.sources import U, V
 
 

@@ -1,6 +1,5 @@
 """The layers of one field as one record: sorted by time, each time once, on one grid."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,12 +10,10 @@ from hubwind.domain.coastline import SEA, cell_types
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, conversion, spoken
 from hubwind.domain.grids import Grid, Window
-from hubwind.domain.notes import tally
+from hubwind.domain.notes import Note, tally
 from hubwind.domain.timeline import DAY, Timeline
 from hubwind.read.layer import TELLING_UNITS, Layer
 from hubwind.read.places import FileGrid
-
-Note = Callable[[str], None]
 
 # Twice the same weather differs by packing, and by little more between ERA5T and ERA5.
 SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}

@@ -14,7 +14,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, check_choice, listed
 from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Note, warn
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.read.blocks import Blocks, lazy_array, plan_blocks
 from hubwind.read.catalog import Catalog, scan
@@ -69,12 +69,7 @@ def assemble(
         "input_variables": listed(catalog.variables, 30),
     }
     note = partial(warn, attrs)
-    if catalog.unused:
-        note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
-    if early := [path for path in catalog.files if "preliminary" in path.name]:
-        note(
-            f"{len(early):,} files hold preliminary data, such as {early[0].name}; a later hubwind fetch replaces them"
-        )
+    _note_files(catalog, note)
     chosen = choose(catalog.layers)
     wind = {
         name: join_layers(_within(chosen.pop(name), period), hints.overlap, note)
@@ -91,14 +86,7 @@ def assemble(
     problems = {}
     for name, layers in chosen.items():
         try:
-            series = join_layers(layers, hints.overlap, note)
-            if series.averaging and not lead.averaging and not FIELDS[kind_of(name)].hold:
-                raise HubwindError(f"{series.first} holds {series.averaging} means", "give it at the wind's times")
-            if name == "sea_ice" and name not in hints.units and is_fraction(series):
-                note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction")
-                layers = [replace(one, units="1", meaning=one.meaning._replace(units="1")) for one in layers]
-                series = join_layers(layers, hints.overlap, note)
-            fields[name] = join(series, grid, times, note)
+            fields[name] = join(_series_beside(lead, name, layers, hints, note), grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
             note(f"the {spoken(name)} cannot be used: {error.cause}")
@@ -126,6 +114,28 @@ def assemble(
         "problems": json.dumps(problems),
     }
     return surface.assign_attrs(attrs | ({"synthetic": "true"} if catalog.synthetic else {}))
+
+
+def _note_files(catalog: Catalog, note: Note) -> None:
+    if catalog.unused:
+        note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
+    if early := [path for path in catalog.files if "preliminary" in path.name]:
+        note(
+            f"{len(early):,} files hold preliminary data, such as {early[0].name}; a later hubwind fetch replaces them"
+        )
+
+
+def _series_beside(wind: Series, name: str, layers: list[Layer], hints: Hints, note: Note) -> Series:
+    """Of any field but the wind."""
+    series = join_layers(layers, hints.overlap, note)
+    if series.averaging and not wind.averaging and not FIELDS[kind_of(name)].hold:
+        cure = "give it at the wind's times; if it has instants, say so with --records instants"
+        raise HubwindError(f"{series.first} holds {series.averaging} means", cure)
+    if name == "sea_ice" and name not in hints.units and is_fraction(series):
+        note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction")
+        fractions = [replace(one, units="1", meaning=one.meaning._replace(units="1")) for one in layers]
+        return join_layers(fractions, hints.overlap, note)
+    return series
 
 
 def _silent(text: str) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.fields import FIELDS, spoken
 from hubwind.domain.grids import Grid, Window, eastward_order, wrapped
+from hubwind.domain.notes import Note
 from hubwind.domain.timeline import Timeline
 from hubwind.read.layer import Layer
-from hubwind.read.series import SAME_WEATHER, Note, Series, merge, shared_cells
+from hubwind.read.series import SAME_WEATHER, Series, merge, shared_cells
 
 
 class Tile(NamedTuple):

@@ -121,7 +121,8 @@ def read_zones(source: str | os.PathLike[str], name_column: str | None = None) -
                 raise HubwindError(f"the zone {name!r} in {path} has no CRS", _CRS_CURE)
             if crs not in transformers:
                 transformers[crs] = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
-            doubled += [name] * (name in parts)
+            if name in parts:
+                doubled.append(name)
             parts[name] += [_in_degrees(polygon, transformers[crs]) for polygon in polygons]
         except HubwindError:
             raise
@@ -130,7 +131,7 @@ def read_zones(source: str | os.PathLike[str], name_column: str | None = None) -
             raise HubwindError(f"the zone {name!r} in {path} is broken: {error}", cure) from None
     if not parts:
         raise HubwindError(
-            f"{path} has no polygons" + f", only {listed(passed)}" * bool(passed), "draw each zone as an area"
+            f"{path} has no polygons" + (f", only {listed(passed)}" if passed else ""), "draw each zone as an area"
         )
     if passed:
         warn({}, f"points and lines in {path.name} are left out: {listed(passed)}")

@@ -124,7 +124,8 @@ def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str
     heights = site["height"].values.tolist()
     estimates, rows = {}, []
     for name in config.fit:
-        form, columns, prefix, together = FORMS[name], [], "moist_" * name.endswith("humidity"), name.startswith("tall")
+        form, columns, together = FORMS[name], [], name.startswith("tall")
+        prefix = "moist_" if name.endswith("humidity") else ""
         if name != "power" and f"{prefix}richardson" not in site:
             continue
         for targets in [heights] if together else [[height] for height in heights]:

@@ -1,6 +1,5 @@
 """A station's wind beside the model's, at the model's times, with the traps of pairing caught and named."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.notes import Note
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.site.config import SiteConfig
 from hubwind.site.filters import Filters, apply_filters
 from hubwind.site.levels import wind_at
 from hubwind.site.record import read_record
 
-Note = Callable[[str], None]
 LEAST_PAIRS, _LEAST_DAYS = 100, 7
 # A sensor is taken to be faulty once it has looked so for this long, and for so many records.
 _FAULT_SECONDS, _FAULT_RECORDS = 3 * HOUR, 4

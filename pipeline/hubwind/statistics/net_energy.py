@@ -41,8 +41,10 @@ class NetEnergy(Energy):
         super().finish(totals, climate)
         recipe = self.recipe
         words = [f"{name} {100 * share:g} %" for name, share in dict(recipe.losses).items()]
-        words += [f"wakes {100 * recipe.wake_speed_loss:g} % of the speed"] * bool(recipe.wake_speed_loss)
-        words += [f"the curve smoothed by {recipe.curve_smoothing:g} m/s"] * bool(recipe.curve_smoothing)
+        if recipe.wake_speed_loss:
+            words.append(f"wakes {100 * recipe.wake_speed_loss:g} % of the speed")
+        if recipe.curve_smoothing:
+            words.append(f"the curve smoothed by {recipe.curve_smoothing:g} m/s")
         climate.attrs["losses"] = ", ".join(words)
 
 

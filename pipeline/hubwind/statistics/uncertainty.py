@@ -50,8 +50,9 @@ class Uncertainty(Statistic):
         known = [part for part in _PARTS if f"wind_speed_uncertainty_{part}" in climate]
         if not known:
             return
-        unknown = ["model"] * ("calibration" not in known) + ["record"] + ["long_term"] * corrected
-        lacking = ["{}, which needs {}".format(*_PARTS[part]) for part in unknown if part not in known]
+        expected = {"model": "calibration" not in known, "record": True, "long_term": corrected}
+        unknown = [part for part, wanted in expected.items() if wanted and part not in known]
+        lacking = ["{}, which needs {}".format(*_PARTS[part]) for part in unknown]
         comment = f"Includes {'; '.join(_PARTS[part][0] for part in known)}."
         comment += f" Leaves out {'; '.join(lacking)}." if lacking else ""
         squares = sum(climate[f"wind_speed_uncertainty_{part}"].values.astype(float) ** 2 for part in known)

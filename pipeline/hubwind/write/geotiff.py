@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.domain.captions import basis, marked
 from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.domain.files import replacing
 from hubwind.write.raster import raster_of
@@ -43,7 +43,7 @@ def write_geotiff(climate: xr.Dataset, name: str, path: Path, crs: str | None = 
                 file.set_band_description(number, " ".join([name, *sorted(labels)]))
                 file.set_band_unit(number, field.attrs.get("units", ""))
             file.update_tags(
-                TIFFTAG_IMAGEDESCRIPTION=f"{SYNTHETIC}. " * is_synthetic(climate) + basis(climate, name),
+                TIFFTAG_IMAGEDESCRIPTION=marked(basis(climate, name), climate),
                 resampling=raster.how,
             )
         with replacing(path) as draft:

@@ -16,7 +16,9 @@ def write_tab(point: xr.Dataset, path: Path) -> None:
     """`point` is one cell at one height. Each sector's column is in per mille of that sector."""
     histogram = point["sector_histogram"].transpose("speed_bin", "sector").values.astype(float)
     shares = histogram.sum(axis=0)
-    title = "SYNTHETIC " * is_synthetic(point) + f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
+    title = f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
+    if is_synthetic(point):
+        title = f"SYNTHETIC {title}"
     if flags := flags_at(point):
         title += f"; flagged: {', '.join(flag.label for flag in flags)}"
     lines = [

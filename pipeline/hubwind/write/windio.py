@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic
+from hubwind.domain.captions import basis, marked
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.files import write_text
 from hubwind.domain.grids import Grid
@@ -36,7 +36,7 @@ def write_resource(level: xr.Dataset, name: str, path: Path, weights: xr.DataArr
             resource[key] = {"dims": [], "data": round(float(mean(variable)), 4)}
     if "turbulence_intensity" not in resource:
         warn({}, "the windIO file has no turbulence, which most wake models need: map with --statistics surface")
-    title = f"{SYNTHETIC}. " * is_synthetic(level) + f"{name}. {basis(level)}"
+    title = marked(f"{name}. {basis(level)}", level)
     content = {"name": title, "wind_resource": resource}
     write_text(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True))
 

@@ -101,7 +101,7 @@ def _small_parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
                 waiting += list(_halves(polygon))
                 continue
             west, _, east, _ = polygon.bounds
-            shifts = [turn] * (west < -0.45 * turn) + [-turn] * (east > 0.45 * turn)
+            shifts = ([turn] if west < -0.45 * turn else []) + ([-turn] if east > 0.45 * turn else [])
             parts += [polygon, *(translate(polygon, shift) for shift in shifts)]
             owners += [owner] * (1 + len(shifts))
     return np.array(parts, object), np.array(owners, int)

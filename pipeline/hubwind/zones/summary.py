@@ -73,10 +73,15 @@ class Zoning:
         if self.shares.depth:
             depths = f"{options.min_depth:g} to {options.max_depth:g} m deep, fixed down to {options.fixed_depth:g} m"
             parts.append(f"{depths} ({self.shares.depth})")
-        parts += [f"at least {options.min_distance:g} km from the shore"] * bool(options.min_distance)
-        parts += [] if options.max_distance is None else [f"at most {options.max_distance:g} km from the shore"]
-        parts += [f"a mean of at least {options.min_wind_speed:g} m/s"] * bool(options.min_wind_speed)
-        return "; ".join(parts + [f"outside {self.excluded}"] * bool(self.excluded))
+        if options.min_distance:
+            parts.append(f"at least {options.min_distance:g} km from the shore")
+        if options.max_distance is not None:
+            parts.append(f"at most {options.max_distance:g} km from the shore")
+        if options.min_wind_speed:
+            parts.append(f"a mean of at least {options.min_wind_speed:g} m/s")
+        if self.excluded:
+            parts.append(f"outside {self.excluded}")
+        return "; ".join(parts)
 
 
 def _wind_columns(zoning: Zoning, level: xr.Dataset, areas: np.ndarray) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 from weather import era5
 
-from hubwind.cli.parser import _COMMANDS
+from hubwind.cli.flags import ARGUMENTS
 from hubwind.jobs.config import Config
 from hubwind.site.config import SiteConfig
 
@@ -148,7 +148,7 @@ def test_a_terminal_gets_a_bar(project):
 
 
 def test_every_flag_of_map_is_a_key_and_every_key_is_documented(root):
-    keys = {more.get("dest", flag[2:].replace("-", "_")) for flag, _, _, more in _COMMANDS["map"][3]}
+    keys = {more.get("dest", flag[2:].replace("-", "_")) for flag, _, _, more in ARGUMENTS["map"][3]}
     assert keys - set(Config.model_fields) == {"config"}
     for model, page in ((Config, "config"), (SiteConfig, "sites")):
         text = (root / f"docs/{page}.md").read_text()

@@ -133,7 +133,7 @@ def atlas_html(
     return pages.from_string(_text("page.html")).render(
         title=title or "Offshore wind atlas",
         basis=basis(climate),
-        synthetic=SYNTHETIC * is_synthetic(climate),
+        synthetic=SYNTHETIC if is_synthetic(climate) else "",
         coarsened=coarsened,
         warnings=notes_of(climate.attrs),
         data=data,

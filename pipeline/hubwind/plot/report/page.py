@@ -4,7 +4,7 @@ import base64
 import io
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -71,7 +71,13 @@ def _heading(climate: xr.Dataset, name: str) -> str:
 
 def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float) -> dict[str, Any]:
     point = at_point(climate, point_of(place)).load()
-    kinds = ["rose"] * ("sector" in point.dims) + ["histogram"] * ("histogram" in point) + ["cycles", "years"]
+    possible = {
+        "rose": "sector" in point.dims,
+        "histogram": "histogram" in point,
+        "cycles": True,
+        "years": True,
+        "profile": point.sizes["height"] > 1,
+    }
     level = at_height(point, height)
     by_sector = [
         one for one in ("sector_frequency", "sector_wind_speed", "sector_weibull_A", "sector_weibull_k") if one in point
@@ -88,7 +94,8 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
         "sector_rows": [(_heading(point, one), spelled(level[one], level[one].values)) for one in by_sector],
         "pictures": [
             _picture(plot_point(climate, place, kind, height), f"{kind} at {name}")
-            for kind in kinds + ["profile"] * (point.sizes["height"] > 1)
+            for kind in possible
+            if possible[kind]
         ],
     }
 
@@ -141,6 +148,17 @@ def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     return rows
 
 
+def _maps(climate: xr.Dataset, height: float, draw: Callable[..., Figure]) -> Iterator[dict[str, str]]:
+    """The mean speed at `height` comes first."""
+    for level in sorted(climate["height"].values, key=lambda level: level != height):
+        yield _picture(draw(height=level), f"mean wind speed at {level:g} m")
+    for name in _MAPPED:
+        if name in climate and climate[name].notnull().any():
+            yield _picture(draw(name, height), quantity(climate, name))
+    if climate.attrs.get("annual_mean"):
+        yield _picture(plot_map(climate, height=height, by="season"), "mean wind speed by season")
+
+
 def report_html(
     climate: xr.Dataset,
     sites: Mapping[str, Sequence[float]],
@@ -155,14 +173,8 @@ def report_html(
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
     times = Timeline.of(climate["record_time"].values)
     mapped = int(at_height(climate, height)["wind_speed"].notnull().sum())
-    draw = partial(plot_map, climate, sites=sites, overlays=overlays)
-    speeds = {level: _picture(draw(height=level), f"mean wind speed at {level:g} m") for level in heights}
-    lead, maps = speeds.pop(height), list(speeds.values())
+    lead, *maps = _maps(climate, height, partial(plot_map, climate, sites=sites, overlays=overlays))
     zones = None if zones is None else zones[zones["height"] == height]
-    shown = [name for name in _MAPPED if name in climate and climate[name].notnull().any()]
-    maps += [_picture(draw(name, height), quantity(climate, name)) for name in shown]
-    if attrs.get("annual_mean"):
-        maps.append(_picture(plot_map(climate, height=height, by="season"), "mean wind speed by season"))
     if not sites and zones is None:
         warnings.warn(
             "the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2
@@ -173,7 +185,7 @@ def report_html(
     return pages.get_template("page.html").render(
         title=title or "Offshore wind climate",
         basis=basis(climate),
-        synthetic=SYNTHETIC * is_synthetic(climate),
+        synthetic=SYNTHETIC if is_synthetic(climate) else "",
         attrs=attrs,
         height=f"{height:g} m",
         heights=[f"{level:g} m" for level in heights],

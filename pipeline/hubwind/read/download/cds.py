@@ -83,7 +83,7 @@ class _Store:
 
 def retrieve(url: str | None, request: dict[str, Any], path: Path) -> None:
     store, ticket = _Store(url, f"{request['year'][0]}-{request['month'][0]}"), path.with_name(f".{path.name}.job")
-    for resumed in [True] * ticket.exists() + [False]:
+    for resumed in (True, False) if ticket.exists() else (False,):
         try:
             if not resumed:
                 store.submit(request, ticket)

@@ -1,6 +1,6 @@
 """Columns from a station's files, joined by time, in SI units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed, suggestion
 from hubwind.domain.fields import FIELDS, Field, conversion, spoken
+from hubwind.domain.notes import Note
 from hubwind.domain.signatures import NETCDF, format_of
 from hubwind.read.tables.stamps import Clock, table_times
 from hubwind.read.tables.table import column_in, read_table
@@ -27,7 +28,6 @@ SITE_FIELDS = {
 _SUFFIXES = (".csv", ".txt", ".dat", ".tsv", ".xlsx", ".nc", ".nc4")
 # What loggers write for no value, where a field's own limits would let it through.
 _SENTINELS = (-999.0, -999.9, -9999.0, -99999.0)
-Note = Callable[[str], None]
 
 
 class Column(NamedTuple):

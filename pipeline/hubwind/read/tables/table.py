@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubwind.domain.errors import HubwindError, import_extra, listed
+from hubwind.domain.errors import HubwindError, counted, import_extra, listed
 from hubwind.domain.signatures import format_of
 from hubwind.domain.text import decoded, in_code_pages, read_bytes
 
@@ -230,5 +230,5 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
     if not body:
         raise HubwindError(f"{path} has no rows under its header", "check the file")
     cells = pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str")
-    notes = [f"{totals} row{'s' * (totals > 1)} of totals at the end of {path} left out"] if totals else []
+    notes = [f"{counted(totals, 'row')} of totals at the end of {path} left out"] if totals else []
     return Table(path, headings, units, cells, decimal, notes)
