@@ -20,8 +20,7 @@ def theirs(folder: Path, job: str) -> list[object]:
 
 
 def _against(folder: Path, method: str, job: str) -> list[Cost]:
-    """Our first turn compiles, and fills the page cache."""
-    return costs(ours(folder, "--method", method), turns=2) + costs(theirs(folder, job), turns=1)
+    return costs(ours(folder, "--method", method), theirs(folder, job))
 
 
 def reading() -> Rows:
