@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+for key in ("NAME", "EMAIL", "INSTITUTION"):  # windkit 2.0 would prompt for them
+    os.environ.setdefault(f"WINDKIT_{key}", "none")
 
 
 @pytest.fixture(scope="session")

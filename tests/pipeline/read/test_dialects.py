@@ -374,7 +374,12 @@ CASES = {
     "winds along a height axis": Case(
         described(named(CLEAN, "a b t2m sst"), a=CF["a"], b=CF["b"]).pipe(
             lambda d: d.assign(
-                {name: xr.concat([2 * d[name], d[name]], pd.Index([80, 10], name="height")) for name in "ab"}
+                {
+                    name: xr.concat([2 * d[name], d[name]], pd.Index([80, 10], name="height")).assign_attrs(
+                        d[name].attrs
+                    )
+                    for name in "ab"
+                }
             )
         )
     ),

@@ -38,6 +38,7 @@ def message(edition, values, hour=0, packing=None, order=2, **keys):
         eccodes.codes_set(handle, "packingType", packing)
     if packing == "grid_complex_spatial_differencing":
         eccodes.codes_set(handle, "orderOfSpatialDifferencing", order)
+    if packing in ("grid_complex_spatial_differencing", "grid_ieee"):  # the change alone does not repack these
         eccodes.codes_set_values(handle, np.nan_to_num(values, nan=FILL).ravel())
     try:
         return eccodes.codes_get_message(handle)

@@ -105,7 +105,7 @@ def test_parts_of_an_uneven_record_merge_to_the_whole_and_series_carry_the_weigh
 
 def with_ice(surface):
     """From December to April in the first cell, where the sea's temperature then says nothing."""
-    frozen = xr.zeros_like(surface.wind_speed).drop_attrs(deep=False)
+    frozen = xr.zeros_like(surface.wind_speed).assign_attrs(units="1")
     frozen[np.isin(surface.time.dt.month, [12, 1, 2, 3, 4]), 0, 0] = 0.9
     return surface.assign(sea_ice=frozen)
 
