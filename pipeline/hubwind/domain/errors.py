@@ -1,9 +1,11 @@
 """What hubwind says when the trouble is in the input, not in the program."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
+
+Say = Callable[[str], None]  # tells the user one line
 
 
 class HubwindError(ValueError):

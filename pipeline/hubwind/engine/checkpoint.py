@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.errors import HubwindError, HubwindWarning
+from hubwind.domain.errors import HubwindError, HubwindWarning, Say
 from hubwind.domain.stored import open_stored, write_stored
 from hubwind.engine.parts import Part
 from hubwind.engine.resources import return_freed_memory
@@ -31,7 +31,7 @@ class Checkpoint:
         self.path = output.with_name(f".{output.name}.checkpoint")
         self.fingerprints, self.seconds, self.read = fingerprints, seconds, read
 
-    def run(self, work: Pass, wanted: np.ndarray | None, progress: Progress | None, say: Callable[[str], None]) -> Part:
+    def run(self, work: Pass, wanted: np.ndarray | None, progress: Progress | None, say: Say) -> Part:
         part = work.parts[0]
         if self.seconds and self.path.exists():
             self._restore(part, say)
@@ -60,7 +60,7 @@ class Checkpoint:
         except HubwindError as error:
             warnings.warn(f"going on without a new checkpoint: {error.cause}", HubwindWarning, stacklevel=2)
 
-    def _restore(self, part: Part, say: Callable[[str], None]) -> None:
+    def _restore(self, part: Part, say: Say) -> None:
         try:
             with open_stored(self.path, "checkpoint") as stored:
                 saved = self.read(stored, part) if stored.attrs["fingerprint"] in self.fingerprints else None

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import xarray as xr
 
 from hubwind.correct.calibration import CalibrationOptions
 from hubwind.domain.captions import SYNTHETIC, is_synthetic
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, Say
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Box, wrapped
 from hubwind.domain.notes import silenced
@@ -92,7 +92,7 @@ def _windows(catalog: Catalog, config: Config, stations: list[Station]) -> Itera
         yield group, window
 
 
-def run_calibration(config: Config, output: Path | None, say: Callable[[str], None]) -> list[str]:
+def run_calibration(config: Config, output: Path | None, say: Say) -> list[str]:
     """Writes the calibration, with its scores and figures beside it, and gives the summary."""
     output = output or config.calibration
     if output is None:

@@ -2,7 +2,7 @@
 
 import contextlib
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.chunks import BLOCK_VALUES
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, Say
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import cell_at, point_of
 from hubwind.domain.seasons import month_weights
@@ -186,9 +186,7 @@ def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dat
     return series.drop_vars("factor").assign_attrs(config=config.to_toml(), inputs=surface.attrs["inputs"])
 
 
-def write_series(
-    config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset, say: Callable[[str], None]
-) -> None:
+def write_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset, say: Say) -> None:
     for path in config.series:
         series = _hub_series(config, work, surface, climate, _is_table(path)).sel(height=sorted(set(config.height)))
         (write_site_series if _is_table(path) else write_gridded_series)(series, path)

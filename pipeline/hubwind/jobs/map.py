@@ -1,7 +1,6 @@
 """The job itself: a config to a map on disk."""
 
 import contextlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.match import match_in_place
+from hubwind.domain.errors import Say
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.stored import stored_attrs, write_stored
@@ -36,7 +36,7 @@ from hubwind.write.netcdf import write_map
 class Listener(NamedTuple):
     """Hears how a job goes."""
 
-    say: Callable[[str], None] = lambda text: None
+    say: Say = lambda text: None
     progress: Progress | None = None
 
 

@@ -2,21 +2,18 @@
 
 import contextlib
 import tomllib
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, Say
 from hubwind.domain.files import check_writable, write_text
 from hubwind.domain.grids import Grid
 from hubwind.domain.stored import open_stored
 from hubwind.jobs.config import Config, FigureSettings
 from hubwind.jobs.fingerprint import ZONE_KEYS
-
-Say = Callable[[str], None]
 
 
 def _is_current(output: Path, *sources: Path | None) -> bool:

@@ -1,7 +1,6 @@
 """`hubwind site`, and its Python functions."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import tomli_w
 import xarray as xr
 
 from hubwind.domain.captions import SYNTHETIC, is_synthetic
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, Say
 from hubwind.domain.files import check_writable, write_text
 from hubwind.domain.notes import notes_of
 from hubwind.domain.timeline import Timeline
@@ -56,7 +55,7 @@ def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
     return lines + [f"{label}: {text}" for label, remarks in result.remarks.items() for text in remarks]
 
 
-def run_site(origin: Path | None, flags: dict[str, Any], say: Callable[[str], None]) -> list[str]:
+def run_site(origin: Path | None, flags: dict[str, Any], say: Say) -> list[str]:
     """Writes tables, figures and fitted configs into the output folder, and gives the summary."""
     config = SiteConfig.load(origin, flags)
     folder = config.output or Path("site-results").absolute()

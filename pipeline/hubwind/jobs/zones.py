@@ -1,7 +1,6 @@
 """A config's zones: their table, their series from the pass, their windIO files, and their outlines for figures."""
 
 import re
-from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.captions import is_synthetic, marked
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, Say
 from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import variable_of
@@ -27,7 +26,6 @@ from hubwind.zones.options import ZoneOptions
 from hubwind.zones.series import matched_series
 from hubwind.zones.summary import Zoning, mapped_cells, zone_table
 
-Say = Callable[[str], None]
 _SHOWN = ("zone", "height", "area_km2", "wind_speed", "capacity_factor", "capacity_gw", "gross_twh", "net_twh")
 _MOST_SHOWN = 20
 

@@ -2,12 +2,12 @@
 
 import re
 import warnings
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.notes import Note
 from hubwind.read.tables.table import Table, column_in
 
 _TIME_WORDS = re.compile(r"time|date|datum|zeit|日時|時刻|年月日|日付", re.IGNORECASE)
@@ -149,7 +149,7 @@ def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, 
     return times.dt.tz_localize(None).dt.round("s") + midnight.astype(int) * pd.Timedelta(days=1), bool(zoned.all())
 
 
-def table_times(table: Table, clock: Clock, note: Callable[[str], None]) -> pd.DatetimeIndex:
+def table_times(table: Table, clock: Clock, note: Note) -> pd.DatetimeIndex:
     columns = _columns(table, clock)
     times, zoned = _parsed(table, columns, clock)
     if times.isna().any():
