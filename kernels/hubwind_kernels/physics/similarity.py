@@ -32,7 +32,7 @@ def charnock_root(speed: float, psi: float, charnock: float) -> float:
     """The larger root of x − 2 ln x = ln(10 g/(a κ² U²)) − ψ. Missing where there is none."""
     moving = at_least(speed, LEAST_SPEED)
     c = -log(charnock * (KARMAN * KARMAN / (10.0 * GRAVITY)) * moving * moving) - psi
-    x = c + 2.0 * log(c + 7.6 - 24.0 / (c + 3.7))  # within 0.07 of the root, where that is above 3
+    x = c + (-12.574 + c * (98.633 + 10.296 * c)) / (12.157 + c * (25.434 + c))  # a fit, to 0.04 for roots of 3 to 50
     step = 0.0
     for _ in range(CHARNOCK_STEPS):  # Halley's method: a fixed number of steps keeps the loop vectorised
         excess = x - 2.0 * log(x) - c

@@ -63,14 +63,13 @@ def shorelines(box: Box, detail: str, lakes: bool) -> list[tuple[bool, Any]]:
     `detail` is l(ow), i(ntermediate), h(igh) or f(ull). With `lakes`, those follow their land, and islands their lake.
     """
     points = np.asarray(np.memmap(_data(f"gshhs_{detail}.dat"), "<f4", "r")).reshape(-1, 2)
-    rings = []
-    for line in _data(f"gshhsmeta_{detail}.dat").read_text().splitlines():
-        level, _, count, south, north, offset, *_ = line.split()
-        if (level in "23" and not lakes) or int(count) < 4 or float(north) < box.south or float(south) > box.north:
-            continue
-        ring = points[int(offset) // 8 :][: int(count)].astype(float)
-        west, east = ring[:, 0].min(), ring[:, 0].max()
-        for turn in (-360, 0, 360):
-            if west + turn < box.east and east + turn > box.west:
-                rings.append((int(level) % 4, ring + np.array([turn, 0])))  # level 5 is Antarctica
-    return [(level % 2 == 1, ring) for level, ring in sorted(rings, key=lambda item: item[0])]
+    level, count, south, north, offset = np.loadtxt(_data(f"gshhsmeta_{detail}.dat"), usecols=(0, 2, 3, 4, 5)).T
+    level, first = level.astype(int) % 4, offset.astype(int) // 8  # level 5 is Antarctica
+    west, east = np.minimum.reduceat(points[:, 0], first), np.maximum.reduceat(points[:, 0], first)
+    wanted = ((level == 1) | lakes) & (north >= box.south) & (south <= box.north)
+    turns = np.array([-360, 0, 360])
+    reaches = wanted[:, None] & (west[:, None] + turns < box.east) & (east[:, None] + turns > box.west)
+    return [
+        (bool(level[ring] % 2), points[first[ring] :][: int(count[ring])] + np.array([turns[turn], 0.0]))
+        for ring, turn in sorted(np.argwhere(reaches).tolist(), key=lambda pair: level[pair[0]])
+    ]

@@ -28,6 +28,8 @@ _ROW = np.dtype(
     ]
 )
 _BUFFER_BYTES = 2**24
+# Reading so many bytes in vain costs about as much as one more call to the system.
+_BYTES_A_CALL = 2**15
 # What ecCodes said of the last headers and grids, since the files of one product share theirs.
 _MOST_KEPT = 5000
 _MEANINGS: dict[bytes, Meaning | None] = {}
@@ -108,19 +110,28 @@ def _unpack(file: BinaryIO, rows: np.ndarray, area: list[slice], width: int, out
     wanted = np.minimum(-(-area[0].stop * width * rows["bits"] // 8), rows["data_bytes"]) - skipped
     offsets = np.column_stack([rows["bitmap"], rows["data"] + skipped]).ravel()
     lengths = np.column_stack([rows["bitmap_bytes"], wanted]).ravel()
-    places = np.cumsum(lengths) - lengths
-    buffer = np.zeros(lengths.sum() + PADDING, np.uint8)
-    view = buffer.data
-    for offset, place, length in zip(offsets.tolist(), places.tolist(), lengths.tolist()):
-        if length:
-            file.seek(offset)
-            if file.readinto(view[place : place + length]) != length:  # type: ignore[attr-defined]
-                raise DamageError("it has become shorter")
+    buffer, places = _gathered(file, offsets, lengths)
     bitmaps, values = places.reshape(-1, 2).T
     columns = (np.ascontiguousarray(rows[name]) for name in ("count", "bits", "reference", "step"))
     packed = Packed(8 * (values - skipped), np.where(mapped, bitmaps, -1), *columns)
     if not unpack_simple(buffer, packed, int(width), int(area[0].start), int(area[1].start), out):
         raise DamageError("a bitmap has more points than there are values")
+
+
+def _gathered(file: BinaryIO, offsets: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Spans of a file in one buffer, and their places in it. Those that lie close together are read at one go."""
+    wanted, places = lengths > 0, np.cumsum(lengths) - lengths
+    reads = np.column_stack([offsets, places, lengths])[wanted]
+    if len(reads):
+        start, stop = offsets[wanted].min(), (offsets + lengths)[wanted].max()
+        if stop - start <= min(_BYTES_A_CALL * len(reads), _BUFFER_BYTES):
+            reads, places = np.array([[start, 0, stop - start]]), np.where(wanted, offsets - start, 0)
+    buffer = np.empty(reads[:, -1].sum() + PADDING, np.uint8)
+    for offset, place, length in reads.tolist():
+        file.seek(offset)
+        if file.readinto(buffer.data[place : place + length]) != length:  # type: ignore[attr-defined]
+            raise DamageError("it has become shorter")
+    return buffer, places
 
 
 def _fields(found: list[tuple[Field, Meaning]], points: int) -> Fields:
