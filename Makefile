@@ -63,6 +63,7 @@ lint: $(VENV)/.dev
 	@if command -v npx >/dev/null; then npx --yes @biomejs/biome@2.6.11 check; else echo "no npx: the atlas's script is not linted"; fi
 
 bench: $(VENV)/.bench
+	$(BIN)/python -m compileall -q kernels pipeline benchmarks
 	$(BIN)/python -m benchmarks.speed $(ONLY)
 
 accuracy: $(VENV)/.dev
