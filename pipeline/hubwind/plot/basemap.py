@@ -129,16 +129,19 @@ def _outward(area: Any, spot: np.ndarray, reach: float) -> np.ndarray:
 
 
 def draw_sites(axes: Any, frame: Frame, sites: Mapping[str, Point], size: float) -> None:
+    left, right = axes.get_xlim()
     for name, (lat, lon) in sites.items():
         x, y = frame.project(lat, lon)
         spot = float(x), float(y)
         if Path(frame.outline).contains_point(spot, radius=1):
             axes.plot(*spot, marker="^", markersize=size - 2, color="#d55e00", markeredgecolor="white", zorder=6)
+            leftwards = spot[0] > right - 0.25 * (right - left)  # or the name would run off the map
             axes.annotate(
                 name,
                 spot,
-                (6, 4),
+                (-6 if leftwards else 6, 4),
                 textcoords="offset points",
+                ha="right" if leftwards else "left",
                 fontsize=size,
                 path_effects=HALO,
                 zorder=6,

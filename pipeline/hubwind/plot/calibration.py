@@ -18,13 +18,13 @@ _MOST_NAMES = 12
 
 
 def plot_scatter(calibration: xr.Dataset) -> Figure:
-    figure = new_figure((7.5, 4.6), "Modelled and measured wind", _SUBTITLE, is_synthetic(calibration))
+    figure = new_figure((7.5, 4.9), "Modelled and measured wind", _SUBTITLE, is_synthetic(calibration))
     sample = calibration["sample"]
     top = 1.05 * float(sample.max())
     for axes, (wind, (label, colour)) in zip(figure.subplots(1, 2, sharey=True), _WINDS.items()):
         axes.scatter(sample.sel(wind="measured"), sample.sel(wind=wind), s=5, color=colour, alpha=0.4, linewidths=0)
         axes.plot([0, top], [0, top], color="black", linewidth=0.7)
-        axes.set(xlim=(0, top), ylim=(0, top), aspect=1)
+        axes.set(xlim=(0, top), ylim=(0, top))
         axes.set_title(f"{label.capitalize()} calibration", fontsize=10)
         tidy(axes, "Measured (m/s)", "Modelled (m/s)").label_outer()
     return figure

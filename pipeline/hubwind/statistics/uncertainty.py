@@ -10,7 +10,10 @@ from hubwind.statistics.totals import Totals
 # Each part in words, and what it takes.
 _PARTS = {
     "model": ("the error of the input and the profile", "model_uncertainty or a calibration"),
-    "calibration": ("the error that the calibration leaves", ""),
+    "calibration": (
+        "the error that the calibration leaves, with the instruments' only if station_uncertainty gave it",
+        "",
+    ),
     "record": ("the error of a mean over few years", "3 whole years"),
     "long_term": ("the error of the long-term correction", "three months"),
 }
@@ -53,6 +56,8 @@ class Uncertainty(Statistic):
         expected = {"model": "calibration" not in known, "record": True, "long_term": corrected}
         unknown = [part for part, wanted in expected.items() if wanted and part not in known]
         lacking = ["{}, which needs {}".format(*_PARTS[part]) for part in unknown]
+        if "calibration" in known and "model" not in known:
+            lacking.append("the error of the profile above or below the stations, which needs model_uncertainty")
         comment = f"Includes {'; '.join(_PARTS[part][0] for part in known)}."
         comment += f" Leaves out {'; '.join(lacking)}." if lacking else ""
         squares = sum(climate[f"wind_speed_uncertainty_{part}"].values.astype(float) ** 2 for part in known)

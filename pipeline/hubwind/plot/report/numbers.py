@@ -13,8 +13,8 @@ def significant(value: Any, digits: int = 3) -> str:
     value = float(value)
     if np.isnan(value):
         return "–"
-    if value and abs(value) < 1e-3:
-        return f"{value:.2g}"
+    if value and abs(value) < 1e-2:
+        return f"{value:#.2g}"
     places = digits - 1 - int(np.floor(np.log10(abs(value)))) if value else 0
     return f"{round(value, places):,.{min(max(places, 0), 3)}f}"
 
