@@ -8,7 +8,7 @@ import numpy as np
 from hubwind.read.formats.store import Slab
 
 # Reading through a gap of this many bytes costs about as much as another call.
-_SKIPPABLE = 16_384
+SKIPPABLE_BYTES = 16_384
 
 
 def read_bytes(file: int, offset: int, size: int) -> np.ndarray:
@@ -44,7 +44,7 @@ class Strided(NamedTuple):
 
     def _fill(self, file: int, offset: int, out: np.ndarray) -> None:
         strides, extent = self.strides[-out.ndim :], self.extent(out.shape)
-        if out.ndim > 1 and strides[0] > _SKIPPABLE and extent > 1.5 * out.nbytes:
+        if out.ndim > 1 and strides[0] > SKIPPABLE_BYTES and extent > 1.5 * out.nbytes:
             for index, part in enumerate(out):
                 self._fill(file, offset + index * strides[0], part)
         else:

@@ -18,6 +18,7 @@ from hubwind.read.formats.grib.index import DamageError, Field, fields_in, messa
 from hubwind.read.formats.grib.library import GribGrid, Meaning
 from hubwind.read.formats.grib.packings import values_of
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
+from hubwind.read.formats.strided import SKIPPABLE_BYTES
 from hubwind_kernels.arrays.grib import PADDING, Packed, unpack_simple
 
 _ROW = np.dtype(
@@ -28,8 +29,6 @@ _ROW = np.dtype(
     ]
 )
 _BUFFER_BYTES = 2**24
-# Reading so many bytes in vain costs about as much as one more call to the system.
-_BYTES_A_CALL = 2**15
 # What ecCodes said of the last headers and grids, since the files of one product share theirs.
 _MOST_KEPT = 5000
 _MEANINGS: dict[bytes, Meaning | None] = {}
@@ -124,7 +123,8 @@ def _gathered(file: BinaryIO, offsets: np.ndarray, lengths: np.ndarray) -> tuple
     reads = np.column_stack([offsets, places, lengths])[wanted]
     if len(reads):
         start, stop = offsets[wanted].min(), (offsets + lengths)[wanted].max()
-        if stop - start <= min(_BYTES_A_CALL * len(reads), _BUFFER_BYTES):
+        gaps = stop - start - lengths.sum()
+        if gaps <= SKIPPABLE_BYTES * len(reads) and stop - start <= _BUFFER_BYTES:
             reads, places = np.array([[start, 0, stop - start]]), np.where(wanted, offsets - start, 0)
     buffer = np.empty(reads[:, -1].sum() + PADDING, np.uint8)
     for offset, place, length in reads.tolist():
