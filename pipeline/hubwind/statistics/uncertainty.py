@@ -16,6 +16,8 @@ _PARTS = {
     ),
     "record": ("the error of a mean over few years", "3 whole years"),
     "long_term": ("the error of the long-term correction", "three months"),
+    # All that a calibration leaves of "model". It has no variable of its own.
+    "profile": ("the error of the profile above or below the stations", "model_uncertainty"),
 }
 
 
@@ -53,11 +55,15 @@ class Uncertainty(Statistic):
         known = [part for part in _PARTS if f"wind_speed_uncertainty_{part}" in climate]
         if not known:
             return
-        expected = {"model": "calibration" not in known, "record": True, "long_term": corrected}
+        calibrated = "calibration" in known
+        expected = {
+            "model": not calibrated,
+            "record": True,
+            "long_term": corrected,
+            "profile": calibrated and "model" not in known,
+        }
         unknown = [part for part, wanted in expected.items() if wanted and part not in known]
         lacking = ["{}, which needs {}".format(*_PARTS[part]) for part in unknown]
-        if "calibration" in known and "model" not in known:
-            lacking.append("the error of the profile above or below the stations, which needs model_uncertainty")
         comment = f"Includes {'; '.join(_PARTS[part][0] for part in known)}."
         comment += f" Leaves out {'; '.join(lacking)}." if lacking else ""
         squares = sum(climate[f"wind_speed_uncertainty_{part}"].values.astype(float) ** 2 for part in known)
