@@ -66,10 +66,11 @@ def shorelines(box: Box, detail: str, lakes: bool) -> list[tuple[bool, Any]]:
     level, count, south, north, offset = np.loadtxt(_data(f"gshhsmeta_{detail}.dat"), usecols=(0, 2, 3, 4, 5)).T
     level, first = level.astype(int) % 4, offset.astype(int) // 8  # level 5 is Antarctica
     west, east = np.minimum.reduceat(points[:, 0], first), np.maximum.reduceat(points[:, 0], first)
-    wanted = ((level == 1) | lakes) & (north >= box.south) & (south <= box.north)
-    turns = np.array([-360, 0, 360])
+    wanted = ((level == 1) | lakes) & (count >= 4) & (north >= box.south) & (south <= box.north)
+    turns = np.array([-360.0, 0.0, 360.0])
     reaches = wanted[:, None] & (west[:, None] + turns < box.east) & (east[:, None] + turns > box.west)
-    return [
-        (bool(level[ring] % 2), points[first[ring] :][: int(count[ring])] + np.array([turns[turn], 0.0]))
-        for ring, turn in sorted(np.argwhere(reaches).tolist(), key=lambda pair: level[pair[0]])
-    ]
+    rings = []
+    for index, turn in np.argwhere(reaches):
+        ring = points[first[index] :][: int(count[index])]
+        rings.append((int(level[index]), ring + np.array([turns[turn], 0])))
+    return [(level % 2 == 1, ring) for level, ring in sorted(rings, key=lambda item: item[0])]
