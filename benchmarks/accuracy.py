@@ -15,8 +15,8 @@ from benchmarks.peers import coare
 import hubwind
 import hubwind_kernels as kernels
 from hubwind.profile.extrapolate import surface_layer
-from hubwind.profile.options import ProfileOptions
 from hubwind.profile.prepare import can_run
+from hubwind.profile.profile_options import ProfileOptions
 from hubwind.site.scores import score
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 

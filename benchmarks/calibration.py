@@ -12,7 +12,7 @@ import xarray as xr
 from scipy import ndimage, signal
 
 import hubwind
-from hubwind.write.calibration import score_summary, score_table
+from hubwind.write.calibration_tables import score_summary, score_table
 
 AS_IT_IS = {"method": "power", "exponent": 0}
 _TIMES = pd.date_range("2021-01-01", "2021-12-31 18:00", freq="6h")

@@ -10,8 +10,8 @@ from benchmarks import baseline
 from benchmarks.peers import coare
 
 from hubwind.mapping.accumulate import PIECE_VALUES
-from hubwind.profile.options import ProfileOptions
 from hubwind.profile.prepare import Profile, prepare
+from hubwind.profile.profile_options import ProfileOptions
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 RECORDS = 2**21

@@ -19,8 +19,8 @@ from hubwind.cli.flags import ARGUMENTS
 from hubwind.engine.cluster import ClusterSettings
 from hubwind.jobs.config import Config, FetchSettings, FigureSettings
 from hubwind.jobs.fingerprint import digest_of
-from hubwind.site.config import EstimateSettings, ReferenceTableSettings, SiteConfig
 from hubwind.site.filters import Filters
+from hubwind.site.site_config import EstimateSettings, ReferenceTableSettings, SiteConfig
 
 RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("stored/surface-*.json"))]
 

@@ -8,17 +8,17 @@ from hubwind.version import __version__
 
 # Imported on first use, so that `hubwind --help` need not wait for xarray.
 _HOMES = {
-    "open_surface": "read.surface",
+    "open_surface": "read.gridded.assemble",
     "extrapolate": "profile.extrapolate",
     "wind_climate": "mapping.climate",
     "correct_long_term": "correct.long_term",
-    "write_map": "write.netcdf",
+    "write_map": "write.map_file",
     "export_map": "write.export",
     "plot_map": "plot.maps",
-    "plot_point": "plot.points",
+    "plot_point": "plot.point_figures",
     "read_turbine": "read.tables.turbines",
     "compare_models": "mapping.compare",
-    "calibrate": "jobs.calibration",
+    "calibrate": "jobs.calibrate",
     "match_mean": "mapping.match",
     "summarise_zones": "zones.summary",
     "read_site": "jobs.site",

@@ -17,7 +17,7 @@ def _config(arguments: Arguments) -> Any:
 
 def make_map(arguments: Arguments) -> None:
     from hubwind.jobs import map as job
-    from hubwind.jobs import parts
+    from hubwind.jobs import merge as parts
 
     config = _config(arguments)
     if config.part and "output" not in arguments:
@@ -28,7 +28,7 @@ def make_map(arguments: Arguments) -> None:
 
 def merge(arguments: Arguments) -> None:
     from hubwind.jobs import map as job
-    from hubwind.jobs import parts
+    from hubwind.jobs import merge as parts
 
     paths = [Path(path) for path in arguments.pop("parts", [])]
     config = _config(arguments)
@@ -74,7 +74,7 @@ def atlas(arguments: Arguments) -> None:
 
 
 def zones(arguments: Arguments) -> None:
-    from hubwind.jobs.zones import run_zones
+    from hubwind.jobs.zone_outputs import run_zones
 
     windio = arguments.pop("windio", None)
     print(run_zones(_product_config(arguments, "zone_table"), windio, say))
@@ -108,7 +108,7 @@ def compare(arguments: Arguments) -> None:
 
 
 def calibrate(arguments: Arguments) -> None:
-    from hubwind.jobs.calibration import run_calibration
+    from hubwind.jobs.calibrate import run_calibration
 
     output = Path(arguments.pop("output")).absolute() if "output" in arguments else None
     print("\n".join(run_calibration(_config(arguments), output, say)))
@@ -121,7 +121,7 @@ def site(arguments: Arguments) -> None:
 
 
 def fetch(arguments: Arguments) -> None:
-    from hubwind.jobs.download import fetch
+    from hubwind.jobs.fetch import fetch
 
     dry_run = arguments.pop("dry_run", False)
     fetch(_config(arguments), dry_run, lambda line: print(line, flush=True))

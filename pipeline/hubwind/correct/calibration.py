@@ -18,9 +18,9 @@ from hubwind.correct.kriging import Kriging
 from hubwind.domain.errors import HubwindError, check_range, counted, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
-from hubwind.domain.stored import open_stored
+from hubwind.files.stored import open_stored
 from hubwind.profile.levels import height_of
-from hubwind.profile.options import ProfileOptions
+from hubwind.profile.profile_options import ProfileOptions
 
 CalibrationLike = xr.Dataset | str | os.PathLike[str]
 # A reanalysis misses the spread by more than the mean: the prior of ln(s/m), in priors of ln m.

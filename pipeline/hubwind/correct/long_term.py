@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.estimators import Estimate, by_classes, by_ratio, month_shares
+from hubwind.correct.long_term_notes import note_correction
 from hubwind.correct.reference import Reference
-from hubwind.correct.remarks import note_correction
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
@@ -14,7 +14,7 @@ from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables, times_of
 from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.recipe import LONG_TERM_CLASSES, Recipe
-from hubwind.statistics.table import rescale
+from hubwind.statistics.registry import rescale
 from hubwind.statistics.uncertainty import Uncertainty
 
 VARIABLES = Variables(

@@ -8,7 +8,7 @@ from hubwind.domain.notes import warn
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.recipe import Recipe
-from hubwind.statistics.table import rescale
+from hubwind.statistics.registry import rescale
 
 VARIABLES = Variables(match_factor=Variable("factor that brings the mean to the matched atlas's", "1"))
 # Beyond these the raster is not a mean speed in m/s.

@@ -1,1 +1,1 @@
-"""What every stage speaks: fields, grids, times, sums, the coast, turbines, settings, files, errors and notes."""
+"""What every stage speaks: fields, grids, times, sums, the coast, turbines, errors and notes."""

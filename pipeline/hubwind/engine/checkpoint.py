@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, HubwindWarning, Say
-from hubwind.domain.stored import open_stored, write_stored
 from hubwind.engine.parts import Part
 from hubwind.engine.resources import return_freed_memory
 from hubwind.engine.schedule import Pass, Progress
+from hubwind.files.stored import open_stored, write_stored
 
 # Writing checkpoints may take this share of the time.
 _OVERHEAD = 0.05

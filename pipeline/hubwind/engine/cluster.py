@@ -11,8 +11,8 @@ import dask
 from pydantic import Field
 
 from hubwind.domain.errors import HubwindError, import_extra
-from hubwind.domain.settings import Number, Settings
 from hubwind.engine.resources import default_threads, reuse_freed_memory
+from hubwind.files.settings import Number, Settings
 from hubwind.version import __version__
 
 _CONNECT_SECONDS = 30

@@ -3,23 +3,23 @@
 import numpy as np
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.points import Point, point_of
-from hubwind.domain.stored import stored_attrs
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.cluster import scheduled
+from hubwind.files.atomic import check_writable
+from hubwind.files.stored import stored_attrs
 from hubwind.jobs.config import Config
 from hubwind.jobs.inputs import Files, open_inputs, read_recipe, reference_for
 from hubwind.jobs.map import Listener
 from hubwind.mapping.compare import compare
 from hubwind.plot.figures import save_figure
 from hubwind.plot.maps import plot_map
-from hubwind.plot.points import plot_model_series
-from hubwind.profile.options import model_options
+from hubwind.plot.point_figures import plot_model_series
 from hubwind.profile.prepare import can_run
-from hubwind.write.netcdf import write_map
+from hubwind.profile.profile_options import model_options
+from hubwind.write.map_file import write_map
 
 _USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level", "anchored")
 

@@ -12,14 +12,14 @@ from hubwind.correct.calibration import CalibrationOptions
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Box
 from hubwind.domain.points import point_of
-from hubwind.domain.settings import Names, Number, Numbers, PeriodText, Place, Places, Settings, Words, as_list
 from hubwind.domain.timeline import Period
 from hubwind.domain.turbine import Turbine
 from hubwind.engine.cluster import ClusterSettings
+from hubwind.files.settings import Names, Number, Numbers, PeriodText, Place, Places, Settings, Words, as_list
 from hubwind.mapping.plan import recipe_of
-from hubwind.profile.options import ProfileOptions
-from hubwind.read.hints import Hints
-from hubwind.read.land import LAND_MASKS
+from hubwind.profile.profile_options import ProfileOptions
+from hubwind.read.gridded.hints import Hints
+from hubwind.read.gridded.land import LAND_MASKS
 from hubwind.read.tables.turbines import TURBINES, turbine_key
 from hubwind.statistics.recipe import MapOptions, Recipe
 from hubwind.zones.options import ZoneOptions

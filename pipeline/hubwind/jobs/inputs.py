@@ -10,11 +10,11 @@ from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.jobs.config import Config
-from hubwind.read.catalog import Catalog, scan
-from hubwind.read.hints import Hints
-from hubwind.read.paths import find_files
-from hubwind.read.reference import open_reference
-from hubwind.read.surface import assemble
+from hubwind.read.formats.paths import find_files
+from hubwind.read.gridded.assemble import assemble
+from hubwind.read.gridded.catalog import Catalog, scan
+from hubwind.read.gridded.hints import Hints
+from hubwind.read.gridded.reference_winds import open_reference
 from hubwind.read.tables.turbines import read_turbine
 from hubwind.statistics.recipe import Recipe
 

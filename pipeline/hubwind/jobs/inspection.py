@@ -9,11 +9,11 @@ from hubwind.jobs.config import Config
 from hubwind.jobs.inputs import surface_from
 from hubwind.profile.auto import best_method
 from hubwind.profile.methods import METHODS, roughness_needs
-from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import can_run
-from hubwind.read.catalog import scan
-from hubwind.read.describe import describe
-from hubwind.read.paths import find_files
+from hubwind.profile.profile_options import ProfileOptions, checked_heights
+from hubwind.read.formats.paths import find_files
+from hubwind.read.gridded.catalog import scan
+from hubwind.read.gridded.describe import describe
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 _MAIN = (

@@ -9,28 +9,28 @@ import xarray as xr
 
 from hubwind.correct.match import match_in_place
 from hubwind.domain.errors import Say
-from hubwind.domain.files import check_writable
 from hubwind.domain.grids import Grid
-from hubwind.domain.stored import stored_attrs, write_stored
 from hubwind.domain.surface import MOSTLY, land_fraction
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.checkpoint import Checkpoint
 from hubwind.engine.cluster import scheduled
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
+from hubwind.files.atomic import check_writable
+from hubwind.files.stored import stored_attrs, write_stored
 from hubwind.jobs.config import Config
 from hubwind.jobs.fingerprint import fingerprints
-from hubwind.jobs.hub_winds import check_series, spooling, write_series
 from hubwind.jobs.inputs import Files, open_inputs, read_recipe, reference_for
-from hubwind.jobs.parts import check_replaceable, join_parts, part_attrs
+from hubwind.jobs.merge import check_replaceable, join_parts, part_attrs
+from hubwind.jobs.series_output import check_series, spooling, write_series
 from hubwind.mapping.finish import finish
 from hubwind.mapping.match import target_of
 from hubwind.mapping.plan import plan_pass
 from hubwind.mapping.stored_parts import read_checkpoint
 from hubwind.profile.auto import advise
-from hubwind.profile.options import checked_heights
-from hubwind.read.paths import find_files
-from hubwind.write.netcdf import write_map
+from hubwind.profile.profile_options import checked_heights
+from hubwind.read.formats.paths import find_files
+from hubwind.write.map_file import write_map
 
 
 class Listener(NamedTuple):
@@ -82,8 +82,8 @@ def _is_current(config: Config, mark: str) -> bool:
 def _zone_areas(config: Config, surface: xr.Dataset) -> Any:
     if config.zone_series is None:
         return None
-    from hubwind.jobs.zones import zoning_of  # whose libraries a plain map need not wait for
-    from hubwind.zones.series import area_matrix
+    from hubwind.jobs.zone_outputs import zoning_of  # whose libraries a plain map need not wait for
+    from hubwind.zones.capacity_series import area_matrix
 
     grid = Grid.of(surface)
     sea = land_fraction(surface, grid) < MOSTLY
@@ -92,7 +92,7 @@ def _zone_areas(config: Config, surface: xr.Dataset) -> Any:
 
 def _write_zone_series(config: Config, part: Part, climate: xr.Dataset, listener: Listener) -> None:
     if part.recipe.zones:
-        from hubwind.jobs.zones import write_zone_series
+        from hubwind.jobs.zone_outputs import write_zone_series
 
         write_zone_series(config, part, climate, listener.say)
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from hubwind.domain.errors import HubwindError, Say
-from hubwind.domain.files import check_writable, write_text
 from hubwind.domain.grids import Grid
-from hubwind.domain.stored import open_stored
+from hubwind.files.atomic import check_writable, write_text
+from hubwind.files.stored import open_stored
 from hubwind.jobs.config import Config, FigureSettings
 from hubwind.jobs.fingerprint import ZONE_KEYS
 
@@ -25,7 +25,7 @@ def _is_current(output: Path, *sources: Path | None) -> bool:
 def _overlays(config: Config, climate: Any, stack: contextlib.ExitStack) -> Any:
     """The config's zones and depth grid, which stays open as long as `stack`."""
     from hubwind.plot.overlays import Overlays
-    from hubwind.read.zones import read_zones
+    from hubwind.read.gis.polygons import read_zones
     from hubwind.zones.depth import open_depth
 
     zones = read_zones(config.zones, config.zone_name) if config.zones else []
@@ -46,7 +46,7 @@ def draw(config: Config, figure: FigureSettings, say: Say) -> None:
     # Matplotlib and cartopy take a second to import, which a figure that is up to date need not wait for.
     from hubwind.plot.figures import check_format, save_figure
     from hubwind.plot.maps import plot_map
-    from hubwind.plot.points import plot_point
+    from hubwind.plot.point_figures import plot_point
 
     source = config.needed_output()
     check_format(figure.output)
@@ -82,8 +82,8 @@ def write_report(config: Config, origin: Path | None, title: str | None, height:
     if config.update and _is_current(output, source, origin, *config.zone_files()):
         say(f"{output} is up to date")
         return
-    from hubwind.jobs.zones import table_of
-    from hubwind.plot.report.page import report_html
+    from hubwind.jobs.zone_outputs import table_of
+    from hubwind.plot.report.report_page import report_html
 
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate, contextlib.ExitStack() as stack:
@@ -100,8 +100,8 @@ def write_atlas(config: Config, origin: Path | None, title: str | None, say: Say
     if config.update and _is_current(output, source, origin, config.zones):
         say(f"{output} is up to date")
         return
-    from hubwind.jobs.zones import outlines_of
-    from hubwind.plot.atlas.page import atlas_html
+    from hubwind.jobs.zone_outputs import outlines_of
+    from hubwind.plot.atlas.atlas_page import atlas_html
 
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate:

@@ -11,8 +11,8 @@ from scipy import ndimage, signal
 
 from hubwind.domain.coastline import LAND, cell_types
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.files import replacing, write_text
 from hubwind.domain.grids import Grid
+from hubwind.files.atomic import replacing, write_text
 from hubwind.jobs.sample_zones import write_sample_zones
 
 _SEED, _WAVES = 2007, 24

@@ -8,8 +8,8 @@ import xarray as xr
 from scipy import ndimage
 
 from hubwind.domain.coastline import LAND, types_at
-from hubwind.domain.files import replacing, write_text
 from hubwind.domain.grids import Grid
+from hubwind.files.atomic import replacing, write_text
 
 _ZONES = {
     "Akita": [(139.0, 39.4), (139.8, 39.4), (139.6, 40.0), (139.75, 40.5), (139.0, 40.5)],

@@ -10,16 +10,16 @@ import xarray as xr
 
 from hubwind.domain.captions import SYNTHETIC, is_synthetic
 from hubwind.domain.errors import HubwindError, Say
-from hubwind.domain.files import check_writable, write_text
 from hubwind.domain.notes import notes_of
 from hubwind.domain.timeline import Timeline
+from hubwind.files.atomic import check_writable, write_text
 from hubwind.plot.figures import save_figure
-from hubwind.plot.site import site_figures
+from hubwind.plot.site_figures import site_figures
 from hubwind.read.tables.columns import find_tables
 from hubwind.site.assessment import Assessment, assess
-from hubwind.site.config import SiteConfig
 from hubwind.site.record import read_record
-from hubwind.write.tables import write_csv
+from hubwind.site.site_config import SiteConfig
+from hubwind.write.csv_files import write_csv
 
 _PRINTED = ("filters", "scores", "fits", "roughness_scores", "roughness_fits", "long_term")
 ConfigPath = str | os.PathLike[str] | None

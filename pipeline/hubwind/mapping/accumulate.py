@@ -15,9 +15,9 @@ from hubwind.profile.layer import Fields
 from hubwind.profile.prepare import Profile
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.records import Records
-from hubwind.statistics.table import layout_of, statistics_of
+from hubwind.statistics.registry import layout_of, statistics_of
 from hubwind_kernels.arrays.screen import settle
-from hubwind_kernels.sums.calibrated import transfer
+from hubwind_kernels.sums.transfer import transfer
 
 # A block is taken a few times at once, so that what is worked out for them stays in the processor's cache.
 PIECE_VALUES = 2**18

@@ -14,7 +14,7 @@ from hubwind.domain.turbine import Turbine
 from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import Scale, plan_pass, recipe_of
 from hubwind.profile.auto import advise
-from hubwind.profile.options import DEFAULT_METHOD
+from hubwind.profile.profile_options import DEFAULT_METHOD
 
 
 def wind_climate(

@@ -19,7 +19,7 @@ from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
 from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import Scale, plan_pass, recipe_of
-from hubwind.profile.options import model_options
+from hubwind.profile.profile_options import model_options
 from hubwind.statistics.point_series import point_speeds
 from hubwind.statistics.recipe import Recipe
 

@@ -8,7 +8,7 @@ from hubwind.correct.reference import Reference
 from hubwind.domain.notes import notes_of, silenced, warn
 from hubwind.domain.variables import HEIGHT_ATTRS, flag_attrs
 from hubwind.engine.parts import Part
-from hubwind.statistics.table import statistics_of
+from hubwind.statistics.registry import statistics_of
 from hubwind.statistics.totals import Totals
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 from hubwind.correct.match import match_in_place
 from hubwind.domain.grids import Grid
-from hubwind.read.rasters import RasterLike, label_of, raster_on
+from hubwind.read.gis.rasters import RasterLike, label_of, raster_on
 
 
 def target_of(raster: RasterLike, grid: Grid) -> np.ndarray:

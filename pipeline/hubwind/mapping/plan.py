@@ -25,11 +25,11 @@ from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Pass
 from hubwind.mapping.accumulate import MapAdder, Member
 from hubwind.profile.auto import resolved
-from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import prepare
-from hubwind.read.rasters import RasterLike, raster_on
+from hubwind.profile.profile_options import ProfileOptions, checked_heights
+from hubwind.read.gis.rasters import RasterLike, raster_on
 from hubwind.statistics.recipe import MapOptions, Recipe
-from hubwind.statistics.table import layout_of, named_statistics
+from hubwind.statistics.registry import layout_of, named_statistics
 
 Fields = dict[str, xr.DataArray]
 Scale = float | RasterLike | None

@@ -14,7 +14,7 @@ from hubwind.domain.timeline import Timeline
 from hubwind.engine.parts import Part, stored_sums
 from hubwind.statistics.pairs import PAIR_SUMS
 from hubwind.statistics.recipe import Recipe
-from hubwind.statistics.table import layout_of
+from hubwind.statistics.registry import layout_of
 from hubwind_kernels.sums.histogram import BINS
 
 

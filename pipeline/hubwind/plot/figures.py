@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from hubwind.domain.captions import SYNTHETIC
 from hubwind.domain.errors import HubwindError, HubwindWarning
-from hubwind.domain.files import replacing
+from hubwind.files.atomic import replacing
 
 FORMATS = (".png", ".pdf", ".svg")
 # Okabe and Ito's colours, which all eyes can tell apart.

@@ -18,12 +18,12 @@ from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.points import at_height, point_of
 from hubwind.plot.basemap import INK, draw_graticule, draw_land, draw_sites
-from hubwind.plot.fields import draw_bands, draw_cells, visible
 from hubwind.plot.figures import new_figure
 from hubwind.plot.frames import Frame, frame_of_box, frame_of_grid
 from hubwind.plot.hatching import flag_masks, hatching_keys
 from hubwind.plot.overlays import Overlays, draw_overlays
 from hubwind.plot.panels import difference, panels, shown_variable
+from hubwind.plot.shading import draw_bands, draw_cells, visible
 
 # A grid with fewer cells a side is drawn cell by cell: contours would claim detail that it lacks.
 _FEW_CELLS = 5

@@ -8,7 +8,7 @@ import xarray as xr
 from hubwind.domain.notes import warn
 from hubwind.profile.levels import wind_levels
 from hubwind.profile.methods import LEAST_ANCHOR, TEMPERATURES
-from hubwind.profile.options import ProfileOptions
+from hubwind.profile.profile_options import ProfileOptions
 
 # Up to this height in m, Ohsawa's ratio is as good as `tall`, and has held in more seas.
 _OHSAWA_TOP = 80

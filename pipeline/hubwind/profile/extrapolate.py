@@ -12,8 +12,8 @@ from hubwind.domain.surface import screened
 from hubwind.domain.variables import HEIGHT_ATTRS
 from hubwind.profile.auto import resolved
 from hubwind.profile.layer import SurfaceLayer
-from hubwind.profile.options import ProfileOptions, checked_heights
 from hubwind.profile.prepare import Profile, prepare
+from hubwind.profile.profile_options import ProfileOptions, checked_heights
 
 # Of a `SurfaceLayer`: each quantity's attribute and unit.
 _SURFACE_LAYER = {

@@ -16,8 +16,8 @@ from hubwind.profile.auto import resolved
 from hubwind.profile.layer import Fields, Physics, SurfaceLayer, similarity_to_ten
 from hubwind.profile.levels import height_of, levels_around, nearest_direction, wind_levels
 from hubwind.profile.methods import LEAST_ANCHOR, METHODS, SIMILARITY_METHODS, TEMPERATURES, roughness_needs
-from hubwind.profile.options import ProfileOptions
-from hubwind.profile.remarks import check_instants, note_heights, note_idle
+from hubwind.profile.profile_notes import check_instants, note_heights, note_idle
+from hubwind.profile.profile_options import ProfileOptions
 from hubwind.profile.upwind import coastal_fetch
 from hubwind_kernels.arrays.screen import total
 from hubwind_kernels.compiling import apply

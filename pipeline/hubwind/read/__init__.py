@@ -1,1 +1,1 @@
-"""Files to a surface dataset."""
+"""Readers of everything that a user supplies."""

@@ -12,16 +12,16 @@ from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.notes import warn
 from hubwind.profile.extrapolate import surface_layer
 from hubwind.profile.methods import TEMPERATURES
-from hubwind.profile.options import ProfileOptions, model_options
 from hubwind.profile.prepare import can_run
-from hubwind.site.config import SiteConfig
+from hubwind.profile.profile_options import ProfileOptions, model_options
 from hubwind.site.filters import apply_filters
 from hubwind.site.fits import FORMS, Sample, fit, held_out
 from hubwind.site.fluxes import analyse_fluxes
-from hubwind.site.levels import binned, nearest_levels, roughness_table, tide_table, wind_at
-from hubwind.site.long_term import corrected_series, long_term_table
+from hubwind.site.mast_levels import binned, nearest_levels, roughness_table, tide_table, wind_at
+from hubwind.site.mcp import corrected_series, long_term_table
 from hubwind.site.record import outside_estimate, quietly, surface_of
 from hubwind.site.scores import ranked, stability_classes
+from hubwind.site.site_config import SiteConfig
 from hubwind_kernels.physics.constants import NEUTRAL_RICHARDSON
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 from hubwind_kernels.physics.stability import STABLE_PROFILES

@@ -9,7 +9,7 @@ import xarray as xr
 from pydantic import Field
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.settings import Number, Settings
+from hubwind.files.settings import Number, Settings
 
 # The largest change in an hour, as a share; and for the direction, in degrees.
 _STEADY = {"surface_wind": 0.2, "phase_speed": 0.2, "friction_velocity": 0.3}

@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 
 import hubwind_kernels as kernels
-from hubwind.profile.options import ProfileOptions
+from hubwind.profile.profile_options import ProfileOptions
 from hubwind.site.fits import folds
-from hubwind.site.levels import binned
+from hubwind.site.mast_levels import binned
 from hubwind.site.scores import ranked
 from hubwind_kernels.physics.constants import GRAVITY, KARMAN
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS

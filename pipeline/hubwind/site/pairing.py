@@ -9,10 +9,10 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.notes import Note
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
-from hubwind.site.config import SiteConfig
 from hubwind.site.filters import Filters, apply_filters
-from hubwind.site.levels import wind_at
+from hubwind.site.mast_levels import wind_at
 from hubwind.site.record import read_record
+from hubwind.site.site_config import SiteConfig
 
 LEAST_PAIRS, _LEAST_DAYS = 100, 7
 # A sensor is taken to be faulty once it has looked so for this long, and for so many records.

@@ -17,11 +17,11 @@ from hubwind.domain.notes import silenced, warn
 from hubwind.domain.points import cell_at
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.profile.extrapolate import extrapolate
-from hubwind.profile.options import ProfileOptions, model_options
-from hubwind.read.surface import open_surface
+from hubwind.profile.profile_options import ProfileOptions, model_options
+from hubwind.read.gridded.assemble import open_surface
 from hubwind.read.tables.columns import SITE_FIELDS, Column, find_tables, read_columns
-from hubwind.site.config import EstimateSettings, SiteConfig
-from hubwind.site.levels import wind_at
+from hubwind.site.mast_levels import wind_at
+from hubwind.site.site_config import EstimateSettings, SiteConfig
 from hubwind_kernels.physics.constants import GRAVITY
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from hubwind.domain.errors import HubwindError, check_choice, check_range
 from hubwind.domain.seasons import WEIGHTINGS
 from hubwind.domain.turbine import Turbine
-from hubwind.profile.options import ProfileOptions
+from hubwind.profile.profile_options import ProfileOptions
 from hubwind_kernels.physics.turbulence import TURBULENCE_MODELS
 
 # The classes into which each long-term method sorts its pairs with the reference: sectors, or speeds of 1 m/s.

@@ -12,8 +12,8 @@ from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.points import at_height, at_point, point_of, variable_of
 from hubwind.domain.quality import flag_sentence
+from hubwind.write.csv_files import map_table, write_csv
 from hubwind.write.geotiff import write_geotiff
-from hubwind.write.tables import map_table, write_csv
 from hubwind.write.wasp import write_tab, write_wrg
 from hubwind.write.windio import write_windio
 

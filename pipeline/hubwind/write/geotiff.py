@@ -8,7 +8,7 @@ import xarray as xr
 
 from hubwind.domain.captions import basis, marked
 from hubwind.domain.errors import HubwindError, import_extra
-from hubwind.domain.files import replacing
+from hubwind.files.atomic import replacing
 from hubwind.write.raster import raster_of
 
 NODATA = -9999.0

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.captions import basis, is_synthetic
-from hubwind.domain.files import write_text
 from hubwind.domain.grids import wrapped
 from hubwind.domain.quality import flags_at
+from hubwind.files.atomic import write_text
 from hubwind.write.raster import raster_of
 
 

@@ -9,10 +9,10 @@ import yaml
 
 from hubwind.domain.captions import basis, marked
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.files import write_text
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.points import place_name
+from hubwind.files.atomic import write_text
 
 _SINGLE_VALUES = {"turbulence_intensity": "turbulence_intensity", "density": "air_density"}
 

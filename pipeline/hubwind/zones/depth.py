@@ -9,7 +9,7 @@ import numpy as np
 from hubwind.domain.coastline import SEA, types_at
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import wrapped
-from hubwind.read.rasters import Raster, RasterLike, label_of, open_raster, sampled
+from hubwind.read.gis.rasters import Raster, RasterLike, label_of, open_raster, sampled
 
 _NAMES = ("elevation", "z", "depth", "Band1", "deptho", "bathymetry", "topo")
 _METRES = {"": 1.0, "m": 1.0, "meter": 1.0, "metre": 1.0, "ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "km": 1000.0}

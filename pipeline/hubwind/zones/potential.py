@@ -10,7 +10,7 @@ import shapely
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.shore import KM_PER_DEGREE, Shore
-from hubwind.read.rasters import RasterLike
+from hubwind.read.gis.rasters import RasterLike
 from hubwind.zones.depth import Depth, open_depth, windows
 from hubwind.zones.options import ZoneOptions
 from hubwind.zones.overlap import Pieces, places_of

@@ -15,8 +15,8 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.quality import FLAGS, flagged
 from hubwind.domain.zone import Zone
-from hubwind.read.rasters import RasterLike
-from hubwind.read.zones import read_zones
+from hubwind.read.gis.polygons import read_zones
+from hubwind.read.gis.rasters import RasterLike
 from hubwind.zones.options import ZoneOptions
 from hubwind.zones.overlap import Pieces, pieces_of
 from hubwind.zones.potential import Shares, usable_shares

@@ -14,7 +14,7 @@ from weather import era5
 
 from hubwind.cli.flags import ARGUMENTS
 from hubwind.jobs.config import Config
-from hubwind.site.config import SiteConfig
+from hubwind.site.site_config import SiteConfig
 
 CONFIG = 'inputs = "../data/*.nc"\noutput = "map.nc"\nheight = [60, 100]\nmethod = "log"\nroughness = "constant"\n'
 

@@ -32,9 +32,9 @@ long_term = "regression"
 """
 # The command line with small blocks that each take a while, so that there is a middle to stop in.
 SLOW = """
-import time, hubwind.read.blocks, hubwind.cli.main
+import time, hubwind.read.gridded.blocks, hubwind.cli.main
 from hubwind.mapping.accumulate import MapAdder
-hubwind.read.blocks.BLOCK_VALUES = 30 * 50
+hubwind.read.gridded.blocks.BLOCK_VALUES = 30 * 50
 add = MapAdder.add
 MapAdder.add = lambda *arguments: (time.sleep(0.1), add(*arguments))
 """
@@ -164,7 +164,7 @@ def test_a_killed_run_goes_on_from_its_checkpoint(cli, job, tmp_path, stop):
 
 
 def test_real_workers_start_together_on_a_cold_cache_and_one_may_die(cli, job, tmp_path, monkeypatch):
-    monkeypatch.setattr("hubwind.read.blocks.BLOCK_VALUES", 30 * 50)
+    monkeypatch.setattr("hubwind.read.gridded.blocks.BLOCK_VALUES", 30 * 50)
     fatal = f"import os, pathlib\n{SLOW}\ncalls = iter(range(99999))\n" + (
         "MapAdder.add = lambda *a: (next(calls) == 3 and (pathlib.Path('died').touch(), "
         "os.kill(os.getpid(), 9)), add(*a))"

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 import hubwind
 import hubwind_kernels as kernels
 from hubwind.profile.extrapolate import surface_layer
-from hubwind.site.levels import tide_ratio, two_level_fit
+from hubwind.site.mast_levels import tide_ratio, two_level_fit
 from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 
 PRECISIONS = [(np.float64, 1e-6), (np.float32, 1e-4)]

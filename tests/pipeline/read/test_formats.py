@@ -133,7 +133,7 @@ def test_each_chunk_is_inflated_once_and_only_if_it_is_needed(tmp_path, monkeypa
     monkeypatch.setattr(
         hdf5.Chunked, "_inflate", lambda *arguments: inflated.append(arguments[2]) or inflate(*arguments)
     )
-    monkeypatch.setattr("hubwind.read.blocks.BLOCK_VALUES", 20)
+    monkeypatch.setattr("hubwind.read.gridded.blocks.BLOCK_VALUES", 20)
     hubwind.wind_climate(hubwind.open_surface(tmp_path), 60, "power", statistics="sectors")
     assert len(inflated) == 2 * len(set(inflated)) == 2 * 63
     inflated.clear()

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import hubwind
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.grib import library
+from hubwind.read.formats.grib.grib_store import grib_stores
 from hubwind.read.formats.grib.index import fields_in
 from hubwind.read.formats.grib.packings import values_of
-from hubwind.read.formats.grib.store import grib_stores
 
 eccodes = pytest.importorskip("eccodes")
 FILL = 9.9e36

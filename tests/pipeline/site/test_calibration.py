@@ -13,7 +13,7 @@ from weather import random_surface, save_surface
 import hubwind
 from hubwind.correct.kriging import Kriging
 from hubwind.read.formats.netcdf import NetCDFStore
-from hubwind.write.calibration import score_summary
+from hubwind.write.calibration_tables import score_summary
 
 TIMES = pd.date_range("2021-01-01", "2021-12-31 23:00", freq="h", name="time")
 GUSTS = signal.lfilter([0.3], [1, -0.95], np.random.default_rng(0).normal(size=(2, len(TIMES))))

@@ -9,7 +9,7 @@ from typing import Any
 import requests
 
 from hubwind.domain.errors import HubwindError, HubwindWarning, import_extra
-from hubwind.domain.files import write_text
+from hubwind.files.atomic import write_text
 from hubwind.read.download import transfer
 from hubwind.read.download.transfer import PassingError, download, retried
 

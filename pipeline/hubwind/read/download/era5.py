@@ -12,8 +12,8 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, import_extra
-from hubwind.domain.files import replacing
 from hubwind.domain.grids import Box, Grid, eastward_order
+from hubwind.files.atomic import replacing
 from hubwind.read.download import cds
 from hubwind.read.download.needs import Need
 from hubwind.read.download.transfer import Download, PassingError, keep_best, retried

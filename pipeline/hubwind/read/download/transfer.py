@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 import requests
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.files import check_writable
+from hubwind.files.atomic import check_writable
 from hubwind.read.formats.archive import Location
-from hubwind.read.paths import stores_in
+from hubwind.read.formats.paths import stores_in
 
 # Seconds to wait before each new attempt.
 PAUSES = (1, 3, 10, 30, 60)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.signatures import format_of
+from hubwind.files.signatures import format_of
 from hubwind.read.formats.store import damaged
 
 ARCHIVES = ("zip", "tar", "gzip", "bzip2")

@@ -12,7 +12,7 @@ import deflate
 import netCDF4
 import numpy as np
 
-from hubwind.domain.signatures import format_of
+from hubwind.files.signatures import format_of
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.classic import classic_layouts
 from hubwind.read.formats.hdf5 import Chunked, hdf5_layout

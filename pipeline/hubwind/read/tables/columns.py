@@ -11,7 +11,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, listed, suggestion
 from hubwind.domain.fields import FIELDS, Field, conversion, spoken
 from hubwind.domain.notes import Note
-from hubwind.domain.signatures import NETCDF, format_of
+from hubwind.files.signatures import NETCDF, format_of
 from hubwind.read.tables.stamps import Clock, table_times
 from hubwind.read.tables.table import column_in, read_table
 

@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from hubwind.domain.errors import HubwindError, counted, import_extra, listed
-from hubwind.domain.signatures import format_of
-from hubwind.domain.text import decoded, in_code_pages, read_bytes
+from hubwind.files.signatures import format_of
+from hubwind.files.text import decoded, in_code_pages, read_bytes
 
 MAX_TABLE_BYTES = 10**9
 _HEAD = 200

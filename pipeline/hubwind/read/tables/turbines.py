@@ -13,8 +13,8 @@ import pandas as pd
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import conversion
 from hubwind.domain.notes import warn
-from hubwind.domain.text import read_bytes
 from hubwind.domain.turbine import Turbine
+from hubwind.files.text import read_bytes
 from hubwind.read.tables.table import read_table
 from hubwind_kernels.physics.constants import STANDARD_DENSITY
 

@@ -1,0 +1,1 @@
+"""Access to files that every stage shares: safe writing, our stored formats, text and TOML settings."""

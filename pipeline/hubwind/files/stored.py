@@ -1,0 +1,105 @@
+"""Maps, parts and checkpoints as NetCDF-4, written whole or not at all."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from hubwind.domain.captions import marked
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.timeline import EPOCH
+from hubwind.files.atomic import replacing
+from hubwind.version import __version__
+
+# Raise this when a stored file changes its meaning, and teach its reader the earlier ones.
+FORMAT = 2
+_TITLES = {
+    "map": "Offshore wind climate at hub height",
+    "comparison": "Offshore wind climate at hub height by several models",
+    "series": "Offshore wind speed at hub height",
+    "calibration": "Calibration of a wind map to stations",
+    "part": "Partial sums, for hubwind merge",
+    "checkpoint": "Partial sums of an unfinished map",
+}
+
+
+def stamped(dataset: xr.Dataset, kind: str) -> xr.Dataset:
+    """With provenance, and with CF's encoding in place of any that came from the inputs."""
+    stored = dataset.drop_encoding()
+    stored.attrs = {
+        key: value for key, value in dataset.attrs.items() if not (isinstance(value, str) and not value)
+    } | {
+        "Conventions": "CF-1.10",
+        "title": marked(_TITLES[kind], dataset),
+        "source": f"hubwind {__version__}",
+        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by hubwind {__version__}",
+        "hubwind_version": __version__,
+        "hubwind_format": FORMAT,
+        "hubwind_kind": kind,
+    }
+    if "crs" in stored.coords:
+        stored = stored.reset_coords("crs")
+        for variable in stored.data_vars.values():
+            variable.attrs = variable.attrs | ({"grid_mapping": "crs"} if "x" in variable.dims else {})
+    for name, coordinate in stored.coords.items():
+        encoding: dict[str, Any] = {"_FillValue": None}
+        if name in ("time", "record_time"):
+            coordinate.attrs = coordinate.attrs | {"standard_name": "time"}
+            encoding |= {"units": EPOCH, "dtype": "float64"}
+        coordinate.encoding = encoding
+    return stored
+
+
+def write_stored(dataset: xr.Dataset, path: Path, kind: str) -> None:
+    stored = stamped(dataset, kind)
+    for name, variable in stored.data_vars.items():
+        if kind == "map" and "histogram" in str(name):  # mostly zeros
+            chunks = (1,) * (variable.ndim - 2) + tuple(min(size, 256) for size in variable.shape[-2:])
+            variable.encoding = {"zlib": True, "complevel": 1, "chunksizes": chunks}
+    with replacing(path) as draft:
+        stored.to_netcdf(draft, engine="netcdf4")
+
+
+def _maker(kinds: tuple[str, ...]) -> str:
+    return "calibrate" if kinds[0] == "calibration" else "map"
+
+
+def open_stored(path: Path, *kinds: str) -> xr.Dataset:
+    """A file of ours, lazily. Close it after use."""
+    if not path.is_file():
+        raise HubwindError(f"no such file: {path}", f"check the path; hubwind {_maker(kinds)} writes it")
+    try:
+        stored = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+    except (OSError, ValueError) as error:
+        raise HubwindError(
+            f"cannot open {path} as NetCDF ({getattr(error, 'strerror', error)})", "make it again"
+        ) from None
+    kind = stored.attrs.get("hubwind_kind")
+    if kind not in kinds:
+        stored.close()
+        cure = (
+            "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind {_maker(kinds)}"
+        )
+        raise HubwindError(
+            f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}",
+            cure + (" --part" if kinds[0] == "part" else ""),
+        )
+    if stored.attrs["hubwind_format"] > FORMAT:
+        stored.close()
+        raise HubwindError(
+            f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind", "upgrade hubwind"
+        )
+    opened = stored.set_coords("crs") if "crs" in stored else stored
+    if opened is not stored:
+        opened.set_close(stored.close)
+    return opened
+
+
+def stored_attrs(path: Path) -> dict[str, Any]:
+    """The attributes of a file of ours; none if there is no such file."""
+    try:
+        with open_stored(path, *_TITLES) as stored:
+            return dict(stored.attrs)
+    except HubwindError:
+        return {}

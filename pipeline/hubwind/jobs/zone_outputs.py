@@ -1,0 +1,103 @@
+"""A config's zones: their table, their series from the pass, their windIO files, and their outlines for figures."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.domain.captions import is_synthetic, marked
+from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.grids import Grid
+from hubwind.domain.points import variable_of
+from hubwind.domain.timeline import Timeline
+from hubwind.domain.zone import Zone
+from hubwind.engine.parts import Part
+from hubwind.files.atomic import check_writable
+from hubwind.files.stored import open_stored
+from hubwind.jobs.config import Config
+from hubwind.read.gis.polygons import read_zones
+from hubwind.statistics.zone_series import zone_outputs
+from hubwind.write.csv_files import write_csv
+from hubwind.write.windio import write_resource
+from hubwind.zones.capacity_series import matched_series
+from hubwind.zones.options import ZoneOptions
+from hubwind.zones.summary import Zoning, mapped_cells, zone_table
+
+_SHOWN = ("zone", "height", "area_km2", "wind_speed", "capacity_factor", "capacity_gw", "gross_twh", "net_twh")
+_MOST_SHOWN = 20
+
+
+def outlines_of(config: Config) -> list[Zone] | None:
+    return read_zones(config.zones, config.zone_name) if config.zones else None
+
+
+def zoning_of(config: Config, grid: Grid, mapped: np.ndarray) -> Zoning:
+    options = ZoneOptions(**{field.name: getattr(config, field.name) for field in fields(ZoneOptions)})
+    return Zoning.of(grid, mapped, outlines_of(config), config.depth, config.exclude, options)
+
+
+def table_of(config: Config, climate: xr.Dataset) -> pd.DataFrame:
+    return zone_table(climate, zoning_of(config, Grid.of(climate), mapped_cells(climate)))
+
+
+def run_zones(config: Config, windio: Path | None, say: Say) -> str:
+    """Gives the main columns, as text."""
+    source = config.needed_output()
+    output = config.zone_table or source.with_name(f"{source.stem}-zones.csv")
+    if output.suffix.lower() != ".csv":
+        raise HubwindError(f"the table of zones is a CSV file, and not {output.name}", "end the name in .csv")
+    check_writable(output, [source, *config.zone_files()])
+    with open_stored(source, "map") as climate:
+        if windio:
+            variable_of(climate, "sector_histogram")
+        zoning = zoning_of(config, Grid.of(climate), mapped_cells(climate))
+        table = zone_table(climate, zoning)
+        write_csv(table.assign(settings=table.attrs["settings"]), output, climate)
+        say(f"wrote {output}")
+        if windio:
+            _write_resources(climate, zoning, windio, say)
+        heading = marked(table.attrs["settings"], climate, "\n")
+    shown = table[[name for name in _SHOWN if name in table]].dropna(axis=1, how="all")
+    shown = shown.assign(zone=shown["zone"].str.replace(r"[\x00-\x1f\x7f-\x9f]", " ", regex=True))
+    digits = {"height": "{:g}".format, "area_km2": "{:,.1f}".format, "capacity_factor": "{:.3f}".format}
+    text = shown.to_string(
+        index=False, max_rows=_MOST_SHOWN, na_rep="–", float_format="{:,.2f}".format, formatters=digits
+    )
+    return f"{heading}\n{text}"
+
+
+def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Say) -> None:
+    """A file's name starts with the zone's number, since names may differ only in what a file's cannot hold."""
+    grid, pieces, count = Grid.of(climate), zoning.pieces, 0
+    for height in climate["height"].values:
+        level = climate.sel(height=height)
+        areas = zoning.areas(level)
+        for number in np.unique(pieces.zone[areas > 0]):
+            own, name = (pieces.zone == number) & (areas > 0), pieces.names[number]
+            places = np.unravel_index(pieces.cell[own], grid.shape)
+            window = level.isel({dim: slice(along.min(), along.max() + 1) for dim, along in zip(grid.dims, places)})
+            weights = np.zeros(window["wind_speed"].shape)
+            np.add.at(weights, tuple(along - along.min() for along in places), areas[own])
+            stem = re.sub(r"\W+", "-", name).strip("-")[:50]
+            path = folder / f"{number + 1}-{stem}-{height:g}m.yaml"
+            write_resource(window, name, path, xr.DataArray(weights, dims=grid.dims))
+            count += 1
+    say(f"wrote {count:,} windIO files in {folder}")
+
+
+def write_zone_series(config: Config, part: Part, climate: xr.Dataset, say: Say) -> None:
+    table, outputs = table_of(config, climate).set_index("zone"), zone_outputs(part.sums)
+    if len(names := table.index.unique()) != outputs.shape[1]:
+        raise HubwindError(f"{config.zones} has changed since the parts were made", "put it back, or make them again")
+    column = "net_capacity_factor" if part.recipe.net else "capacity_factor"
+    times = pd.Index(Timeline(part.sums.seconds, part.calendar).values())
+    # A column that said "synthetic" would be taken for a zone.
+    index = "snapshot (synthetic)" if is_synthetic(climate) else "snapshot"
+    for height, path in config.zone_series_paths().items():
+        series = pd.DataFrame(outputs[:, :, part.recipe.heights.index(height)], times, names)
+        matched = matched_series(series, table.loc[table["height"] == height, column])
+        write_csv(matched.clip(0, 1).reset_index(names=index, allow_duplicates=True), path)
+        say(f"wrote {path}: each zone's {'net' if part.recipe.net else 'gross'} capacity factor at {height:g} m")

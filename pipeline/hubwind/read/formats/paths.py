@@ -1,0 +1,131 @@
+"""From what the user typed to the files behind it, each known by its first bytes."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from hubwind.domain.errors import HubwindError
+from hubwind.files.signatures import NETCDF, format_of
+from hubwind.read.formats.archive import ARCHIVES, Location, members
+from hubwind.read.formats.grib.grib_store import grib_stores
+from hubwind.read.formats.netcdf import NetCDFStore
+from hubwind.read.formats.store import Store
+from hubwind.read.formats.zarr import ZarrStore, is_zarr
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+_DATA_SUFFIXES = {
+    ".nc",
+    ".nc3",
+    ".nc4",
+    ".cdf",
+    ".netcdf",
+    ".grib",
+    ".grib1",
+    ".grib2",
+    ".grb",
+    ".grb2",
+    ".zip",
+    ".tar",
+    ".tgz",
+}
+# Unfinished downloads, and indexes, which quote the start of the file that they index.
+_NEVER_DATA = {".part", ".crdownload", ".idx"}
+_TEXT = {".csv", ".txt", ".log", ".json", ".md"}
+# Searching a file so small for a name is quicker than opening it as HDF5.
+_SMALL_BYTES = 2**17
+
+
+def _is_data(name: str, path: Path) -> bool:
+    suffix = Path(name).suffix.lower()
+    if suffix in (".gz", ".bz2"):
+        return Path(Path(name).stem).suffix.lower() not in _NEVER_DATA | _TEXT
+    return suffix in _DATA_SUFFIXES or (suffix not in _NEVER_DATA and format_of(path) in (*NETCDF, "grib", "tar"))
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    if is_zarr(folder):
+        yield folder
+    elif folder.resolve() not in seen:
+        seen.add(folder.resolve())
+        try:
+            entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+        except OSError as error:
+            raise HubwindError(f"cannot list {folder}: {error.strerror}", "check its permissions") from None
+        for entry in entries:
+            if entry.is_dir():
+                yield from _walk(entry, seen)
+            elif (entry.is_file() or not entry.exists()) and _is_data(entry.name, entry):
+                yield entry
+
+
+def _matches(path: Path) -> list[Path]:
+    if path.exists():
+        return [path]
+    root = next(parent for parent in path.parents if parent.exists())  # whose brackets are no pattern
+    found = [root / match for match in glob.glob(str(path.relative_to(root)), root_dir=root, recursive=True)]  # noqa: PTH207
+    return sorted(match for match in found if match.is_dir() or _is_data(match.name, match))
+
+
+def find_files(paths: Paths) -> list[Path]:
+    """The files and Zarr stores behind paths, globs and folders, each once. Our own outputs are passed over."""
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not given:
+        raise HubwindError("no input was given", "name files, folders or globs, or set `inputs` in the config")
+    found: dict[Path, Path] = {}
+    for text in given:
+        path = Path(text).expanduser()
+        matches = _matches(path)
+        if not matches:
+            raise HubwindError(f"no such file or folder: {path}", "check the path; `hubwind fetch` downloads inputs")
+        files = [file for match in matches for file in (_walk(match, set()) if match.is_dir() else [match])]
+        if not files:
+            raise HubwindError(f"no NetCDF, GRIB, Zarr or archive files in {path}", "check the path")
+        for file in files:
+            found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
+    inputs = [file for file in found.values() if not _is_output(file)]
+    if not inputs:
+        raise HubwindError(
+            "the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot"
+        )
+    return inputs
+
+
+def _is_output(path: Path) -> bool:
+    """Whether hubwind wrote it. Our files are HDF5 or Zarr."""
+    if path.is_dir():
+        return any(
+            (path / name).is_file() and "hubwind_format" in (path / name).read_text()
+            for name in (".zattrs", "zarr.json")
+        )
+    if format_of(path) != "hdf5":
+        return False
+    if path.stat().st_size < _SMALL_BYTES and b"hubwind_format" not in path.read_bytes():
+        return False
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return "hubwind_format" in file.attrs
+    except OSError:  # which reading it will explain
+        return False
+
+
+def stores_in(location: Location) -> list[Store]:
+    if location.path.is_dir():
+        return [ZarrStore(location.path)]
+    kind = format_of(location.local())
+    if kind in NETCDF:
+        return [NetCDFStore(location)]
+    if kind == "grib":
+        return list(grib_stores(location))
+    if kind in ARCHIVES:
+        inside = [member for member in members(location) if _is_data(member.name, member.local())]
+        return [store for member in inside for store in stores_in(member)]
+    known = {"empty": "empty", "page": "an HTML or JSON page, probably a server's error message, and not data"}
+    raise HubwindError(
+        f"{location.label} is "
+        f"{known.get(kind, 'in no format that hubwind reads: NetCDF, GRIB, Zarr, zip, tar, gzip or bzip2')}",
+        "download or convert it again, or take it out of the inputs",
+    )

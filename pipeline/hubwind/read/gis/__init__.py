@@ -1,0 +1,1 @@
+"""Polygons and rasters, as a GIS writes them."""

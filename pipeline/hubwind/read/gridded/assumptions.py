@@ -1,0 +1,96 @@
+"""What was assumed of the wind, and why there is none."""
+
+import re
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import conversion, spoken
+from hubwind.domain.notes import Note
+from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
+from hubwind.read.gridded.catalog import Catalog
+from hubwind.read.gridded.meanings import BY_WORDS
+from hubwind.read.gridded.series import Series
+from hubwind.read.gridded.sources import U, V
+
+
+def _likeliest_flags(variables: dict[str, str]) -> str:
+    """From the variables that have the unit of a speed, or none."""
+    names = [name for name, units in variables.items() if conversion(units, "m s-1")]
+    names = names or [name for name, units in variables.items() if not units] or ["NAME"]
+    east, north = (
+        next((name for name in names if re.search(pattern, name, re.IGNORECASE)), None)
+        for pattern in (r"^u|_u|east|zon|^x|_x", r"^v|_v|north|mer|^y|_y")
+    )
+    if not (east and north) and len(names) == 2:
+        east, north = names
+    if east and north and east != north:
+        return f"--var eastward_wind={east} --var northward_wind={north}"
+    return f"--var wind_speed={next((name for name in names if re.search('w|sp', name, re.IGNORECASE)), names[0])}"
+
+
+def no_wind(catalog: Catalog) -> HubwindError:
+    lone = next((layer for layer in catalog.layers if layer.meaning.field in (U, V)), None)
+    if lone:
+        lacking = V if lone.meaning.field == U else U
+        return HubwindError(
+            f"no {spoken(lacking)} to go with {lone}", f"add the file that has it, or name it with --var {lacking}=NAME"
+        )
+    return HubwindError(
+        f"no gridded wind in {catalog.label} (found: {listed(catalog.variables, 20) or 'no gridded variable'})",
+        "add a file that has it, or name it, perhaps as "
+        f"{_likeliest_flags(catalog.variables)}; for a mast or buoy, use hubwind site",
+    )
+
+
+def check_records(wind: Series, note: Note) -> None:
+    """Whether they are instants or means."""
+    said, step = {layer.averaging for layer in wind.layers}, wind.times.step if wind.times else 0
+    if said == {""} and step > 31 * DAY:
+        raise HubwindError(
+            f"{wind.first} has a value every {duration(step)}, and does not say whether they are instants or means",
+            "say so with --records instants or --records means",
+        )
+    if said == {""} and wind.averaging:
+        note(f"{wind.first.variable} has a value a month, taken to be its mean; if not, use --records instants")
+    if "mean" in said and HOUR < step < DAY:
+        note(
+            f"the wind is given as means over {duration(step)}, not instants: its spread and power density are too low"
+        )
+    if wind.averaging == "climatology":
+        raise HubwindError(
+            f"{wind.first} is a climatology of monthly means, not a record in time; "
+            "and the length of a mean wind vector is far below the mean speed",
+            "give instantaneous winds, such as the 6-hourly files of the same reanalysis",
+        )
+
+
+def note_levels(wind: Series, times: Timeline, note: Note) -> None:
+    if wind.first.meaning.height is None:
+        note(
+            f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
+            "if not, use --input-height wind_speed=Z"
+        )
+    elif wind.height != 10:
+        note(f"the wind is at {wind.height:g} m, and is brought to 10 m along the profile first")
+    if times.step == DAY and not wind.averaging:
+        note(
+            f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
+            "taken to be an instant: the daily cycle is not sampled"
+        )
+
+
+def note_readings(fields: list[Series], note: Note) -> None:
+    for layer in (series.first for series in fields):
+        meaning = layer.meaning
+        if layer.source == BY_WORDS:
+            level = f" at {meaning.height:g} m" if meaning.height else ""
+            note(
+                f"{layer.variable} is taken to be the "
+                f"{spoken(meaning.field.removeprefix('upper_'))}{level}, by its own words"
+            )
+        if meaning.towards:
+            note(f"{layer.variable} is the direction that the wind blows to, and is turned by 180°")
+        if meaning.late_hours:
+            note(
+                f"these fields of the {layer.source} are taken to be valid "
+                f"{meaning.late_hours} hours after their stamps"
+            )

@@ -1,0 +1,71 @@
+"""The files of a job: which variable of which file is which field. No field is read."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hubwind.domain.errors import HubwindError, listed, suggestion
+from hubwind.read.formats.archive import Location
+from hubwind.read.formats.paths import stores_in
+from hubwind.read.formats.reduced import ReducedStore
+from hubwind.read.gridded.file_layer import Layer
+from hubwind.read.gridded.headers import FileLayers
+from hubwind.read.gridded.hints import Hints
+from hubwind.read.gridded.places import GridReader
+
+
+@dataclass
+class Catalog:
+    files: list[Path]
+    layers: list[Layer] = field(default_factory=list)
+    # The unit of each variable with a grid's worth of dimensions.
+    variables: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
+    synthetic: bool = False
+
+    @property
+    def label(self) -> str:
+        return listed(self.files, 2)
+
+
+def scan(files: list[Path], hints: Hints) -> Catalog:
+    catalog, grids = Catalog(files), GridReader()
+    for path in catalog.files:
+        before = len(catalog.layers)
+        for store in stores_in(Location(path)):
+            with store.header() as header:
+                if reduced := ReducedStore.of(store, header):
+                    store, header = reduced, reduced.shown(header)
+                catalog.layers += FileLayers(store, header, hints, grids).layers()
+                catalog.variables |= {
+                    name: one.text("units") for name, one in header.variables.items() if len(one.dims) > 1
+                }
+                catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
+        if len(catalog.layers) == before:
+            catalog.unused.append(str(path))
+    for name, variable in hints.variables.items():
+        if not any(layer.variable == variable for layer in catalog.layers):
+            raise HubwindError(
+                f"no gridded variable {variable!r} for {name} in {catalog.label}",
+                suggestion(variable, catalog.variables),
+            )
+    _select(catalog, hints)
+    return catalog
+
+
+def _select(catalog: Catalog, hints: Hints) -> None:
+    for key, wanted in hints.select.items():
+        offered = {_spelled(layer.member[key]) for layer in catalog.layers if key in layer.member}
+        if _spelled(wanted) not in offered:
+            raise HubwindError(
+                f"no {key} = {wanted} in {catalog.label}",
+                f"choose from: {listed(sorted(offered))}" if offered else f"the files have no {key} to select by",
+            )
+        catalog.layers = [one for one in catalog.layers if _spelled(one.member.get(key, wanted)) == _spelled(wanted)]
+
+
+def _spelled(value: Any) -> str:
+    try:
+        return f"{float(value):g}"
+    except ValueError:
+        return str(value)

@@ -1,0 +1,136 @@
+"""One variable of one file, understood as a field: reading it gives SI units, and NaN for what is not data."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubwind.domain.fields import FIELDS, conversion
+from hubwind.domain.notes import tally
+from hubwind.read.formats.store import Store
+from hubwind.read.gridded.places import FileGrid
+from hubwind.read.gridded.sources import Name
+from hubwind_kernels.arrays.unpack import Decoding, unpack
+
+# Units whose ranges do not overlap, so that the values tell which is meant.
+TELLING_UNITS = {"K": ("K", "degC"), "Pa": ("Pa", "hPa")}
+
+
+class Packing(NamedTuple):
+    scale: float
+    offset: float
+    fills: tuple[Any, ...]
+    unsigned: bool
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Layer:
+    store: Store
+    variable: str
+    source: str
+    meaning: Name
+    units: str
+    packing: Packing
+    dims: tuple[str, ...]
+    chunks: dict[str, int]
+    fixed: tuple[dict[str, int], ...]  # indices along other dimensions; later ones fill the gaps of the first
+    place: FileGrid
+    time_dim: str
+    first: int  # the file's index of the first of `seconds`
+    seconds: np.ndarray | None  # None for a field that does not change
+    calendar: str
+    averaging: str
+    member: dict[str, Any]  # what tells it from another layer at the same times: number, step
+
+    def __str__(self) -> str:
+        return f"{self.variable} in {self.store.label}"
+
+    def read(self, times: np.ndarray, rows: np.ndarray, columns: np.ndarray, out: np.ndarray) -> np.ndarray:
+        """Fills `out`, and gives the number of impossible values in each cell.
+
+        `times` has pairs of an index in `seconds` and one in `out`; `rows` and `columns` are the file's.
+        """
+        rejected = np.zeros(out.shape[1:], np.uint32)
+        self._read(self.fixed[0], times, rows, columns, out, rejected)
+        for fixed in self.fixed[1:]:
+            gaps = np.array([pair for pair in times if np.isnan(out[pair[1]]).all()])
+            if len(gaps):
+                self._read(fixed, gaps, rows, columns, out, rejected)
+        if "direction" in self.meaning.field:
+            out[times[:, 1]] %= 360
+        return rejected
+
+    def _read(
+        self,
+        fixed: dict[str, int],
+        times: np.ndarray,
+        rows: np.ndarray,
+        columns: np.ndarray,
+        out: np.ndarray,
+        rejected: np.ndarray,
+    ) -> None:
+        start, stop = int(times[:, 0].min()), int(times[:, 0].max()) + 1
+        pairs, top = times - [start, 0], int(rows.min())
+        left = 0
+        for run in _runs(columns):
+            spans = [
+                (self.first + start, self.first + stop),
+                (top, int(rows.max()) + 1),
+                (int(run.min()), int(run.max()) + 1),
+            ]
+            raw = self._slab(fixed, spans, backwards=run[0] > run[-1])
+            self._unpack(raw, pairs, rows - top, out, left, rejected)
+            left += len(run)
+
+    def _slab(self, fixed: dict[str, int], spans: list[tuple[int, int]], backwards: bool) -> np.ndarray:
+        axes = (self.time_dim, *self.place.dims)
+        ranges = {dim: (index, index + 1) for dim, index in fixed.items()} | dict(zip(axes, spans))
+        raw = self.store.read(self.variable, tuple(slice(*ranges[dim]) for dim in self.dims))
+        order = [self.dims.index(dim) for dim in (*fixed, *axes) if dim in self.dims]
+        raw = raw.transpose(order).reshape([stop - start for start, stop in spans])
+        kind = raw.dtype.str[1:]
+        return np.require(raw[..., ::-1] if backwards else raw, kind if kind != "f2" else "f4", ["C", "W"])
+
+    def _unpack(
+        self, raw: np.ndarray, pairs: np.ndarray, rows: np.ndarray, out: np.ndarray, left: int, rejected: np.ndarray
+    ) -> None:
+        field, turn = FIELDS[self.meaning.field], 180 * self.meaning.towards
+        if "direction" in self.meaning.field:  # which may run from −180°
+            field = field._replace(low=turn - 180.01, high=turn + 360.01)
+        with np.errstate(all="ignore"):
+            fills = np.array([fill for fill in self.packing.fills if raw.dtype.kind == "f" or abs(fill) < 2**63])
+            fills = fills.astype(raw.dtype) if raw.dtype.kind == "f" else fills
+        if self.packing.unsigned and raw.dtype.kind == "i":
+            raw, fills = raw.view(f"u{raw.itemsize}"), fills % 2 ** (8 * raw.itemsize)
+        for fill in fills[2:]:
+            raw = np.where(raw == fill, fills[0], raw).astype(raw.dtype)
+        precision = np.result_type(raw, np.float32)
+        columns = slice(left, left + raw.shape[2])
+
+        def attempt(units: str) -> bool:
+            """Whether any value is possible in these units."""
+            scale, offset = conversion(units, field.unit) or (1.0, 0.0)
+            scale, offset = (-scale, 1 - offset) if self.meaning.inverted else (scale, offset)
+            fill, other_fill, *_ = *fills, np.nan, np.nan
+            scale, offset = self.packing.scale * scale, self.packing.offset * scale + offset + turn
+            decoding = Decoding(*np.array([scale, offset, fill, other_fill, field.low, field.high], precision))
+            rejected[:, columns] = 0
+            unpack(raw, pairs, rows, decoding, out, left, rejected)
+            return not rejected[:, columns].any() or any(
+                not np.isnan(out[time, :, columns]).all() for time in pairs[:, 1]
+            )
+
+        if attempt(self.units) or field.unit not in TELLING_UNITS or not np.nan_to_num(raw).any():
+            return
+        for units in TELLING_UNITS[field.unit]:
+            if attempt(units):
+                what = f"values of {self.variable} were read as {units}, the only unit in which they are possible"
+                tally(f"{what}, not as {self.units}", len(pairs) * len(rows) * raw.shape[2])
+                return
+
+
+def _runs(columns: np.ndarray) -> list[np.ndarray]:
+    """`columns` in stretches that lie side by side in the file."""
+    steps = np.diff(columns)
+    forward = 1 if np.count_nonzero(steps == 1) >= np.count_nonzero(steps == -1) else -1
+    return np.split(columns, np.flatnonzero(steps != forward) + 1)

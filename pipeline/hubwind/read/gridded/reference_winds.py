@@ -1,0 +1,21 @@
+"""Opening a long-term reference."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import silenced
+from hubwind.read.gridded.assemble import assemble
+from hubwind.read.gridded.catalog import scan
+from hubwind.read.gridded.hints import Hints
+
+
+def open_reference(files: list[Path], hints: Hints, grid: Grid) -> xr.Dataset:
+    """The wind alone, around `grid` alone. Its warnings come later, marked as the reference's."""
+    catalog = scan(files, hints)
+    catalog.layers = [layer for layer in catalog.layers if "wind" in layer.meaning.field]
+    own = catalog.layers[0].place.grid if catalog.layers else grid
+    box = grid.box.padded(max(3 * own.spacing, 0.5))
+    with silenced():
+        return assemble(catalog, hints, None, box if own.regular and own.window(box) else None, "none")

@@ -1,0 +1,209 @@
+"""The layers of one field as one record: sorted by time, each time once, on one grid."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hubwind.domain.coastline import SEA, cell_types
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.fields import FIELDS, conversion, spoken
+from hubwind.domain.grids import Grid, Window
+from hubwind.domain.notes import Note, tally
+from hubwind.domain.timeline import DAY, Timeline
+from hubwind.read.gridded.file_layer import TELLING_UNITS, Layer
+from hubwind.read.gridded.places import FileGrid
+
+# Twice the same weather differs by packing, and by little more between ERA5T and ERA5.
+SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}
+
+
+@dataclass(eq=False)
+class Series:
+    """Record i is time `where[i]` of layer `which[i]`. A field that does not change has one, and no `times`."""
+
+    layers: list[Layer]
+    times: Timeline | None
+    which: np.ndarray
+    where: np.ndarray
+    grid: Grid
+    indices: dict[FileGrid, tuple[np.ndarray, np.ndarray]]
+    twins: dict[int, list[tuple[int, int]]] = field(default_factory=dict)  # other copies of a record, to compare
+
+    @property
+    def first(self) -> Layer:
+        return self.layers[0]
+
+    @property
+    def name(self) -> str:
+        return self.first.meaning.field
+
+    @property
+    def height(self) -> float | None:
+        return self.first.meaning.height or FIELDS[self.name].height
+
+    @property
+    def averaging(self) -> str:
+        """ "climatology", "monthly", "daily", or empty for instants and means over hours."""
+        said, step = {layer.averaging for layer in self.layers}, self.times.step if self.times else 0
+        for kind in ("climatology", "monthly", "daily"):
+            if kind in said:
+                return kind
+        if step >= 28 * DAY and said != {"instant"}:
+            return "monthly"
+        return "daily" if "mean" in said and step >= DAY else ""
+
+    @cached_property
+    def surface_types(self) -> np.ndarray:
+        return cell_types(self.grid)
+
+    def cut(self, window: Window) -> "Series":
+        rows, columns, grid = window
+        return replace(
+            self, grid=grid, indices={place: (y[rows], x[columns]) for place, (y, x) in self.indices.items()}
+        )
+
+    def read(self, records: np.ndarray, rows: slice = slice(None), columns: slice = slice(None)) -> np.ndarray:
+        """(record, y, x) in float32; missing throughout where a record's number is negative."""
+        out = np.empty((len(records), *np.empty(self.grid.shape, "V0")[rows, columns].shape), np.float32)
+        out[records < 0] = np.nan
+        present = np.flatnonzero(records >= 0)
+        which, where = self.which[records[present]], self.where[records[present]]
+        for number in np.unique(which):
+            pairs = np.column_stack([where[which == number], present[which == number]])
+            # Records far apart are read apart.
+            for stretch in np.split(pairs, np.flatnonzero(np.abs(np.diff(pairs[:, 0])) > 24) + 1):
+                self._count(self.layers[number], self._read(number, stretch, rows, columns, out), rows, columns)
+        for index in present if self.twins else ():
+            for number, time in self.twins.get(records[index], ()):
+                self._compare(records[index], out[index], number, time, rows, columns)
+        return out
+
+    def _read(self, number: int, pairs: np.ndarray, rows: slice, columns: slice, out: np.ndarray) -> np.ndarray:
+        ys, xs = self.indices[self.layers[number].place]
+        return self.layers[number].read(pairs, ys[rows], xs[columns], out)
+
+    def _count(self, layer: Layer, rejected: np.ndarray, rows: slice, columns: slice) -> None:
+        if rejected.any():
+            unit, low, high, _, _, at_sea = FIELDS[self.name]
+            count = rejected[self.surface_types[rows, columns] == SEA].sum() if at_sea else rejected.sum()
+            tally(f"values outside {low:g} to {high:g} {unit} were left out of {layer}", count)
+
+    def _compare(self, record: int, kept: np.ndarray, number: int, time: int, rows: slice, columns: slice) -> None:
+        other = np.empty_like(kept[None])
+        self._read(number, np.array([[time, 0]]), rows, columns, other)
+        difference = np.abs(other[0] - kept)
+        difference = difference[~np.isnan(difference)]
+        if self.times and difference.size and difference.mean() > SAME_WEATHER[FIELDS[self.name].unit]:
+            raise HubwindError(
+                f"{self.layers[self.which[record]]} and {self.layers[number]} both hold {self.times.stamp(record)}, "
+                f"and differ by {difference.mean():.2g} {FIELDS[self.name].unit} on average",
+                "keep one of them, or choose with --overlap first or --overlap last (the one that starts later)",
+            )
+
+
+def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
+    layers = [_with_units(layer, note) for layer in layers]
+    timed = [layer for layer in layers if layer.seconds is not None]
+    name = layers[0].meaning.field
+    if not timed or name in ("land", "depth"):
+        return Series(layers[:1], None, np.zeros(1, int), np.zeros(1, int), *_common_grid(layers[:1], note))
+    layers = sorted(timed, key=lambda layer: _seconds(layer).min(), reverse=overlap == "last")
+    if len({layer.calendar for layer in layers}) > 1:
+        odd = next(layer for layer in layers if layer.calendar != layers[0].calendar)
+        raise HubwindError(f"{layers[0]} and {odd} have different calendars", "map them apart")
+    _check_one_member(layers, ("number", "realization", "member", "ensemble_member", "variant_label", "source_id"))
+    stamps = np.concatenate([_seconds(layer) for layer in layers])
+    which = np.repeat(np.arange(len(layers)), [len(_seconds(layer)) for layer in layers])
+    where = np.concatenate([np.arange(len(_seconds(layer))) for layer in layers])
+    seconds, kept, record = np.unique(stamps, return_index=True, return_inverse=True)
+    series = Series(
+        layers, Timeline(seconds, layers[0].calendar), which[kept], where[kept], *_common_grid(layers, note)
+    )
+    copies = np.flatnonzero(kept[record] != np.arange(len(stamps)))
+    if len(copies):
+        pairs = np.column_stack([which[kept[record[copies]]], which[copies]])
+        for start in np.unique(pairs, axis=0, return_index=True)[1] if overlap == "check" else ():
+            one, other = (layers[number] for number in pairs[start])
+            shared = [key for key in one.member if one.member[key] != other.member.get(key, one.member[key])]
+            _check_one_member(layers, tuple(shared))
+            copy = copies[start]
+            if FIELDS[name].unit in SAME_WEATHER:
+                series.twins.setdefault(record[copy], []).append((which[copy], where[copy]))
+        note(f"{len(copies):,} times of the {spoken(name)} come more than once, and count once")
+    return series
+
+
+def _seconds(layer: Layer) -> np.ndarray:
+    assert layer.seconds is not None
+    return layer.seconds
+
+
+def _check_one_member(layers: list[Layer], keys: tuple[str, ...]) -> None:
+    for key in keys:
+        values: list[Any] = sorted({layer.member[key] for layer in layers if key in layer.member})
+        if len(values) > 1:
+            words = [f"{value:g}" if isinstance(value, float) else value for value in values]
+            what = "overlapping forecasts" if key == "step" else "several members"
+            raise HubwindError(
+                f"{layers[0]} comes as {what}: {key} = {listed(words)}",
+                f"choose one with --select {key}={words[0]}" + (", or use --overlap first" if key == "step" else ""),
+            )
+
+
+def _with_units(layer: Layer, note: Note) -> Layer:
+    name = layer.meaning.field
+    unit = FIELDS[name].unit
+    if conversion(layer.units, unit):
+        return layer
+    if unit in ("1", "degree") and not layer.units:
+        return replace(layer, units=unit)
+    if unit in TELLING_UNITS and not layer.units:
+        note(
+            f"{layer.variable} has no units: it is read as {' or '.join(TELLING_UNITS[unit])}, "
+            "whichever its values allow"
+        )
+        return replace(layer, units=unit)
+    problem = (
+        f"has the unit {layer.units!r}, which hubwind does not know for a {spoken(name)}"
+        if layer.units
+        else "has no units"
+    )
+    said = "wind_speed" if name in ("eastward_wind", "northward_wind") else name
+    raise HubwindError(f"{layer} {problem}", f"say what they are, as in --units {said}={unit.replace(' s-1', '/s')}")
+
+
+def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
+    """Where `grid` holds the very cells of `wanted`."""
+    if grid.matches(wanted):
+        return Window(np.arange(grid.shape[0]), np.arange(grid.shape[1]), wanted)
+    window = grid.window(wanted.box.padded(0.01 * wanted.spacing)) if grid.regular and wanted.regular else None
+    return window._replace(grid=wanted) if window and window.grid.matches(wanted) else None
+
+
+def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, tuple[np.ndarray, np.ndarray]]]:
+    places = {layer.place: layer for layer in reversed(layers)}
+    smallest = min(reversed(places), key=lambda place: np.prod(place.grid.shape))
+    indices = {}
+    for place, layer in places.items():
+        window = shared_cells(place.grid, smallest.grid)
+        if window is None and layer.store is places[smallest].store:
+            start = Timeline(_seconds(places[smallest]), layer.calendar).stamp(0).replace(" ", "T")
+            raise HubwindError(
+                f"the grid of {layer} moves with time, as a nest that follows a storm does",
+                f"use a fixed domain's output, or map one position, as with --period {start}",
+            )
+        if window is None:
+            raise HubwindError(
+                f"{places[smallest]} and {layer} are on different grids "
+                f"({smallest.grid.describe()}; {place.grid.describe()})",
+                "give the files of one product and region; a long-term reference goes under --reference",
+            )
+        if place.grid.shape != smallest.grid.shape:
+            note(
+                f"{places[smallest]} covers less than other files do, "
+                f"and only that area is used ({smallest.grid.describe()})"
+            )
+        indices[place] = place.rows[window.rows], place.columns[window.columns]
+    return smallest.grid, indices

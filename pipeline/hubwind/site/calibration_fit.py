@@ -1,0 +1,163 @@
+"""Stations and a surface dataset to a calibration."""
+
+import json
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hubwind.correct.calibration import CalibrationOptions, made_from, transfer_at
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import warn
+from hubwind.domain.surface import MOSTLY, land_fraction
+from hubwind.domain.timeline import DAY, Timeline
+from hubwind.domain.turbine import Turbine
+from hubwind.domain.variables import HEIGHT_ATTRS
+from hubwind.profile.auto import resolved
+from hubwind.profile.extrapolate import extrapolate
+from hubwind.profile.profile_options import ProfileOptions
+from hubwind.site.pairing import Station, pair
+from hubwind.site.transfers import MEASURES, TIME_OUT, Paired, errors, fitted, held_out
+
+# Gives the stations in groups, each with a surface dataset that holds its cells.
+Windows = Callable[[list[Station]], Iterable[tuple[list[Station], xr.Dataset]]]
+_SPEEDS = (3.0, 4, 5, 6, 7, 8, 9, 10, 11, 25)
+GENERIC = Turbine(
+    "a generic turbine, rated at 11 m/s", _SPEEDS, tuple(1e4 * (min(u, 11) / 11) ** 3 for u in _SPEEDS), 1e4
+)
+_SAMPLE = 1200
+_PERCENTILES = np.array([1, 2, 5, *range(10, 91, 10), 95, 98, 99])
+_ABOUT = {
+    "station_lat": ("latitude of the station", "degree"),
+    "station_lon": ("longitude of the station", "degree"),
+    "station_height": ("height at which the station is paired", "m"),
+    "pairs": ("pairs of the station and the model", "1"),
+    "lag": ("lag of the best correlation", "h"),
+    "correlation": ("correlation of the pairs", "1"),
+    "measured_mean": ("measured mean of the pairs", "m s-1"),
+    "model_mean": ("modelled mean of the pairs", "m s-1"),
+    "correlation_length": ("correlation length", "km"),
+    "mean_factor": ("factor on the mean speed", "1"),
+    "spread_factor": ("factor on the spread of the speed", "1"),
+    "uncertainty": ("relative standard error of the calibrated mean", "1"),
+    "error_before": ("error without the calibration", "percent"),
+    "error_after": ("error with the calibration", "percent"),
+}
+
+
+def _check_places(stations: list[Station], grid: Grid, land: np.ndarray) -> None:
+    """Fails with every station that has no cell of the sea."""
+    faults = []
+    for one in stations:
+        row, column = grid.locate(one.lat, one.lon)
+        if np.isnan(row) or land[round(float(row)), round(float(column))]:
+            where = f"off the grid ({grid.describe()})" if np.isnan(row) else "on land in the model"
+            faults.append(f"the station {one.name} at {one.lat:g},{one.lon:g} is {where}")
+    if faults:
+        raise HubwindError("; ".join(faults), "check its latitude and longitude, or take it out")
+
+
+def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[float], profile: ProfileOptions) -> Any:
+    """(time, height, station), from the stations' own cells and the days on which any of them measured."""
+    grid, clock = Grid.of(surface), Timeline.of(surface["time"].values)
+    measured = np.concatenate([Timeline.of(one.measured["time"].values).seconds // DAY for one in stations])
+    wanted = np.isin(clock.seconds // DAY, np.unique(measured)[:, None] + [-1, 0, 1])
+    if not wanted.any():
+        raise HubwindError(
+            f"the station {stations[0].name} has too few pairs with the model ({clock.span()}): none",
+            "give inputs for its period, or take it out",
+        )
+    places = grid.locate([one.lat for one in stations], [one.lon for one in stations])
+    cells = {dim: xr.DataArray(np.rint(along).astype(int), dims="station") for dim, along in zip(grid.dims, places)}
+    first, last = np.flatnonzero(wanted)[[0, -1]]
+    points = surface.drop_vars("land", errors="ignore").isel(time=slice(first, last + 1)).isel(cells)
+    wind = extrapolate(points, heights, **vars(profile))
+    if "sea_ice" in points and profile.sea_ice == "omit":
+        wind = wind.where(~(points["sea_ice"] > profile.max_sea_ice))
+    return wind.compute()
+
+
+def _scores(paired: list[Paired], options: CalibrationOptions, turbine: Turbine) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each test, and the pairs that were left out in time, with their calibrated wind."""
+    rows, pieces = [], []
+    for test, station, after in held_out(paired, options):
+        measured, before = station.pairs["measured"].to_numpy(), station.pairs["model"].to_numpy()
+        period = f"{station.pairs.index[0]:%Y-%m-%d} to {station.pairs.index[-1]:%Y-%m-%d}"
+        row = {"test": test, "station": station.name, "height": station.height, "period": period, "pairs": len(after)}
+        rows.append(row | {"before": errors(before, measured, turbine), "after": errors(after, measured, turbine)})
+        pieces += [station.pairs.assign(calibrated=after)] if test == TIME_OUT else []
+    return pd.DataFrame(rows), pd.concat(pieces)
+
+
+def _with_scores(result: xr.Dataset, scores: pd.DataFrame, pairs: pd.DataFrame) -> xr.Dataset:
+    for name in ("test", "station", "height", "period", "pairs"):
+        result[f"score_{name}"] = "score", np.array(scores[name].tolist())
+    for name in ("before", "after"):
+        result[f"error_{name}"] = ("score", "measure"), np.array(scores[name].tolist())
+    winds = pairs[["measured", "model", "calibrated"]].to_numpy()
+    result["sample"] = ("pair", "wind"), winds[:: -(-len(winds) // _SAMPLE)].round(2)
+    result["quantiles"] = ("percentile", "wind"), np.percentile(winds, _PERCENTILES, axis=0).round(3)
+    labels = {"measure": list(MEASURES), "wind": ["measured", "model", "calibrated"], "percentile": _PERCENTILES}
+    return result.assign_coords(labels)
+
+
+def _with_grids(result: xr.Dataset, grid: Grid, land: np.ndarray) -> xr.Dataset:
+    heights = result["height"].values
+    transfers = [transfer_at(result.sel(height=height), *grid.mesh(), height) for height in heights]
+    result = result.assign_coords(grid.coords()).assign(land=(grid.dims, land.astype(np.int8)))
+    for name, part in (("mean_factor", "mean_factor"), ("spread_factor", "gain"), ("uncertainty", "error")):
+        values = np.where(land, np.nan, [getattr(transfer, part) for transfer in transfers])
+        result[name] = ("height", *grid.dims), values.astype(np.float32)
+    return result
+
+
+def make_calibration(
+    surface: xr.Dataset,
+    windows: Windows,
+    stations: list[Station],
+    heights: tuple[float, ...] | None,
+    profile: ProfileOptions,
+    options: CalibrationOptions,
+    turbine: Turbine | None,
+) -> xr.Dataset:
+    """Without `heights`, each station is paired at its own."""
+    attrs: dict[str, Any] = {
+        key: surface.attrs[key] for key in ("inputs", "warnings", "synthetic") if key in surface.attrs
+    }
+    names, grid, note = [one.name for one in stations], Grid.of(surface), partial(warn, attrs)
+    if not names or len(set(names)) < len(names):
+        raise HubwindError(
+            "a calibration needs stations, each with a name of its own", "give each once, as --station SITE.toml"
+        )
+    if surface.attrs.get("averaging") or Timeline.of(surface["time"].values).calendar != "standard":
+        raise HubwindError(
+            "only a record of real instants can be paired with stations", "give hourly to 6-hourly fields"
+        )
+    land = land_fraction(surface, grid) >= MOSTLY
+    _check_places(stations, grid, land)
+    targets = {one.name: [one.nearest_height(z) for z in heights or [one.height]] for one in stations}
+    levels = heights or (float(np.median(list(targets.values()))),)
+    profile = resolved(surface, profile, levels, attrs)
+    paired: dict[str, list[Paired]] = {}
+    for group, window in windows(stations):
+        winds = _model_winds(group, window, sorted({z for one in group for z in targets[one.name]}), profile)
+        for index, one in enumerate(group):
+            found = [
+                pair(one.wind(z), winds.isel(station=index).sel(height=z).to_series(), f"the station {one.name}", note)
+                for z in targets[one.name]
+            ]
+            paired[one.name] = [Paired(one.name, one.lat, one.lon, z, *own) for z, own in zip(targets[one.name], found)]
+    by_level = [list(level) for level in zip(*(paired[name] for name in names))]
+    result = xr.concat([fitted(level, options) for level in by_level], "height", data_vars="all")
+    result = result.assign_coords(height=("height", list(levels), HEIGHT_ATTRS), station=names)
+    scores, pairs = zip(*(_scores(level, options, turbine or GENERIC) for level in by_level))
+    result = _with_grids(_with_scores(result, pd.concat(scores), pairs[-1]), grid, land)
+    for name, (long_name, units) in _ABOUT.items():
+        result[name].attrs = {"long_name": long_name, "units": units}
+    attrs |= {"synthetic": "true"} if any(one.synthetic for one in stations) else {}
+    attrs |= {"hubwind_kind": "calibration", "method_title": profile.title(), "turbine": (turbine or GENERIC).name}
+    return result.assign_attrs(attrs, made_from=json.dumps(made_from(surface, profile)))

@@ -1,0 +1,111 @@
+"""The config of a mast or buoy. docs/sites.md explains each key."""
+
+import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hubwind.domain.errors import HubwindError, check_choice, check_range
+from hubwind.domain.points import point_of
+from hubwind.domain.timeline import Period
+from hubwind.files.settings import Number, Numbers, PeriodText, Place, Places, Settings, Words
+from hubwind.profile.profile_options import ProfileOptions, model_options
+from hubwind.read.tables.columns import SITE_FIELDS, Dialect
+from hubwind.read.tables.stamps import Clock
+from hubwind.site.filters import Filters
+from hubwind.site.fits import FORMS
+
+
+class TableSettings(Settings):
+    files: Places = Field(default_factory=list)
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    time: Words = Field(default_factory=list)
+    time_format: str | None = None
+    day_first: bool | None = None
+    time_zone: str | None = None
+    units: dict[str, str] = Field(default_factory=dict)
+
+    def dialect(self) -> Dialect:
+        return Dialect(
+            Clock(tuple(self.time), self.time_format, self.day_first, self.time_zone), self.encoding, self.decimal
+        )
+
+
+class EstimateSettings(TableSettings):
+    """A column at one height, in the site's files or its own; or a map's inputs, carried up by a model."""
+
+    name: str
+    column: str | None = None
+    height: Number | None = None
+    inputs: Places = Field(default_factory=list)
+    model: str = "ohsawa"
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if bool(self.inputs) == bool(self.column and self.height):
+            raise HubwindError(
+                f"the estimate {self.name!r} has no source, or two", "give it `column` and `height`, or `inputs`"
+            )
+        return self
+
+
+class ReferenceTableSettings(TableSettings):
+    wind_speed: str
+    wind_direction: str | None = None
+
+
+class SiteConfig(TableSettings):
+    output: Place | None = None
+    name: str = ""
+    synthetic: bool = False
+    stations: dict[str, str] = Field(default_factory=dict)
+    positions: dict[str, Annotated[list[Number], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    wind: dict[float, str] = Field(default_factory=dict)
+    columns: dict[str, str] = Field(default_factory=dict)
+    factor: dict[str, Number] = Field(default_factory=dict)
+    air_height: Number | None = None
+    latitude: Number | None = Field(None, ge=-90, le=90)
+    longitude: Number | None = Field(None, ge=-360, le=360)
+    depth: Number | None = Field(None, gt=0)
+    period: PeriodText | None = None
+    surface_height: Number | None = None
+    upper_height: Number | None = None
+    height: Numbers = Field(default_factory=list)
+    models: Words = Field(default_factory=list)
+    fit: Words = Field(default_factory=lambda: list(FORMS))
+    fit_height: Numbers = Field(default_factory=list)
+    blocks: Annotated[int, Field(ge=2, le=100)] | list[datetime.datetime | datetime.date] = 5
+    filters: Filters = Field(default_factory=Filters)
+    estimate: list[EstimateSettings] = Field(default_factory=list)
+    reference: Places = Field(default_factory=list)
+    reference_table: ReferenceTableSettings | None = None
+    reference_period: PeriodText | None = None
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        for name in (*self.columns, *self.units):
+            check_choice("field", name, SITE_FIELDS)
+        for name in self.factor:
+            check_choice("column under [factor]", name, [*self.wind.values(), *self.columns.values()])
+        for name, place in self.positions.items():
+            check_choice("station under [positions]", name, self.stations)
+            point_of(place)
+        for name in self.fit:
+            check_choice("form to fit", name, FORMS)
+        for name in self.models:
+            model_options(name, ProfileOptions())
+        for height in (*self.wind, *self.height, *self.fit_height):
+            check_range("height", height, 1, 500, "m")
+        for period in filter(None, (self.period, self.reference_period)):
+            Period(period)
+        if {"wind_speed", "upper_wind_speed"} & self.columns.keys():
+            raise HubwindError("a wind under [columns] has no height", 'name it under [wind], as in 60 = "WS60"')
+        if "air_temperature" in self.columns and self.air_height is None:
+            raise HubwindError("the air temperature has no height", "set air_height, in m")
+        return self
+
+    def position(self, user: str) -> tuple[float, float]:
+        if self.latitude is None or self.longitude is None:
+            raise HubwindError(f"{user} needs the site's position", "set latitude and longitude")
+        return self.latitude, self.longitude

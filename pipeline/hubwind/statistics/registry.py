@@ -1,0 +1,77 @@
+"""Every statistic, in the order in which they are finished. A new one is a new row."""
+
+import numpy as np
+import xarray as xr
+
+from hubwind.domain.sums import Layout
+from hubwind.statistics.coverage import Coverage
+from hubwind.statistics.daily_cycle import DailyCycle
+from hubwind.statistics.energy import Energy
+from hubwind.statistics.extremes import Extremes
+from hubwind.statistics.histogram import Histogram
+from hubwind.statistics.mean import Mean
+from hubwind.statistics.moments import Moments
+from hubwind.statistics.net_energy import NetEnergy
+from hubwind.statistics.pairs import ReferencePairs
+from hubwind.statistics.percentiles import Percentiles
+from hubwind.statistics.point_series import PointSeries
+from hubwind.statistics.power_density import PowerDensity
+from hubwind.statistics.quality_flags import Quality
+from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.sea_ice import SeaIce
+from hubwind.statistics.sectors import Sectors
+from hubwind.statistics.stability import Stability
+from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.surface_layer import Surface
+from hubwind.statistics.uncalibrated_mean import Calibrated
+from hubwind.statistics.uncertainty import Uncertainty
+from hubwind.statistics.weibull import Weibull
+from hubwind.statistics.weights import LongTermWeights
+from hubwind.statistics.years import Years
+from hubwind.statistics.zone_series import ZoneSeries
+
+STATISTICS: list[type[Statistic]] = [
+    Coverage,
+    SeaIce,
+    Quality,
+    Mean,
+    LongTermWeights,
+    Years,
+    DailyCycle,
+    Moments,
+    PowerDensity,
+    Histogram,
+    Weibull,
+    Percentiles,
+    Sectors,
+    Extremes,
+    Surface,
+    Stability,
+    Calibrated,
+    Uncertainty,
+    Energy,
+    NetEnergy,
+    ReferencePairs,
+    PointSeries,
+    ZoneSeries,
+]
+
+
+def named_statistics() -> dict[str, type[Statistic]]:
+    return {kind.name: kind for kind in STATISTICS if kind.name}
+
+
+def statistics_of(recipe: Recipe) -> list[Statistic]:
+    possible = [kind(recipe) for kind in STATISTICS if kind.holds_for_means or not recipe.averaging]
+    return [statistic for statistic in possible if statistic.wanted]
+
+
+def layout_of(recipe: Recipe) -> Layout:
+    sums = {name: one for statistic in statistics_of(recipe) for name, one in statistic.sums().items()}
+    return Layout(sums, len(recipe.heights))
+
+
+def rescale(climate: xr.Dataset, recipe: Recipe, factor: np.ndarray) -> None:
+    """Makes `climate` that of speeds `factor` times as high, in place."""
+    for statistic in reversed(statistics_of(recipe)):
+        statistic.rescale(climate, factor)
