@@ -17,19 +17,19 @@ import hubwind
 import hubwind_kernels as kernels
 from hubwind.cli.flags import ARGUMENTS
 from hubwind.engine.cluster import ClusterSettings
+from hubwind.files.provenance import plain
 from hubwind.jobs.config import Config, FetchSettings, FigureSettings
-from hubwind.jobs.fingerprint import digest_of
+from hubwind.jobs.earlier_checkpoints import digest_of
+from hubwind.options.declare import options_of
 from hubwind.site.filters import Filters
 from hubwind.site.site_config import EstimateSettings, ReferenceTableSettings, SiteConfig
 
 RELEASES = [json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("stored/surface-*.json"))]
 
 
-TABLES = {"FilterSettings": Filters} | {
+TABLES = {"FilterSettings": Filters, "FigureSettings": FigureSettings} | {
     model.__name__: model
     for model in (
-        Config,
-        FigureSettings,
         FetchSettings,
         ClusterSettings,
         SiteConfig,
@@ -66,12 +66,12 @@ def test_flags_and_keys_stay_with_their_defaults_and_choices(release):
     for command, flags in release["flags"].items():
         assert set(flags) <= {flag for flag, *_ in ARGUMENTS[command][3]}, command
     for table, keys in release["keys"].items():
-        assert set(keys) <= set(TABLES[table].model_fields), table
-    defaults = Config().model_dump(mode="json")
+        assert set(keys) <= set(options_of(Config) if table == "Config" else TABLES[table].model_fields), table
+    defaults = plain({name: option.default for name, option in options_of(Config).items()})
     assert {key: defaults[key] for key in release["defaults"]} == release["defaults"]
     for key, choices in release["choices"].items():
         for choice in choices:
-            assert choice in getattr(Config.parse({key: choice}, "a released config"), key)
+            assert choice in getattr(Config.load(None, {key: choice}), key)
 
 
 def test_maps_keep_their_variables(release):

@@ -19,7 +19,7 @@ _HOMES = {
     "read_turbine": "read.tables.turbines",
     "compare_models": "mapping.compare",
     "calibrate": "jobs.calibrate",
-    "match_mean": "mapping.match",
+    "match_mean": "mapping.climate",
     "summarise_zones": "zones.summary",
     "read_site": "jobs.site",
     "assess_site": "jobs.site",

@@ -1,67 +1,71 @@
 """An equation over whole arrays, as one vectorised loop."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
-from hubwind_kernels.compiling.inlining import Function, from_source
+from hubwind_kernels.compiling.inlining import Function
 from hubwind_kernels.compiling.loops import Array, run
-
-_ARRAY, _NUMBER = "array", "number"
 
 
 def apply(equation: Function, *arguments: Any) -> Array:
-    """`equation` for each element, in the precision and the shape of the first array.
+    """Evaluate `equation` for each element, in the precision and the shape of the first array.
 
-    An argument is an array, a number, another equation, or a tuple of those. Unlike a ufunc, it lets a missing
-    input into the equation, and it compiles the equations that it is given into the loop.
+    An argument is an array, a number, or a tuple of those. One argument may be another equation, which is compiled
+    into the loop. Unlike a ufunc, this lets a missing input into the equation.
     """
-    values: list[Any] = []
-    form = _form(arguments, values)
+    values = [value for one in arguments for value in (one if isinstance(one, tuple) else [one])]
     first = next(value for value in values if isinstance(value, np.ndarray))
+    (inner,) = [one for one in arguments if callable(one)] or [None]
     out = np.empty(first.shape, first.dtype)
-    flat = [_flat(value, out) for value in values]
-    function, source = _loop_over(equation, form)
-    run(function, out.dtype, (*flat, out.reshape(-1)), source)
+    variant = f"{equation.__module__}.{equation.__name__} {inner and inner.__name__}"
+    run(_loop_over(equation, inner), out.dtype, (_flat(arguments, out), out.reshape(-1)), variant)
     return out
 
 
-def _form(argument: Any, values: list[Any]) -> Any:
-    """What the loop must know of an argument. Its arrays and numbers go to `values`."""
-    if isinstance(argument, tuple):
-        return tuple(_form(item, values) for item in argument)
-    if callable(argument):
-        return argument
-    values.append(argument)
-    return _ARRAY if isinstance(argument, np.ndarray) else _NUMBER
-
-
 def _flat(value: Any, out: Array) -> Any:
+    """An argument as the loop takes it. None holds the place of an inner equation."""
+    if isinstance(value, tuple):
+        return tuple(_flat(item, out) for item in value)
     if not isinstance(value, np.ndarray):
-        return out.dtype.type(value)
+        return None if callable(value) else out.dtype.type(value)
     whole = value if value.shape == out.shape else np.broadcast_to(value, out.shape)
     ready = whole.dtype == out.dtype and whole.flags.c_contiguous and whole.flags.writeable
     return (whole if ready else np.array(whole, out.dtype, order="C")).reshape(-1)
 
 
+@intrinsic
+def _elements(typing: Any, arguments: Any, inner: Any, index: Any) -> Any:
+    """`arguments`, with each array replaced by its element at `index`, and None by the `inner` equation."""
+
+    def type_of(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return types.BaseTuple.from_types([type_of(item) for item in kind])
+        return kind.dtype if isinstance(kind, types.Array) else inner if kind == types.none else kind
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        values, inner_value, position = given
+
+        def value_of(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.BaseTuple):
+                items = [value_of(item, builder.extract_value(value, number)) for number, item in enumerate(kind)]
+                return context.make_tuple(builder, type_of(kind), items)
+            if isinstance(kind, types.Array):
+                return builder.load(builder.gep(context.make_array(kind)(context, builder, value).data, [position]))
+            return inner_value if kind == types.none else value
+
+        return value_of(arguments, values)
+
+    return type_of(arguments)(arguments, inner, index), emit
+
+
 @cache
-def _loop_over(equation: Function, form: tuple[Any, ...]) -> tuple[Function, str]:
-    parameters: list[str] = []
-    functions = {"equation": equation}
+def _loop_over(equation: Function, inner: Function | None) -> Function:
+    def each_element(arguments: tuple[Any, ...], out: Array) -> None:
+        for index in range(len(out)):
+            out[index] = equation(*_elements(arguments, inner, index))
 
-    def spelled(items: tuple[Any, ...]) -> Iterator[str]:
-        for item in items:
-            if isinstance(item, tuple):
-                yield f"({''.join(f'{text}, ' for text in spelled(item))})"
-            elif callable(item):
-                functions[item.__name__] = item
-                yield item.__name__
-            else:
-                parameters.append(f"value_{len(parameters)}")
-                yield parameters[-1] + ("[i]" if item == _ARRAY else "")
-
-    call = f"equation({', '.join(spelled(form))})"
-    source = f"def {equation.__name__}({', '.join(parameters)}, out):\n for i in range(len(out)):\n  out[i] = {call}"
-    return from_source(source, equation, functions), source
+    return each_element

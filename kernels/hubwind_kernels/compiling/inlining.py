@@ -1,18 +1,22 @@
 """A plain function, and all that it calls, as inlined numba code in one precision.
 
-In single precision every float literal and constant becomes a float32, and `log`, `exp` and `atan` become
-polynomials, so that a whole loop stays in float32 and LLVM can vectorise it.
+A step in numba's compiler pipeline does the work, so no function or module is changed. In single precision it makes
+every float literal and constant a float32, and replaces `log`, `exp` and `atan` with polynomials. A whole loop then
+stays in float32, and LLVM can vectorise it.
 """
 
-import dis
 import hashlib
 from collections.abc import Callable
 from functools import cache
-from types import FunctionType
+from types import BuiltinFunctionType, FunctionType
 from typing import Any
 
 import numba
 import numpy as np
+from numba.core import ir
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.untyped_passes import IRProcessing
 
 from hubwind_kernels.compiling.numba_private import NO_REFERENCE_COUNTS
 from hubwind_kernels.compiling.single import SINGLE_PRECISION
@@ -24,32 +28,58 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, **N
 
 
 def _as_compiled_code_sees(value: Any, single: bool) -> Any:
+    if single and isinstance(value, FunctionType | BuiltinFunctionType):
+        value = SINGLE_PRECISION.get(value, value)
     if isinstance(value, FunctionType):
         return inlined(value, single)
     return np.float32(value) if single and type(value) is float else value
 
 
-def rebuilt(function: Function, single: bool, variant: Any = ()) -> FunctionType:
-    """A copy of `function` in one precision, whose globals are ready to compile."""
-    known = function.__globals__ | (SINGLE_PRECISION if single else {})
-    used = {step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"}
-    names = {name: _as_compiled_code_sees(known[name], single) for name in sorted(used & known.keys())}
-    literals = tuple(_as_compiled_code_sees(value, single) for value in function.__code__.co_consts)
-    # Code from different processes meets in one through the cache, so each variant needs a symbol of its own.
-    digest = hashlib.sha256(repr((single, variant)).encode()).hexdigest()[:12]
-    code = function.__code__.replace(co_consts=literals, co_qualname=f"{function.__name__}_{digest}")
-    return FunctionType(code, {"__name__": function.__module__, **names})
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _SetPrecision(FunctionPass):
+    _name = "hubwind_set_precision"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for statement in block.find_insts(ir.Assign):
+                if isinstance(statement.value, ir.Const | ir.Global | ir.FreeVar):
+                    statement.value.value = _as_compiled_code_sees(statement.value.value, state.pipeline.single)
+        return True
+
+
+class _DoubleCompiler(CompilerBase):
+    single = False
+
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_SetPrecision, IRProcessing)
+        passes.finalize()
+        return [passes]
+
+
+class _SingleCompiler(_DoubleCompiler):
+    single = True
+
+
+def named_for(function: Function, variant: Any) -> Function:
+    """`function` under a name that no other variant has.
+
+    Code from different processes meets in one through the cache, so each variant needs a symbol and a file of its own.
+    """
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{hashlib.sha256(repr(variant).encode()).hexdigest()[:12]}"
+    return copy
+
+
+def compiled(function: Function, single: bool, variant: Any = (), **options: Any) -> Any:
+    compiler = _SingleCompiler if single else _DoubleCompiler
+    own = named_for(function, (function.__module__, single, variant))
+    return numba.njit(own, pipeline_class=compiler, no_cfunc_wrapper=True, **OPTIONS, **options)
 
 
 @cache
 def inlined(function: Function, single: bool) -> Any:
-    return numba.njit(
-        rebuilt(function, single), forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS
-    )
-
-
-def from_source(source: str, home: Function, names: dict[str, Any]) -> Function:
-    """The function that `source` defines under `home`'s name. Numba takes it to stand in `home`'s file."""
-    namespace = {"__name__": home.__module__, **names}
-    exec(compile(source, home.__code__.co_filename, "exec"), namespace)
-    return namespace[home.__name__]
+    return compiled(function, single, forceinline=True, no_cpython_wrapper=True)

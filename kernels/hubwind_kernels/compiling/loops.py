@@ -5,11 +5,10 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from hubwind_kernels.compiling.inlining import OPTIONS, Function, rebuilt
+from hubwind_kernels.compiling.inlining import Function, compiled
 from hubwind_kernels.compiling.numba_private import cache_loop
 
 Array = NDArray[Any]
@@ -18,7 +17,7 @@ LOCK = threading.RLock()
 
 @cache
 def _compiled(function: Function, single: bool, variant: Any) -> Any:
-    dispatcher = numba.njit(rebuilt(function, single, variant), nogil=True, no_cfunc_wrapper=True, **OPTIONS)
+    dispatcher = compiled(function, single, variant, nogil=True)
     cache_loop(dispatcher)
     return dispatcher
 
@@ -32,10 +31,10 @@ def _kind(value: Any) -> Any:
 
 
 def run(function: Function, dtype: Any, arguments: tuple[Any, ...], variant: str = "") -> Any:
-    """`variant` tells apart generated functions of one name."""
+    """`variant` tells apart the closures of one function."""
     with LOCK:
-        compiled = _compiled(function, dtype == np.float32, (variant, _kind(arguments)))
-    return compiled(*arguments)
+        dispatcher = _compiled(function, dtype == np.float32, (variant, _kind(arguments)))
+    return dispatcher(*arguments)
 
 
 def loop(dtype: Any = None) -> Callable[[Function], Function]:
@@ -43,9 +42,9 @@ def loop(dtype: Any = None) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         @wraps(function)
-        def compiled(*arguments: Any) -> Any:
+        def dispatch(*arguments: Any) -> Any:
             return run(function, dtype or arguments[0].dtype, arguments)
 
-        return compiled
+        return dispatch
 
     return decorate

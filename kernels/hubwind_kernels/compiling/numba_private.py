@@ -17,6 +17,10 @@ NO_REFERENCE_COUNTS = {"_nrt": False}
 class ForgivingCache(FunctionCache):
     """A full disk or a damaged entry costs a compilation, not the run."""
 
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # Numba would add a closure's contents, which differ between processes. Our file names tell closures apart.
+        return sig, codegen.magic_tuple()
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # The public method refreshes the context, which imports backends that only a compilation needs.
         found = None
@@ -48,7 +52,8 @@ def cache_loop(dispatcher: Any) -> None:
 
 
 def add_cached_loop(vectorized: Any, function: Any, signature: Any) -> None:
-    """Adds one precision to a ufunc, cached under the function's present `__qualname__`."""
+    """Adds one precision to a ufunc, from a function of its own."""
+    vectorized._dispatcher.py_func = function
     vectorized._dispatcher.targetdescr.target_context.refresh()
     if cache_folder():
         with _in_our_folder():

@@ -3,12 +3,14 @@
 Each is within a few units in the last place, and passes NaN on.
 """
 
-from math import isnan, nan
+from math import atan, exp, isnan, log, nan
 from typing import Any
 
 from llvmlite import ir
 from numba import float32
 from numba.extending import intrinsic
+
+from hubwind_kernels.physics.arithmetic import by_precision
 
 _WORD = ir.IntType(32)
 _ROOT_HALF_BITS = 0x3F3504F3
@@ -85,5 +87,9 @@ def atan32(x: float) -> float:
     return x * (1.0 + q * (-0.33333066 + q * (0.19992478 + q * (-0.14202534 + q * tail))))
 
 
-# What these global names mean in single precision.
-SINGLE_PRECISION = {"log": log32, "exp": exp32, "atan": atan32, "TOLERANCE": 2e-6, "CHARNOCK_STEPS": 1}
+def _for_single(double: float, single: float) -> float:
+    return single
+
+
+# The function that stands in for each of these in single precision.
+SINGLE_PRECISION: dict[Any, Any] = {log: log32, exp: exp32, atan: atan32, by_precision: _for_single}

@@ -1,9 +1,12 @@
 """Small operations that keep a missing value missing, which Python's `min` and `max` do not, and a step to a root."""
 
 from math import exp, log
+from typing import Any
 
-# The relative step at which an iteration has converged. Single precision has its own.
-TOLERANCE = 1e-12
+
+def by_precision(double: Any, single: Any) -> Any:
+    """The first value, or the second in code that is compiled for single precision."""
+    return double
 
 
 def is_present(value: float) -> bool:
@@ -35,4 +38,4 @@ def secant_step(x: float, excess: float, x_before: float, excess_before: float) 
 
 
 def converged(step: float, x: float) -> bool:
-    return abs(step) <= TOLERANCE * x
+    return abs(step) <= by_precision(1e-12, 2e-6) * x

@@ -6,7 +6,7 @@ The unknown is the root x = κ U10/u* = ln(10/z0) − ψ. The smallest u* is the
 from collections.abc import Callable
 from math import exp, log, nan
 
-from hubwind_kernels.physics.arithmetic import at_least, at_most, converged, is_present, secant_step
+from hubwind_kernels.physics.arithmetic import at_least, at_most, by_precision, converged, is_present, secant_step
 from hubwind_kernels.physics.constants import GRAVITY, KARMAN, LEAST_SPEED, MAX_RICHARDSON, USUAL_CHARNOCK
 from hubwind_kernels.physics.roughness import charnock_roughness
 from hubwind_kernels.physics.stability import (
@@ -18,9 +18,6 @@ from hubwind_kernels.physics.stability import (
 )
 
 Equation = Callable[..., float]
-
-# Steps of `charnock_root`. Single precision has its own number.
-CHARNOCK_STEPS = 3
 
 
 def constant_root(speed: float, psi: float, roughness_length: float) -> float:
@@ -34,7 +31,7 @@ def charnock_root(speed: float, psi: float, charnock: float) -> float:
     c = -log(charnock * (KARMAN * KARMAN / (10.0 * GRAVITY)) * moving * moving) - psi
     x = c + (-12.574 + c * (98.633 + 10.296 * c)) / (12.157 + c * (25.434 + c))  # a fit, to 0.04 for roots of 3 to 50
     step = 0.0
-    for _ in range(CHARNOCK_STEPS):  # Halley's method: a fixed number of steps keeps the loop vectorised
+    for _ in range(by_precision(3, 1)):  # Halley's method: a fixed number of steps keeps the loop vectorised
         excess = x - 2.0 * log(x) - c
         step = excess * x * (x - 2.0) / ((x - 2.0) * (x - 2.0) - excess)
         x -= step

@@ -1,10 +1,13 @@
 """Each command: its arguments to its job. Each imports only what it needs."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hubwind.cli.console import progress, say
 from hubwind.domain.errors import HubwindError
+from hubwind.options.declare import options_of
+from hubwind.options.product_options import FigureOptions
 
 Arguments = dict[str, Any]
 
@@ -17,38 +20,37 @@ def _config(arguments: Arguments) -> Any:
 
 def make_map(arguments: Arguments) -> None:
     from hubwind.jobs import map as job
-    from hubwind.jobs import merge as parts
+    from hubwind.jobs.part_files import part_path
 
     config = _config(arguments)
     if config.part and "output" not in arguments:
-        config = config.model_copy(update={"output": parts.part_path(config.needed_output(), *config.part_numbers())})
+        config = replace(config, output=part_path(config.needed_output(), *config.part_numbers()))
     with progress() as bar:
         job.make_map(config, job.Listener(say, bar))
 
 
 def merge(arguments: Arguments) -> None:
-    from hubwind.jobs import map as job
-    from hubwind.jobs import merge as parts
+    from hubwind.jobs.map import Listener
+    from hubwind.jobs.merge import merge_parts
+    from hubwind.jobs.part_files import parts_beside
 
     paths = [Path(path) for path in arguments.pop("parts", [])]
     config = _config(arguments)
-    output = config.needed_output()
-    flags = config.model_dump(include={"output", "reference", "reference_period"}, exclude_unset=True)
-    job.merge_parts(paths or parts.parts_beside(output), flags, job.Listener(say))
+    merge_parts(paths or parts_beside(config.needed_output()), config, arguments, Listener(say))
 
 
 def plot(arguments: Arguments) -> None:
     from hubwind.jobs import products
     from hubwind.jobs.config import FigureSettings
 
-    origin = arguments.get("config")
-    shared = ("config", "map", "sites", "update", "zones", "zone_name", "depth", "depth_positive")
-    config = _product_config({key: arguments.pop(key) for key in shared if key in arguments}, "output")
-    if origin and not arguments:
-        products.draw_all(config, origin, say)
+    has_config = "config" in arguments
+    shared = [key for key in arguments if key not in options_of(FigureOptions)]
+    config = _product_config({key: arguments.pop(key) for key in shared}, "output")
+    if has_config and not arguments:
+        products.draw_all(config, say)
     else:
         figure = FigureSettings.parse({"output": config.output.with_suffix(".png")} | arguments, "the command line")
-        products.draw(config, figure, say)
+        products.draw(config, FigureOptions(**figure.given()), say)
 
 
 def _product_config(arguments: Arguments, key: str) -> Any:
@@ -62,15 +64,15 @@ def _product_config(arguments: Arguments, key: str) -> Any:
 def report(arguments: Arguments) -> None:
     from hubwind.jobs import products
 
-    origin, title, height = arguments.get("config"), arguments.pop("title", None), arguments.pop("height", None)
-    products.write_report(_product_config(arguments, "report"), origin, title, height, say)
+    title, height = arguments.pop("title", None), arguments.pop("height", None)
+    products.write_report(_product_config(arguments, "report"), title, height, say)
 
 
 def atlas(arguments: Arguments) -> None:
     from hubwind.jobs import products
 
-    origin, title = arguments.get("config"), arguments.pop("title", None)
-    products.write_atlas(_product_config(arguments, "atlas"), origin, title, say)
+    title = arguments.pop("title", None)
+    products.write_atlas(_product_config(arguments, "atlas"), title, say)
 
 
 def zones(arguments: Arguments) -> None:
@@ -101,7 +103,7 @@ def compare(arguments: Arguments) -> None:
     config = _config(arguments | ({"models": arguments.get("models", []) + crossed} if crossed else {}))
     if "output" not in arguments:
         stem = config.output.with_suffix("") if config.output else Path("hubwind").absolute()
-        config = config.model_copy(update={"output": Path(f"{stem}-comparison.nc")})
+        config = replace(config, output=Path(f"{stem}-comparison.nc"))
     with progress() as bar:
         lines = make_comparison(config, at, Listener(say, bar))
     print("\n".join(lines))

@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any, NoReturn
 
-from hubwind.cli.flags import ARGUMENTS
+from hubwind.cli.flags import ARGUMENTS, Command
 from hubwind.domain.errors import HubwindError, suggestion
 from hubwind.version import __version__
 
@@ -15,37 +15,51 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --bbox -10,50,10,60 is a value
 
     def error(self, message: str) -> NoReturn:
-        raise HubwindError(message, f"see {self.prog} --help")
+        raise HubwindError(message, f"See {self.prog} --help.")
+
+
+def _overview() -> _Parser:
+    parser = _Parser(
+        prog="hubwind", description="Make offshore wind maps at hub height from reanalysis fields at the sea surface."
+    )
+    parser.add_argument("--version", action="version", version=f"hubwind {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, command in ARGUMENTS.items():
+        commands.add_parser(name, help=command.summary)
+    return parser
+
+
+def _parser_of(name: str, command: Command) -> _Parser:
+    usage = f"hubwind {name} {command.positional[1] if command.positional else ''}"
+    usage += "..." if command.positional and command.positional[2] == "*" else ""
+    usage += f" -o {command.output}" if command.output else ""
+    parser = _Parser(prog=f"hubwind {name}", usage=f"{usage} [options]", description=command.summary)
+    if command.positional:
+        key, placeholder, count = command.positional
+        parser.add_argument(key, metavar=placeholder, nargs=count)  # type: ignore[arg-type]
+    if command.output:
+        parser.add_argument("-o", "--output", metavar=command.output, help="Where to write.", required=name == "export")
+    sections: dict[str, Any] = {"": parser}
+    for flag in command.flags:
+        if flag.section not in sections:
+            sections[flag.section] = parser.add_argument_group(flag.section)
+        sections[flag.section].add_argument(flag.name, help=flag.help.replace("%", "%%"), **flag.settings)
+    return parser
 
 
 def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
-    """The command, and the arguments that were given."""
-    parser = _Parser(
-        prog="hubwind", description="Offshore hub-height wind maps from reanalysis fields at the sea surface."
-    )
-    parser.add_argument("--version", action="version", version=f"hubwind {__version__}")
-    commands, parsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND"), {}
-    for name, (summary, (positional, shown, count), output, options) in ARGUMENTS.items():
-        command = parsers[name] = commands.add_parser(
-            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
-        )
-        if positional:
-            command.add_argument(positional, metavar=shown, nargs=count)  # type: ignore[arg-type]
-        if output:
-            command.add_argument("-o", "--output", metavar=output, help="what to write", required=name == "export")
-        for flag, value, text, more in options:
-            shown_as: dict[str, Any] = {"metavar": value} if value else {}
-            command.add_argument(flag, help=text, **shown_as, **more)
-    if not arguments or arguments[0] not in parsers:
-        parser.parse_args(arguments)
-    found, rest = parsers[arguments[0]].parse_known_intermixed_args(arguments[1:])
+    """Return the command, and the arguments that were given."""
+    if not arguments or arguments[0] not in ARGUMENTS:
+        _overview().parse_args(arguments)
+    name, command = arguments[0], ARGUMENTS[arguments[0]]
+    found, rest = _parser_of(name, command).parse_known_intermixed_args(arguments[1:])
     if rest:
-        flags = [flag for flag, *_ in ARGUMENTS[arguments[0]][3]]
+        flags = [flag.name for flag in command.flags]
         raise HubwindError(
-            f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"see hubwind {arguments[0]} --help"
+            f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"See hubwind {name} --help."
         )
     given = {key: value for key, value in vars(found).items() if value != []}
-    return arguments[0], {
+    return name, {
         key: dict(value) if isinstance(value, list) and isinstance(value[0], tuple) else value
         for key, value in given.items()
     }

@@ -7,7 +7,7 @@ are carried between stations: ln m, and ln(s/m), which is 0 where one factor wou
 import hashlib
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.kriging import Kriging
-from hubwind.domain.errors import HubwindError, check_range, counted, listed
+from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.files.stored import open_stored
@@ -29,24 +29,6 @@ USUAL_LENGTH, USUAL_PRIOR = 200.0, 0.04
 _SEA_ROUGHNESS = 2e-4
 # Heights that differ by more than this factor have too little in common to go unremarked.
 _FAR_HEIGHT = 1.5
-
-
-@dataclass(frozen=True, kw_only=True)
-class CalibrationOptions:
-    """Each is a key of the config and a keyword of `calibrate`. The first two are estimated if they are not given."""
-
-    correlation_length: float | None = None
-    prior_uncertainty: float | None = None
-    station_uncertainty: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, low, high, unit in (
-            ("correlation_length", 1, 20_000, "km"),
-            ("prior_uncertainty", 0.001, 0.5, ""),
-            ("station_uncertainty", 0, 0.5, ""),
-        ):
-            if getattr(self, name) is not None:
-                check_range(name, getattr(self, name), low, high, unit)
 
 
 class Transfer(NamedTuple):

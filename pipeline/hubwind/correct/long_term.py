@@ -8,66 +8,78 @@ from hubwind.correct.long_term_notes import note_correction
 from hubwind.correct.reference import Reference
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Grid
-from hubwind.domain.notes import warn
-from hubwind.domain.seasons import has_every_month, is_annual, month_counts
+from hubwind.domain.notes import Topic, announce, notes_of, silenced, warn
+from hubwind.domain.ordering import in_order
+from hubwind.domain.seasons import has_every_month, has_month, is_annual, month_counts
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables, times_of
+from hubwind.files.stored import with_warning_topics
+from hubwind.options.map_options import LONG_TERM_CLASSES
 from hubwind.statistics.net_energy import energies_of
-from hubwind.statistics.recipe import LONG_TERM_CLASSES, Recipe
+from hubwind.statistics.pairs import PAIR_VARIABLES
+from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import rescale
 from hubwind.statistics.uncertainty import Uncertainty
 
 VARIABLES = Variables(
     wind_speed_period=Variable("mean wind speed of the period, uncorrected", standard_name="wind_speed"),
+    wind_speed_monthly_period=Variable("mean wind speed, uncorrected", by=("month",)),
     long_term_factor=Variable("long-term factor", "1"),
     season_factor=Variable("factor for seasons that the long-term weights could not supply", "1"),
     long_term_uncertainty=Variable("standard error of the long-term correction"),
 )
 
 
+# The attribute of a map that `wind_climate` corrected. `correct_long_term` replaces that correction, once.
+REPLACEABLE = "long_term_replaceable"
+
+
 def correct_long_term(
     climate: xr.Dataset, reference: xr.Dataset, method: str | None = None, period: str | None = None
 ) -> xr.Dataset:
-    """`climate` as it would be over the reference's `period`, which is all of the reference by default.
-
-    `reference` is a surface dataset on any grid that covers the map. `method` is `ratio`, or the one that
-    `wind_climate` was given as `long_term`. A map by `weights` is corrected already, and comes back as it is.
-    """
+    """`climate` as it would be over the reference's `period`, which is all of the reference by default."""
     _check_whole(climate)
-    source = Reference(reference, Grid.of(climate), period)
+    climate = with_warning_topics(in_order(climate).copy(deep=True))
+    source, replaceable = Reference(reference, Grid.of(climate), period), climate.attrs.pop(REPLACEABLE, False)
     if climate.attrs.get("long_term_method") == "weights" and method in (None, "weights"):
         if period:
             _check_weighted_to(Recipe.from_json(climate.attrs["recipe"]), source)
-        return climate.copy()
-    return correct_in_place(climate.copy(deep=True), source, method)
+        return climate
+    if "long_term_factor" in climate and not replaceable:
+        raise HubwindError("This map is long-term corrected already.", "Correct the uncorrected map.")
+    said = notes_of(climate.attrs)
+    with silenced():
+        correct_in_place(climate, source, method)
+    announce(climate.attrs, except_for=said)
+    return climate.drop_vars(PAIR_VARIABLES, errors="ignore")
 
 
 def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None = None) -> xr.Dataset:
-    if "long_term_factor" in climate:
-        raise HubwindError("this map is long-term corrected already", "correct the uncorrected one")
+    """Correct a map, or replace the correction that it has."""
     if "match_factor" in climate:
         raise HubwindError(
-            "this map is matched to an atlas, which a correction would undo", "correct first, then match"
+            "This map is matched to an atlas, and a long-term correction would undo that.", "Correct first, then match."
         )
     recipe, times = Recipe.from_json(climate.attrs["recipe"]), times_of(climate)
     method = check_choice("long-term method", method or recipe.long_term, LONG_TERM_CLASSES)
     paired = LONG_TERM_CLASSES[method] in (0, climate.sizes.get("reference_class"))
     if not paired or (method == "weights") != (recipe.long_term == "weights"):
         raise HubwindError(
-            f"long-term correction by {method} pairs each record with the reference, during the pass",
-            f"call wind_climate(surface, reference=reference, long_term={method!r}) first",
+            f"The long-term method {method} pairs each record with the reference during the pass.",
+            f"Call wind_climate(surface, reference=reference, long_term={method!r}).",
         )
     with np.errstate(divide="ignore", invalid="ignore"):
-        period = _without_weights(climate, times, recipe) if method == "weights" else climate
+        period = _uncorrected(climate, times, recipe)
         estimate = by_ratio(period, source, times, recipe.weighting)
         if method == "weights":
             _check_weighted_to(recipe, source)
+            _check_weighted_by(climate.attrs.pop("reference_mean", np.nan), estimate.reference_mean)
             estimate = estimate._replace(factor=_beyond_weights(climate, period, estimate, times))
         elif method != "ratio":
-            estimate = by_classes(climate, source, times, recipe.weighting, method, estimate)
+            estimate = by_classes(period, source, times, recipe.weighting, method, estimate)
         note_correction(climate, source, times, recipe.weighting, method)
         _apply(climate, period, recipe, estimate, times)
-    return climate.drop_vars(["reference_sums", "period_monthly"], errors="ignore")
+    return climate
 
 
 def _check_whole(climate: xr.Dataset) -> None:
@@ -83,12 +95,37 @@ def _check_weighted_to(recipe: Recipe, source: Reference) -> None:
         )
 
 
-def _without_weights(climate: xr.Dataset, times: Timeline, recipe: Recipe) -> xr.Dataset:
-    """The means as they were in the period."""
-    monthly, shares = climate["period_monthly"], month_shares(climate["count_monthly"].values, times, recipe.weighting)
-    mean = np.nansum(shares * monthly.values, axis=0) / shares.sum(axis=0)
-    speed = climate["wind_speed"].copy(data=np.where(climate["wind_speed"].isnull(), np.nan, mean))
-    return climate[["count_monthly"]].assign(wind_speed=speed, wind_speed_monthly=monthly)
+def _check_weighted_by(earlier_mean: float, mean: float) -> None:
+    if abs(mean / earlier_mean - 1) > 1e-3:
+        raise HubwindError(
+            f"The reference is not the one that the records were weighted by: its long-term mean is {mean:.2f} m/s, "
+            f"and was {earlier_mean:.2f} m/s.",
+            "Give the earlier reference, or make the parts again with this one.",
+        )
+
+
+def _uncorrected(climate: xr.Dataset, times: Timeline, recipe: Recipe) -> xr.Dataset:
+    """The means as they were in the period, before any weights or factor, and the sums that go with them."""
+    speed = climate.get("wind_speed_period", climate["wind_speed"])
+    monthly = climate.get("wind_speed_monthly_period", climate["wind_speed_monthly"])
+    if recipe.long_term == "weights":
+        shares = month_shares(climate["count_monthly"].values, times, recipe.weighting)
+        mean = np.nansum(shares * monthly.values, axis=0) / shares.sum(axis=0)
+        speed = speed.copy(data=np.where(speed.isnull(), np.nan, mean))
+    kept = [name for name in ("count", "count_monthly", *PAIR_VARIABLES) if name in climate]
+    return climate[kept].assign(wind_speed=speed.copy(), wind_speed_monthly=monthly.copy())
+
+
+def _long_term_months(speed: np.ndarray, period: xr.Dataset, estimate: Estimate, times: Timeline) -> np.ndarray:
+    """Each calendar month is corrected to the same month of the long term, so none gets a factor for the seasons.
+
+    Where a cell has every month of the long term, they are scaled together to average to its corrected mean `speed`.
+    """
+    months = period["wind_speed_monthly"].values * estimate.month_factors
+    months[~has_month(period["count_monthly"].values, times) | np.isnan(speed)] = np.nan
+    mean = sum(share * month for share, month in zip(estimate.long_shares, months) if share)
+    months *= np.nan_to_num(speed / mean, nan=1.0)
+    return months
 
 
 def _beyond_weights(climate: xr.Dataset, period: xr.Dataset, ratio: Estimate, times: Timeline) -> np.ndarray:
@@ -105,13 +142,18 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
     if lost := np.count_nonzero(np.isnan(factor[0]) & ~np.isnan(speed[0])):
         if np.isnan(factor).all():
             raise HubwindError("the reference has no valid wind over the map", "check it with hubwind inspect")
-        warn(climate.attrs, f"{lost:,} cells are missing because the reference has no wind there")
+        warn(climate.attrs, f"{lost:,} cells are missing because the reference has no wind there.", Topic.LONG_TERM)
     error = _standard_error(
         period["wind_speed_monthly"].values - estimate.monthly, climate["count_monthly"].values, times
     )
     if np.isnan(error).all():
-        warn(climate.attrs, "the error of the long-term correction needs records in three months or more")
-    rescale(climate, recipe, factor)
+        text = "The error of the long-term correction is unknown, because it needs records in three months or more."
+        warn(climate.attrs, text, Topic.LONG_TERM)
+    change = factor / climate["long_term_factor"].values if "long_term_factor" in climate else factor
+    if not np.allclose(change[~np.isnan(speed)], 1, rtol=1e-7, atol=0):
+        rescale(climate, recipe, change)
+    climate["wind_speed_monthly"].values = _long_term_months(climate["wind_speed"].values, period, estimate, times)
+    VARIABLES.put(climate, "wind_speed_monthly_period", period["wind_speed_monthly"].values)
     VARIABLES.put(climate, "wind_speed_period", speed)
     if recipe.long_term == "weights":
         VARIABLES.put(climate, "season_factor", factor)

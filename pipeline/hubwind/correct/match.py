@@ -13,9 +13,10 @@ from hubwind.statistics.registry import rescale
 VARIABLES = Variables(match_factor=Variable("factor that brings the mean to the matched atlas's", "1"))
 # Beyond these the raster is not a mean speed in m/s.
 _LIMITS = 0.4, 2.5
+_LIKELY = 0.6, 1.6
 
 
-def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label: str) -> xr.Dataset:
+def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label: str, notes: list[str]) -> xr.Dataset:
     """`target` is the atlas's mean in each cell, at `height`. Its factor serves every height."""
     if "match_factor" in climate:
         raise HubwindError("this map is matched to an atlas already", "match the one that it was made from")
@@ -36,11 +37,21 @@ def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label
             )
         if lacking := np.count_nonzero(np.isnan(factor) & ~np.isnan(speed)):
             warn(climate.attrs, f"{label} has no value in {lacking:,} cells, which are left as they were")
+        for text in notes:
+            warn(climate.attrs, text)
+        if unlikely := np.count_nonzero((factor < _LIKELY[0]) | (factor > _LIKELY[1])):
+            warn(
+                climate.attrs,
+                f"In {unlikely:,} cells the factor to {label} is below {_LIKELY[0]} or above {_LIKELY[1]}. "
+                "Check the raster there for fill values that it does not declare.",
+            )
         if not climate.attrs["annual_mean"]:
             warn(climate.attrs, f"a mean that is not annual is matched to {label}, which presumably is")
         applied = np.broadcast_to(np.nan_to_num(factor, nan=1.0), climate["wind_speed"].shape)
         recipe = Recipe.from_json(climate.attrs["recipe"])
         rescale(climate, recipe, applied)
+        if "long_term_uncertainty" in climate:
+            climate["long_term_uncertainty"].values = (climate["long_term_uncertainty"].values * applied).astype("f4")
         for energy in energies_of(recipe):
             energy.add_annual(climate)
     VARIABLES.put(climate, "match_factor", factor[None])

@@ -48,8 +48,10 @@ def _tally(kind: np.ndarray, kinds: int, weights: np.ndarray, speed: np.ndarray)
 
 
 def _long_term_block(weights: np.ndarray, speed: np.ndarray, *direction: np.ndarray) -> np.ndarray:
+    """The weight in each bin of speed, then that in each sector, and last the weighted sum of the speed."""
     by_speed = _tally(_bins(speed), _BINS, weights, speed)
-    return np.concatenate([by_speed, _tally(_sectors(speed, *direction), _SECTORS, weights, speed)])
+    by_sector = _tally(_sectors(speed, *direction), _SECTORS, weights, speed)
+    return np.concatenate([by_speed, by_sector, np.tensordot(weights.T, np.nan_to_num(speed), 1)])
 
 
 def _kinds(last_bins: np.ndarray, speed: np.ndarray, *direction: np.ndarray) -> np.ndarray:
@@ -92,8 +94,8 @@ def _shares(weights: np.ndarray, axis: Any = 0) -> np.ndarray:
     return (weights / np.maximum(weights.sum(axis=axis), 1e-30)).astype(np.float32)
 
 
-def long_term_weights(source: Reference, times: Timeline, weighting: str) -> xr.DataArray:
-    """A lazy field of the pass. It is 1 where the reference has no wind."""
+def long_term_weights(source: Reference, times: Timeline, weighting: str) -> tuple[xr.DataArray, float]:
+    """A lazy field of the pass, which is 1 where the reference has no wind; and the reference's `overall_mean`."""
     source.check_instants("weights")
     source.matches(times)
     nearest = source.times.brackets(times, bridge=0, reach=source.times.step)[0]
@@ -109,13 +111,14 @@ def long_term_weights(source: Reference, times: Timeline, weighting: str) -> xr.
         winds = source.arrays(used, on_map=False)
         return summed(function, weights[used, None], winds, (rows, *winds[0].shape[1:]), *constants)
 
-    long_term = total(_long_term_block, source.long_term_weights(weighting), _BINS + _SECTORS)
-    below = np.cumsum(_shares(long_term[:_BINS]), axis=0)
+    long_term = total(_long_term_block, source.long_term_weights(weighting), _BINS + _SECTORS + 1)
+    by_speed, by_sector, speed_sum = np.split(long_term, [_BINS, _BINS + _SECTORS])
+    below = np.cumsum(_shares(by_speed), axis=0)
     last_bins = np.stack([(below >= quantile).argmax(axis=0) for quantile in _QUANTILES]).astype(np.uint8)
     class_shares = np.diff(np.take_along_axis(below, last_bins, axis=0), axis=0, prepend=0, append=1)
     concurrent = np.bincount(nearest[found], time_weights(times, weighting)[found], len(source.times))
     period = _shares(total(_period_block, concurrent, _SECTORS * _CLASSES, last_bins))
-    table = rake(period.reshape(_SECTORS, _CLASSES, *period.shape[1:]), _shares(long_term[_BINS:]), class_shares)
+    table = rake(period.reshape(_SECTORS, _CLASSES, *period.shape[1:]), _shares(by_sector), class_shares)
     winds = source.arrays_at(nearest)
     weights = da.map_blocks(
         partial(_weight_block, source.positions, last_bins, table.reshape(period.shape)),
@@ -123,4 +126,5 @@ def long_term_weights(source: Reference, times: Timeline, weighting: str) -> xr.
         chunks=(winds[0].chunks[0], *((size,) for size in source.grid.shape)),
         meta=np.empty((0, 0, 0), np.float32),
     )
-    return xr.DataArray(weights, dims=("time", *source.grid.dims))
+    mean = source.overall_mean(speed_sum[0], by_speed.sum(axis=0))
+    return xr.DataArray(weights, dims=("time", *source.grid.dims)), mean

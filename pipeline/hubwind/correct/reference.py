@@ -14,7 +14,7 @@ from hubwind.domain.grids import Grid, interpolated
 from hubwind.domain.seasons import is_annual, month_counts, time_weights
 from hubwind.domain.surface import as_record, field_of
 from hubwind.domain.timeline import DAY, Period, Timeline
-from hubwind.statistics.recipe import LONG_TERM_CLASSES
+from hubwind.options.map_options import LONG_TERM_CLASSES
 
 _LEAST_COVERED = 0.95
 REACH = 1.5
@@ -63,6 +63,11 @@ class Reference:
 
     def on_map(self, values: np.ndarray) -> np.ndarray:
         return interpolated(values, *self.positions, reach=REACH)
+
+    def overall_mean(self, total: np.ndarray, weight: np.ndarray) -> float:
+        """The mean speed over the whole map, from sums on the reference's grid. It tells one reference from another."""
+        means = self.on_map(np.divide(total, weight, out=np.full(total.shape, np.nan), where=weight > 0))
+        return float(np.nanmean(means)) if np.isfinite(means).any() else np.nan
 
     def matches(self, times: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For each of the map's times, the reference's before and after it (−1 if none), and the share of the way."""
@@ -117,6 +122,15 @@ class Reference:
         """`arrays`, with a missing speed where `found` is −1."""
         speed, *direction = self.arrays(np.maximum.accumulate(np.maximum(found, 0)))
         return [da.where(da.from_array(found >= 0, speed.chunks[:1])[:, None, None], speed, np.nan), *direction]
+
+    def classified_at(self, cell: tuple[Any, Any], found: np.ndarray, method: str) -> np.ndarray:
+        """The speed and the class in one cell of the map, at each of the times `found`, as the pass saw them."""
+        positions = tuple(along[cell].reshape(1, 1) for along in self.positions)
+        used = np.unique(found[found >= 0])
+        blocks = zip(*(wind.to_delayed().ravel() for wind in self.arrays(used, on_map=False)))
+        pieces = dask.compute(*(dask.delayed(partial(classified, positions, method))(*winds) for winds in blocks))
+        both = np.concatenate(pieces, axis=1).reshape(2, -1)
+        return np.where(found >= 0, both[:, np.searchsorted(used, found)], np.nan)
 
     def paired(self, times: Timeline, method: str) -> dict[str, xr.DataArray]:
         """The reference as lazy fields of the pass."""

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import Any
 
-Say = Callable[[str], None]  # tells the user one line
+Logger = Callable[[str], None]  # prints one line for the user
+_MOST_MISTAKES = 30
 
 
 class HubwindError(ValueError):
@@ -19,8 +20,22 @@ class HubwindError(ValueError):
         return f"{self.cause}\n  {self.cure}"
 
 
+def all_of(errors: Iterable[HubwindError]) -> HubwindError:
+    """One error that reports several mistakes."""
+    distinct = list({str(error): error for error in errors}.values())
+    if len(distinct) == 1:
+        return distinct[0]
+    shown = "\n".join(f"- {error}" for error in distinct[:_MOST_MISTAKES])
+    first = f" These are the first {_MOST_MISTAKES}." if len(distinct) > _MOST_MISTAKES else ""
+    return HubwindError(f"There are {len(distinct):,} mistakes.{first}\n{shown}", "Correct them, and run again.")
+
+
 class HubwindWarning(UserWarning):
     """Something that a reader of the result should know. Maps keep these in their `warnings` attribute."""
+
+    def __init__(self, text: str = "", topic: str | None = None) -> None:
+        super().__init__(text)
+        self.topic = topic
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -12,6 +12,8 @@ from hubwind_kernels.arrays.resample import interpolate
 
 # The fractional rows and columns of points.
 Positions = tuple[np.ndarray, np.ndarray]
+# A single cell whose size is unknown is taken to be as large as ERA5's, in degrees.
+USUAL_CELL = 0.25
 
 
 class Box(NamedTuple):
@@ -62,6 +64,15 @@ def eastward_order(lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.roll(order, -start), np.round(np.concatenate([values[start:], values[:start] + 360]), 9)
 
 
+def is_broken(lon: np.ndarray) -> bool:
+    """Whether longitudes change direction, or jump over a seam as in 359, 0, 1 or in 0, 1, 359."""
+    steps = np.diff(lon)
+    if len(np.unique(np.sign(steps))) > 1 or (np.abs(steps) > 180).any():
+        return True
+    widest = np.abs(steps).max(initial=0)
+    return bool(len(steps) and widest > 3 * np.median(np.abs(steps)) and widest > 1.5 * (360 - np.ptp(lon)))
+
+
 def unit_vectors(lat: Any, lon: Any) -> np.ndarray:
     phi, lam = np.radians(lat), np.radians(lon)
     return np.stack(np.broadcast_arrays(np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)), -1)
@@ -69,24 +80,29 @@ def unit_vectors(lat: Any, lon: Any) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`lat` and `lon` are 1-D and ascend; or they are 2-D, with `y`, `x` and CF's `crs` where those are known."""
+    """`lat` and `lon` are 1-D and ascend; or they are 2-D, with `y`, `x` and CF's `crs` where those are known.
+
+    `cell` is the height and width of a cell in degrees, in the grid that this one was cut from. It is 0 if unknown.
+    """
 
     lat: np.ndarray
     lon: np.ndarray
     y: np.ndarray | None = None
     x: np.ndarray | None = None
     crs: dict[str, Any] | None = None
+    cell: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
         if "lat" not in data.coords or "lon" not in data.coords:
             raise HubwindError("the dataset has no lat and lon coordinates", "open it with hubwind.open_surface")
+        tall, wide = (float(data[name].attrs.get("cell_size", 0)) for name in ("lat", "lon"))
         if data["lat"].ndim < 2:
-            return cls(np.atleast_1d(data["lat"].values), np.atleast_1d(data["lon"].values))
+            return cls(np.atleast_1d(data["lat"].values), np.atleast_1d(data["lon"].values), cell=(tall, wide))
         lat, lon = (data[name].transpose("y", "x").values for name in ("lat", "lon"))
         if "crs" in data.coords and "x" in data.coords:
-            return cls(lat, lon, data["y"].values, data["x"].values, dict(data["crs"].attrs))
-        return cls(lat, lon)
+            return cls(lat, lon, data["y"].values, data["x"].values, dict(data["crs"].attrs), (tall, wide))
+        return cls(lat, lon, cell=(tall, wide))
 
     @property
     def regular(self) -> bool:
@@ -109,8 +125,10 @@ class Grid:
         return lat, lon
 
     def coords(self) -> dict[str, Any]:
-        lat = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
-        lon = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+        lat: dict[str, Any] = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+        lon: dict[str, Any] = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+        for attrs, step in zip((lat, lon), self._known_steps):
+            attrs |= {"cell_size": step} if step else {}
         if self.regular:
             return {"lat": ("lat", self.lat, lat | {"axis": "Y"}), "lon": ("lon", self.lon, lon | {"axis": "X"})}
         coords: dict[str, Any] = {"lat": (self.dims, self.lat, lat), "lon": (self.dims, self.lon, lon)}
@@ -123,20 +141,33 @@ class Grid:
 
     def take(self, rows: Any, columns: Any) -> "Grid":
         if self.regular:
-            return Grid(self.lat[rows], self.lon[columns])
+            return Grid(self.lat[rows], self.lon[columns], cell=self._known_steps)
         y, x = (None, None) if self.y is None or self.x is None else (self.y[rows], self.x[columns])
-        return Grid(self.lat[rows][:, columns], self.lon[rows][:, columns], y, x, self.crs)
+        return Grid(self.lat[rows][:, columns], self.lon[rows][:, columns], y, x, self.crs, self._known_steps)
 
     @cached_property
-    def spacing(self) -> float:
-        """The side of a cell in degrees, the longer where they differ; 0 for a single cell."""
+    def _known_steps(self) -> tuple[float, float]:
         if self.regular:
             steps = [np.abs(np.diff(self.lat)), np.abs(np.diff(self.lon))]
         else:
             rows, columns = (slice(max(n // 2 - 4, 0), n // 2 + 4) for n in self.shape)
             middle = unit_vectors(self.lat[rows, columns], self.lon[rows, columns])
             steps = [np.degrees(np.linalg.norm(np.diff(middle, axis=axis), axis=-1)) for axis in (0, 1)]
-        return max((float(np.median(step)) for step in steps if step.size), default=0.0)
+        tall, wide = (float(np.median(step)) if step.size else known for step, known in zip(steps, self.cell))
+        # A projection's scale varies over the grid. A cut keeps that of the whole, so that cutting changes no cell.
+        inherited = not self.regular and all(self.cell) and np.allclose((tall, wide), self.cell, rtol=0.4)
+        return self.cell if inherited else (tall, wide)
+
+    @property
+    def spacing(self) -> float:
+        """The longer side of a cell in degrees. It is 0 for a single cell of unknown size."""
+        return max(self._known_steps)
+
+    @property
+    def steps(self) -> tuple[float, float]:
+        """The height and the width of a cell in degrees. A side that is unknown is taken to equal the other."""
+        tall, wide = (step or self.spacing or USUAL_CELL for step in self._known_steps)
+        return tall, wide
 
     @property
     def cyclic(self) -> bool:
@@ -175,13 +206,13 @@ class Grid:
             if not (len(rows) and len(inside)):
                 return None
             inside = inside[np.argsort(lon[inside], kind="stable")]
-            return Window(rows, inside % len(self.lon), Grid(self.lat[rows], np.round(lon[inside], 9)))
+            return Window(
+                rows, inside % len(self.lon), Grid(self.lat[rows], np.round(lon[inside], 9), cell=self._known_steps)
+            )
         held = (self.lat >= south) & (self.lat <= north) & (wrapped(self.lon, west) <= east)
         if not held.any():
             return None
-        rows, columns = (
-            np.arange(found[0], found[-1] + 1) for found in map(np.flatnonzero, (held.any(1), held.any(0)))
-        )
+        rows, columns = _span(held.any(axis=1)), _span(held.any(axis=0))
         return Window(rows, columns, self.take(rows, columns))
 
     def seen_from(self, target: "Grid") -> tuple[Window, Positions] | None:
@@ -208,11 +239,11 @@ class Grid:
         """The fractional row and column of points; NaN for those that lie in no cell."""
         lat, lon = np.broadcast_arrays(np.asarray(lat, float), np.asarray(lon, float))
         if self.regular:
-            # A single cell is taken to be ERA5's size. A Gaussian grid's last row stands for the pole.
-            half = (self.spacing or 0.25) / 2 + 2e-4
+            tall, wide = self.steps
             lon = wrapped(lon, (self.lon.min() + self.lon.max()) / 2 - 180)
-            rows = _position(lat, self.lat, 2 * half if self.cyclic else half)
-            columns = _position(lon, self.lon, half)
+            # A Gaussian grid's last row stands for the pole.
+            rows = _position(lat, self.lat, (tall if self.cyclic else tall / 2) + 2e-4)
+            columns = _position(lon, self.lon, wide / 2 + 2e-4)
         else:
             rows, columns = self._locate_curved(unit_vectors(lat, lon))
         outside = np.isnan(rows + columns)
@@ -251,14 +282,16 @@ class Grid:
         if not self.regular:
             return self._steps_from_nearest(unit_vectors(lat, lon))[0]
         lon = wrapped(lon, (self.lon[0] + self.lon[-1]) / 2 - 180)
-        return _unbounded(lat, self.lat, self.spacing or 0.25), _unbounded(lon, self.lon, self.spacing or 0.25)
+        return _unbounded(lat, self.lat, self.steps[0]), _unbounded(lon, self.lon, self.steps[1])
 
     def point_at(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latitude and longitude at fractional rows and columns, which may lie beyond the outer cells' middles."""
         row, column = (np.clip(np.rint(at), 0, size - 1).astype(int) for at, size in zip((rows, columns), self.shape))
         if self.regular:
-            single = self.spacing or 0.25
-            tall, wide = (np.gradient(axis) if len(axis) > 1 else np.array([single]) for axis in (self.lat, self.lon))
+            tall, wide = (
+                np.gradient(axis) if len(axis) > 1 else np.array([step])
+                for axis, step in zip((self.lat, self.lon), self.steps)
+            )
             lat = np.clip(self.lat[row] + (rows - row) * tall[row], -90, 90)
             return lat, self.lon[column] + (columns - column) * wide[column]
         x, y, z = np.moveaxis(
@@ -283,6 +316,15 @@ class Grid:
         return np.degrees(np.arctan2((up * east).sum(-1), (up * north).sum(-1)))
 
 
+def _span(held: np.ndarray) -> np.ndarray:
+    """The indices from the first to the last that is held. There are at least three, which show the cells' shape."""
+    first, last = np.flatnonzero(held)[[0, -1]]
+    if last - first < 2:
+        first = max(min(first - (first == last), len(held) - 3), 0)
+        last = min(first + 2, len(held) - 1)
+    return np.arange(first, last + 1)
+
+
 def _tangent(cells: np.ndarray, axis: int) -> np.ndarray:
     size = cells.shape[axis]
     return np.gradient(cells, axis=axis, edge_order=2 if size > 2 else 1) if size > 1 else np.zeros_like(cells)
@@ -295,6 +337,8 @@ def _position(values: np.ndarray, axis: np.ndarray, margin: float) -> np.ndarray
 
 
 def _unbounded(values: Any, axis: np.ndarray, single: float) -> np.ndarray:
+    if axis[0] > axis[-1]:
+        return len(axis) - 1 - _unbounded(values, axis[::-1], single)
     first, last = np.diff(axis)[[0, -1]] if len(axis) > 1 else (single, single)
     beyond = np.minimum(values - axis[0], 0) / first + np.maximum(values - axis[-1], 0) / last
     return np.interp(values, axis, np.arange(len(axis))) + beyond

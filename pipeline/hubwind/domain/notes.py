@@ -1,9 +1,11 @@
 """Warnings that travel with a dataset, and counts of what lazy tasks left out."""
 
 import contextlib
+import enum
+import json
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any
 
@@ -17,20 +19,47 @@ _TALLY: ContextVar[Counter[str] | None] = ContextVar("tally", default=None)
 Note = Callable[[str], None]
 
 
-def notes_of(attrs: dict[Any, Any]) -> list[str]:
+class Topic(enum.StrEnum):
+    """The identity of a warning that a later step may withdraw."""
+
+    NOT_ANNUAL = enum.auto()
+    NO_ANNUAL_ENERGY = enum.auto()
+    NO_P90 = enum.auto()
+    LONG_TERM = enum.auto()
+
+
+def notes_of(attrs: Mapping[Any, Any]) -> list[str]:
     return str(attrs.get("warnings", "")).splitlines()
 
 
-def warn(attrs: dict[Any, Any], text: str) -> None:
-    """Warns, once, and keeps the warning in a dataset's attributes."""
+def topics_of(attrs: Mapping[Any, Any]) -> dict[str, str]:
+    """The topic of each warning that has one."""
+    return dict(json.loads(attrs.get("warning_topics") or "{}"))
+
+
+def warn(attrs: dict[Any, Any], text: str, topic: Topic | None = None) -> None:
+    """Issue a warning once, and keep it in a dataset's attributes."""
     if text not in notes_of(attrs):
         attrs["warnings"] = "\n".join([*notes_of(attrs), text])
-        warnings.warn(text, HubwindWarning, stacklevel=3)
+        if topic:
+            attrs["warning_topics"] = json.dumps(topics_of(attrs) | {text: topic})
+        warnings.warn(HubwindWarning(text, topic), stacklevel=3)
 
 
-def withdraw(attrs: dict[Any, Any], start: str) -> None:
-    """Takes out the warnings that begin so, when they no longer hold."""
-    attrs["warnings"] = "\n".join(text for text in notes_of(attrs) if not text.startswith(start))
+def withdraw(attrs: dict[Any, Any], topic: Topic) -> None:
+    """Remove the warnings on a topic, because they no longer hold."""
+    others = {text: own for text, own in topics_of(attrs).items() if own != topic}
+    withdrawn = topics_of(attrs).keys() - others
+    if withdrawn:
+        attrs["warnings"] = "\n".join(text for text in notes_of(attrs) if text not in withdrawn)
+        attrs["warning_topics"] = json.dumps(others) if others else ""
+
+
+def announce(attrs: Mapping[Any, Any], except_for: Collection[str] = ()) -> None:
+    """Issue the warnings that a dataset collected while they were silenced."""
+    for text in notes_of(attrs):
+        if text not in except_for:
+            warnings.warn(HubwindWarning(text, topics_of(attrs).get(text)), stacklevel=3)
 
 
 @contextlib.contextmanager

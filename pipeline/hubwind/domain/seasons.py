@@ -6,7 +6,6 @@ import numpy as np
 
 from hubwind.domain.timeline import DAY, Timeline, month_start
 
-WEIGHTINGS = ("seasons", "records")
 # A month with less than this share of one month's records is lacking.
 _LEAST_MONTH = 0.1
 # Months count as even within 1 %, or within a day, so that a leap day or its lack changes nothing.
@@ -30,8 +29,13 @@ def _cover(counts: np.ndarray, times: Timeline) -> np.ndarray:
     return counts if times.monthly else counts * (times.step / DAY) / _month_days(times.calendar, counts)
 
 
-def has_every_month(counts: np.ndarray, times: Timeline) -> Any:
-    return (_cover(counts, times) >= _LEAST_MONTH).all(axis=0)
+def has_month(counts: np.ndarray, times: Timeline) -> np.ndarray:
+    """Whether each month has enough records to count."""
+    return _cover(counts, times) >= _LEAST_MONTH
+
+
+def has_every_month(counts: Any, times: Timeline) -> Any:
+    return has_month(counts, times).all(axis=0)
 
 
 def is_annual(counts: np.ndarray, times: Timeline, weighting: str) -> np.ndarray:

@@ -75,8 +75,8 @@ def shore_distance(grid: Grid, wanted: np.ndarray) -> np.ndarray:
 
 
 def cell_width(grid: Grid) -> Any:
-    """The longer side of each cell in km. A single cell is taken to be ERA5's size."""
-    if not grid.regular or min(grid.shape) < 2:
-        return (grid.spacing or 0.25) * KM_PER_DEGREE
-    tall, wide = (np.median(np.abs(np.diff(axis))) for axis in (grid.lat, grid.lon))
+    """The longer side of each cell in km."""
+    tall, wide = grid.steps
+    if not grid.regular:
+        return max(tall, wide) * KM_PER_DEGREE
     return np.maximum(tall, wide * np.cos(np.radians(grid.lat)))[:, None] * KM_PER_DEGREE

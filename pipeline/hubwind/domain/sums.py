@@ -2,14 +2,25 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubwind.domain.timeline import Timeline
 
 Labels = dict[str, np.ndarray]
+Array = NDArray[Any]
+# A statistic names its sums in a generic named tuple. Each field is a `Sum` when they are declared, and then an array.
+Each = TypeVar("Each")
+Named = TypeVar("Named", bound=tuple[Any, ...])
+
+
+def named(kind: type[Named], arrays: Mapping[str, np.ndarray]) -> Named:
+    """The named tuple `kind`, filled with the arrays of the same names."""
+    return kind(*(arrays[name] for name in kind._fields))  # type: ignore[attr-defined]
 
 
 class Sum(NamedTuple):

@@ -1,6 +1,7 @@
 """What any stage asks of a surface dataset, also of one that the user built."""
 
 import json
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,6 +10,7 @@ from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, conversion, kind_of, spoken
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import tally
+from hubwind.domain.ordering import in_order
 from hubwind_kernels.arrays.screen import count_outside
 
 # A cell with this much land is land.
@@ -47,7 +49,7 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
 
 
 def as_record(surface: xr.Dataset) -> xr.Dataset:
-    """In order of time, and with a single point as a grid of one cell."""
+    """In order of time and of longitude, and with a single point as a grid of one cell."""
     if not isinstance(surface, xr.Dataset):
         raise HubwindError(
             f"a surface dataset is needed, not a {type(surface).__name__}", "open the files with open_surface"
@@ -57,7 +59,12 @@ def as_record(surface: xr.Dataset) -> xr.Dataset:
     if not surface.indexes["time"].is_unique:
         raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
     surface = surface if surface.indexes["time"].is_monotonic_increasing else surface.sortby("time")
-    return surface.expand_dims([name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim])
+    single = [name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim]
+    return in_order(surface.expand_dims(single).assign_coords({name: _as_axis(surface[name]) for name in single}))
+
+
+def _as_axis(scalar: xr.DataArray) -> tuple[Any, ...]:
+    return scalar.name, [scalar.item()], scalar.attrs
 
 
 def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArray:

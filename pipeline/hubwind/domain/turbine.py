@@ -1,11 +1,18 @@
 """A turbine's power curve."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
-from hubwind.domain.errors import HubwindError
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.notes import Note
+
+# Between the blade tip and the sea, in m. Real turbines have 20 m or more.
+_LEAST_CLEARANCE = 10
+# In W for each m² of rotor. Real turbines have 250 to 500.
+_HIGHEST_SPECIFIC_POWER = 550
 
 
 @dataclass(frozen=True)
@@ -16,6 +23,7 @@ class Turbine:
     speeds: tuple[float, ...]
     power: tuple[float, ...]
     rated: float
+    diameter: float | None = field(default=None, compare=False, repr=False)  # of the rotor in m, where it is known
 
     def __post_init__(self) -> None:
         speeds, power = np.array(self.speeds), np.array(self.power)
@@ -35,6 +43,16 @@ class Turbine:
             raise HubwindError(
                 f"the power curve {self.name} falls by half on its way up",
                 "look for a thousands mark, or a missing value",
+            )
+
+    def check_hub_heights(self, heights: Iterable[float], note: Note) -> None:
+        """Warn of hub heights at which the blades would not clear the sea."""
+        diameter = self.diameter or np.sqrt(4 / np.pi * 1000 * self.rated / _HIGHEST_SPECIFIC_POWER)
+        if low := [f"{height:g}" for height in heights if height < diameter / 2 + _LEAST_CLEARANCE]:
+            rotor = f"a rotor of {diameter:.0f} m" + ("" if self.diameter else " or more, judging by its rating")
+            note(
+                f"The turbine {self.name} does not fit a hub height of {listed(low)} m. It has {rotor}, so it needs a "
+                f"hub at {diameter / 2 + _LEAST_CLEARANCE:.0f} m or higher. Give its real hub height with --height."
             )
 
     @lru_cache(maxsize=8)  # noqa: B019 (a few small curves)

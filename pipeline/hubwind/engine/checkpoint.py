@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.errors import HubwindError, HubwindWarning, Say
+from hubwind.domain.errors import HubwindError, HubwindWarning, Logger
 from hubwind.engine.parts import Part
 from hubwind.engine.resources import return_freed_memory
 from hubwind.engine.schedule import Pass, Progress
+from hubwind.files.claims import claimed
 from hubwind.files.stored import open_stored, write_stored
 
 # Writing checkpoints may take this share of the time.
@@ -22,19 +23,17 @@ Reader = Callable[[xr.Dataset, Part], Part | None]
 
 
 class Checkpoint:
-    """Saved every `seconds`, and when the run is stopped; never if `seconds` is 0.
+    """Saved every `seconds`, and when the run is stopped; never if `seconds` is 0."""
 
-    The first of `fingerprints` marks this job, and the others are how earlier releases marked it.
-    """
-
-    def __init__(self, output: Path, fingerprints: list[str], seconds: float, read: Reader) -> None:
+    def __init__(self, output: Path, seconds: float, read: Reader) -> None:
         self.path = output.with_name(f".{output.name}.checkpoint")
-        self.fingerprints, self.seconds, self.read = fingerprints, seconds, read
+        self.seconds, self.read = seconds, read
 
-    def run(self, work: Pass, wanted: np.ndarray | None, progress: Progress | None, say: Say) -> Part:
+    def run(self, work: Pass, wanted: np.ndarray | None, progress: Progress | None, say: Logger) -> Part:
         part = work.parts[0]
-        if self.seconds and self.path.exists():
-            self._restore(part, say)
+        with claimed(self.path):  # which removes a draft that a killed run left
+            if self.seconds and self.path.exists():
+                self._restore(part, say)
         due, saved = time.monotonic() + self.seconds, len(part.sums.seconds)
         try:
             with contextlib.closing(work.rounds(wanted, (self.seconds or 240) / 4, progress)) as rounds:
@@ -56,14 +55,14 @@ class Checkpoint:
 
     def _save(self, part: Part) -> None:
         try:
-            write_stored(part.to_dataset().assign_attrs(fingerprint=self.fingerprints[0]), self.path, "checkpoint")
+            write_stored(part.to_dataset(), self.path, "checkpoint")
         except HubwindError as error:
             warnings.warn(f"going on without a new checkpoint: {error.cause}", HubwindWarning, stacklevel=2)
 
-    def _restore(self, part: Part, say: Say) -> None:
+    def _restore(self, part: Part, say: Logger) -> None:
         try:
             with open_stored(self.path, "checkpoint") as stored:
-                saved = self.read(stored, part) if stored.attrs["fingerprint"] in self.fingerprints else None
+                saved = self.read(stored, part)
                 if saved is None:
                     say("the inputs, the config or hubwind changed since the checkpoint: starting again")
                     return

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
 from hubwind.domain.sums import Layout, Sums
@@ -48,16 +48,10 @@ class Part:
         return dims if one.by == "time" else [*dims, *self.grid.dims]
 
     def absorb(self, other: "Part", label: str, other_label: str) -> None:
-        """Adds a part that has other times and is otherwise alike."""
+        """Add a part that has the same recipe, and other times."""
         both, cure = f"{label} and {other_label}", "make all parts with one config, apart from inputs and period"
-        ours, theirs = (_flat(json.loads(part.recipe.to_json())) for part in (self, other))
-        differences = [
-            f"{key}: {ours.get(key)} and {theirs.get(key)}" for key in ours | theirs if ours.get(key) != theirs.get(key)
-        ]
-        if differences or self.calendar != other.calendar:
-            raise HubwindError(
-                f"{both} were made with different settings ({listed(differences, 3)[:300] or 'calendar'})", cure
-            )
+        if self.calendar != other.calendar:
+            raise HubwindError(f"{both} have different calendars ({self.calendar} and {other.calendar})", cure)
         if not self.grid.matches(other.grid):
             raise HubwindError(f"{both} are on different grids ({self.grid.describe()}; {other.grid.describe()})", cure)
         twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)
@@ -75,7 +69,3 @@ class Part:
             self.attrs[key] = "\n".join(dict.fromkeys([*lines(self.attrs), *lines(other.attrs)]))
         if "synthetic" in other.attrs:
             self.attrs["synthetic"] = other.attrs["synthetic"]
-
-
-def _flat(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in settings.items() if key != "profile"} | settings["profile"]

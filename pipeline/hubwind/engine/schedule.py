@@ -61,8 +61,8 @@ class Pass:
         start, stop = edges[np.searchsorted(edges, np.array([number - 1, number]) * len(self.times) / of)]
         return (np.arange(len(self.times)) >= start) & (np.arange(len(self.times)) < stop)
 
-    def run(self, progress: Progress | None = None) -> list[Part]:
-        for _ in self.rounds(progress=progress):
+    def run(self, wanted: np.ndarray | None = None, progress: Progress | None = None) -> list[Part]:
+        for _ in self.rounds(wanted, progress=progress):
             pass
         return self.parts
 

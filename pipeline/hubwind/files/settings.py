@@ -3,21 +3,20 @@
 import datetime
 import os
 import re
-import tomllib
 import typing
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import pydantic
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from hubwind.domain.errors import HubwindError, suggestion
-from hubwind.domain.notes import warn
-from hubwind.files.text import decoded, in_code_pages, read_bytes
-
-MAX_CONFIG_BYTES = 10**6
-# Text pasted from a web page has no-break spaces, which TOML allows only in quotes.
-_QUOTED_OR_NO_BREAK_SPACE = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\xa0""")
+from hubwind.domain.errors import HubwindError, all_of, suggestion
+from hubwind.domain.points import point_of
+from hubwind.files.toml_text import read_toml
+from hubwind.options import declare
+from hubwind.options.declare import options_of
+from hubwind.options.product_options import Position, Word
 
 
 def _anchored(path: Path, info: ValidationInfo) -> Path:
@@ -44,13 +43,18 @@ def _period_text(value: Any) -> Any:
     return "/".join(ends) if len(ends) <= 2 and all(isinstance(end, str) for end in ends) else value
 
 
-Place = Annotated[Path, AfterValidator(_anchored)]
-Places = Annotated[list[Place], BeforeValidator(as_list)]
+FilePath = Annotated[Path, AfterValidator(_anchored)]
+FilePaths = Annotated[list[FilePath], BeforeValidator(as_list)]
 Number = Annotated[float, BeforeValidator(_number), pydantic.AllowInfNan(False)]
 Numbers = Annotated[list[Number], BeforeValidator(_split)]
 Words = Annotated[list[str], BeforeValidator(as_list)]
 Names = Annotated[list[str], BeforeValidator(_split)]
 PeriodText = Annotated[str, BeforeValidator(_period_text)]
+
+
+class Mistake(NamedTuple):
+    key: str
+    error: HubwindError
 
 
 class Settings(pydantic.BaseModel):
@@ -62,38 +66,70 @@ class Settings(pydantic.BaseModel):
         return _number(value) if cls.model_fields[str(info.field_name)].annotation in (int, float) else value
 
     @classmethod
+    def sift(cls, values: dict[str, Any], where: str, folder: Path = Path()) -> tuple[dict[str, Any], list[Mistake]]:
+        """Return the values that are valid, converted to their types, and a mistake for each of the others."""
+        try:
+            return cls.model_validate(values, context={"folder": folder}).given(), []
+        except pydantic.ValidationError as error:
+            problems = error.errors()
+        mistakes = [Mistake("".join(map(str, one["loc"][:1])), _explained(cls, one, where)) for one in problems]
+        rest = {key: value for key, value in values.items() if key not in {one.key for one in mistakes}}
+        valid = cls.sift(rest, where, folder)[0] if len(rest) < len(values) else {}
+        return valid, list({one.error.cause: one for one in reversed(mistakes)}.values())[::-1]
+
+    def given(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
+
+    @classmethod
     def parse(cls, values: dict[str, Any], where: str, folder: Path = Path()) -> Self:
         try:
             return cls.model_validate(values, context={"folder": folder})
         except pydantic.ValidationError as error:
-            raise _explained(cls, error.errors()[0], where) from None
+            raise all_of([_explained(cls, problem, where) for problem in error.errors()]) from None
 
     @classmethod
     def load(cls, path: Path | None, flags: dict[str, Any] | None = None) -> Self:
-        """A flag wins over the file. Paths are relative to the file, and a flag's to the working folder."""
-        stored = cls.parse(_read_toml(path), str(path), path.parent).model_dump(exclude_unset=True) if path else {}
-        for key, value in (flags or {}).items():
-            stored[key] = stored.get(key, {}) | value if isinstance(value, dict) else value
-        return cls.parse(stored, "the command line")
+        """Read a file. Its paths are relative to itself, and those of `flags` to the working directory."""
+        stored = cls.parse(read_toml(path), str(path), path.parent).model_dump(exclude_unset=True) if path else {}
+        return cls.parse(overridden(stored, flags or {}), "the command line")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
-    data = read_bytes(path, MAX_CONFIG_BYTES)
-    text = decoded(data)
-    if text is None:
-        page, text = next(iter(in_code_pages(data).items()))
-        warn({}, f"{path} is not UTF-8, and is read as {page}; if its names look wrong, save it as UTF-8")
-    try:
-        return tomllib.loads(_QUOTED_OR_NO_BREAK_SPACE.sub(lambda found: found[1] or " ", text))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
-        cure = (
-            "put a path with backslashes in 'single quotes'"
-            if "\\" in line
-            else 'write key = value, with text in straight "quotes"'
-        )
-        raise HubwindError(f"{path} is not valid TOML: {error}{f': {line}' if line else ''}", cure) from None
+def overridden(stored: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
+    """A flag replaces the key of the same name. A flag that is a table, such as --var, adds to that key."""
+    return stored | {key: stored.get(key, {}) | one if isinstance(one, dict) else one for key, one in flags.items()}
+
+
+# How the value of an option of each declared type is read.
+_READ_AS: dict[Any, Any] = {
+    float: Number,
+    Path: FilePath,
+    declare.PeriodText: PeriodText,
+    Position: Annotated[Numbers, AfterValidator(lambda place: list(point_of(place)))],
+    Sequence[float]: Numbers,
+    Sequence[Path]: FilePaths,
+    Sequence[str]: Names,
+    Sequence[Word]: Words,
+    str | float: str | float,
+    float | Path | None: Annotated[Number | FilePath, pydantic.Field(union_mode="left_to_right")] | None,
+}
+
+
+def _read_as(declared: Any) -> Any:
+    if declared in _READ_AS:
+        return _READ_AS[declared]
+    inner = typing.get_args(declared)
+    if typing.get_origin(declared) is Mapping:
+        return dict[str, _read_as(inner[1])]  # type: ignore[misc]
+    return _read_as(inner[0]) | None if type(None) in inner else declared
+
+
+def settings_model(group: type, **types: Any) -> type[Settings]:
+    """A model that reads a group of declared options. `types` says how to read those that need more than their type."""
+    fields: dict[str, Any] = {}
+    for name, option in options_of(group).items():
+        kind = types.get(name) or _read_as(option.type)
+        fields[name] = Annotated[kind, AfterValidator(option.checked)], ... if option.type is Path else option.default
+    return pydantic.create_model(group.__name__, __base__=Settings, **fields)
 
 
 def _table_in(annotation: Any) -> type[Settings] | None:

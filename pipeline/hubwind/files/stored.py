@@ -1,5 +1,6 @@
 """Maps, parts and checkpoints as NetCDF-4, written whole or not at all."""
 
+import json
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,14 @@ import xarray as xr
 
 from hubwind.domain.captions import marked
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.notes import Topic, notes_of, topics_of
+from hubwind.domain.ordering import in_order
 from hubwind.domain.timeline import EPOCH
 from hubwind.files.atomic import replacing
 from hubwind.version import __version__
 
 # Raise this when a stored file changes its meaning, and teach its reader the earlier ones.
-FORMAT = 2
+FORMAT = 3
 _TITLES = {
     "map": "Offshore wind climate at hub height",
     "comparison": "Offshore wind climate at hub height by several models",
@@ -90,10 +93,25 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
         raise HubwindError(
             f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind", "upgrade hubwind"
         )
-    opened = stored.set_coords("crs") if "crs" in stored else stored
+    opened = in_order(stored.set_coords("crs") if "crs" in stored else stored)
     if opened is not stored:
         opened.set_close(stored.close)
     return opened
+
+
+def with_warning_topics(climate: xr.Dataset) -> xr.Dataset:
+    """Migrate a map of format 1 or 2, whose warnings have no topics, by the words that those releases used."""
+    if climate.attrs.get("hubwind_format", FORMAT) > 2:
+        return climate
+    starts = {
+        "the record (": Topic.NOT_ANNUAL,
+        "the mean is not annual in": Topic.NOT_ANNUAL,
+        "annual energy and P90 are missing in": Topic.NO_ANNUAL_ENERGY,
+        "there is no P90": Topic.NO_P90,
+    }
+    texts = notes_of(climate.attrs)
+    topics = {text: topic for text in texts for start, topic in starts.items() if text.startswith(start)}
+    return climate.assign_attrs(warning_topics=json.dumps(topics | topics_of(climate.attrs)))
 
 
 def stored_attrs(path: Path) -> dict[str, Any]:

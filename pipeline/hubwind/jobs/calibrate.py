@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.correct.calibration import CalibrationOptions
 from hubwind.domain.captions import SYNTHETIC, is_synthetic
-from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.grids import Box, wrapped
 from hubwind.domain.notes import silenced
 from hubwind.domain.surface import as_record
@@ -23,7 +22,9 @@ from hubwind.engine.cluster import scheduled
 from hubwind.files.atomic import check_writable
 from hubwind.files.stored import stored_attrs
 from hubwind.jobs.config import Config
-from hubwind.jobs.inputs import read_recipe, surface_from
+from hubwind.jobs.inputs import surface_from, turbine_of
+from hubwind.options.map_options import ProfileKeys
+from hubwind.options.product_options import CalibrationOptions
 from hubwind.plot.calibration_figures import calibration_figures
 from hubwind.plot.figures import save_figure
 from hubwind.profile.profile_options import ProfileOptions, checked_heights
@@ -85,14 +86,14 @@ def _windows(catalog: Catalog, config: Config, stations: list[Station]) -> Itera
         groups[tuple(index // layer.chunks.get(dim, 1) for index, dim in indices)].append(one)
     for group in groups.values():
         lats, lons = [one.lat for one in group], wrapped(np.array([one.lon for one in group]), grid.box.west - 1)
-        reach = (grid.spacing or 0.25) / (1 if grid.regular else np.cos(np.radians(min(np.abs(lats).max(), 85))))
+        reach = max(grid.steps) / (1 if grid.regular else np.cos(np.radians(min(np.abs(lats).max(), 85))))
         box = Box(lons.min(), min(lats), lons.max(), max(lats)).padded(reach)
         with silenced():
             window = assemble(catalog, config.hints(), Period(config.period) if config.period else None, box, "none")
         yield group, window
 
 
-def run_calibration(config: Config, output: Path | None, say: Say) -> list[str]:
+def run_calibration(config: Config, output: Path | None, say: Logger) -> list[str]:
     """Writes the calibration, with its scores and figures beside it, and gives the summary."""
     output = output or config.calibration
     if output is None:
@@ -101,12 +102,13 @@ def run_calibration(config: Config, output: Path | None, say: Say) -> list[str]:
     check_writable(output, files)
     if (kind := stored_attrs(output).get("hubwind_kind", "calibration")) != "calibration":
         raise HubwindError(f"{output} is a {kind}, which the calibration would replace", "give it another name with -o")
-    stations, catalog, recipe = _stations(config.station), scan(files, config.hints()), read_recipe(config)
-    heights = checked_heights(config.height) if "height" in config.model_fields_set else None
-    options = CalibrationOptions(**{key: getattr(config, key) for key in _OPTIONS})
+    stations, catalog = _stations(config.station), scan(files, config.hints())
+    profile, turbine = ProfileOptions(**config.values_for(ProfileKeys)), turbine_of(config)
+    heights = checked_heights(config.height) if "height" in config.given else None
+    options = CalibrationOptions(**config.values_for(CalibrationOptions))
     with scheduled(config.workers, config.scheduler, config.cluster):
         surface, windows = surface_from(catalog, config), partial(_windows, catalog, config)
-        result = make_calibration(surface, windows, stations, heights, recipe.profile, options, recipe.turbine)
+        result = make_calibration(surface, windows, stations, heights, profile, options, turbine)
     write_map(result.assign_attrs(config=config.to_toml()), output)
     write_csv(score_table(result), output.with_name(f"{output.stem}-scores.csv"), result)
     for name, figure in calibration_figures(result):

@@ -1,17 +1,18 @@
 """`hubwind compare`: the NetCDF, and its figures beside it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.points import Point, point_of
-from hubwind.domain.timeline import Timeline
 from hubwind.engine.cluster import scheduled
 from hubwind.files.atomic import check_writable
 from hubwind.files.stored import stored_attrs
 from hubwind.jobs.config import Config
-from hubwind.jobs.inputs import Files, open_inputs, read_recipe, reference_for
+from hubwind.jobs.inputs import Files, open_inputs, request_of, turbine_of
 from hubwind.jobs.map import Listener
 from hubwind.mapping.compare import compare
 from hubwind.plot.figures import save_figure
@@ -47,14 +48,15 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
         raise HubwindError(f"{output} is a map, which the comparison would replace", "give it another name with -o")
     if config.calibration or config.match_mean:
         warn({}, "a comparison is of the models as they are: calibration and match_mean are not applied")
+    config = replace(config, calibration=None, match_mean=None, match_height=None)
     surface = open_inputs(config, files)
-    recipe = read_recipe(config)
+    grid, place = Grid.of(surface), at or next(iter(config.sites.values()), None)
+    request = replace(request_of(config, files, grid, files.record(config)), turbine=turbine_of(config))
+    recipe = request.recipe()
     models = config.models or [name for name in _USUAL if can_run(surface, model_options(name, recipe.profile))]
-    place = at or next(iter(config.sites.values()), None)
-    reference = reference_for(config, files.reference, Grid.of(surface), Timeline.of(surface["time"].values))
     with scheduled(config.workers, config.scheduler, config.cluster):
-        point = point_of(place) if place else _middle_of_sea(Grid.of(surface), surface["land"].values)
-        result = compare(surface, models, recipe, point, reference, config.scale, listener.progress)
+        point = point_of(place) if place else _middle_of_sea(grid, surface["land"].values)
+        result = compare(surface, replace(request, models=models, point=point), listener.progress)
     write_map(result.assign_attrs(config=config.to_toml()), output)
     listener.say(f"wrote {output}")
     lines = [f"{'mean over the mapped cells, m/s':34}" + "".join(f"{height:7g} m" for height in recipe.heights)]

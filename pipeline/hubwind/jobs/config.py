@@ -1,163 +1,139 @@
-"""The config of a map. docs/config.md explains each key."""
+"""A job's options, read from its config and its flags. docs/options.md lists them."""
 
 import re
-from dataclasses import fields
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal
 
 import tomli_w
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
-from hubwind.correct.calibration import CalibrationOptions
-from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.errors import HubwindError, all_of
 from hubwind.domain.grids import Box
-from hubwind.domain.points import point_of
 from hubwind.domain.timeline import Period
-from hubwind.domain.turbine import Turbine
 from hubwind.engine.cluster import ClusterSettings
-from hubwind.files.settings import Names, Number, Numbers, PeriodText, Place, Places, Settings, Words, as_list
-from hubwind.mapping.plan import recipe_of
-from hubwind.profile.profile_options import ProfileOptions
+from hubwind.files.provenance import plain
+from hubwind.files.settings import FilePath, Mistake, Settings, as_list, overridden, settings_model
+from hubwind.files.toml_text import read_toml
+from hubwind.options.declare import options_of
+from hubwind.options.job import JobOptions
+from hubwind.options.map_options import ProfileKeys
+from hubwind.options.product_options import FigureOptions
+from hubwind.profile.profile_options import ProfileOptions, checked_heights
 from hubwind.read.gridded.hints import Hints
-from hubwind.read.gridded.land import LAND_MASKS
 from hubwind.read.tables.turbines import TURBINES, turbine_key
-from hubwind.statistics.recipe import MapOptions, Recipe
-from hubwind.zones.options import ZoneOptions
+from hubwind.statistics.registry import checked_statistics
 
-Point = Annotated[Numbers, AfterValidator(lambda place: list(point_of(place)))]
-Selection = dict[str, str | float]
-
-
-class FigureSettings(Settings):
-    output: Place
-    kind: Literal["map", "rose", "histogram", "profile", "years", "cycles"] = "map"
-    variable: str = "wind_speed"
-    height: Number | None = None
-    by: str | None = None
-    select: Selection = Field(default_factory=dict)
-    minus: Place | None = None
-    at: Point | None = None
-    extent: Numbers | None = None
-    levels: Numbers | None = None
-    colours: str | None = None
-    size: Numbers | None = None
-    title: str | None = None
+FigureSettings = settings_model(FigureOptions)
 
 
 class FetchSettings(Settings):
     source: str
-    folder: Place
+    folder: FilePath
     role: Literal["input", "reference"] = "input"
     url: str | None = None
 
 
-class Config(Settings, MapOptions, ProfileOptions, CalibrationOptions, ZoneOptions):  # type: ignore[misc]  # pydantic freezes it
-    """The fields of the four kinds of options are keys too."""
+def _name_or_path(value: str, info: ValidationInfo) -> str:
+    """A turbine's name or a scheduler's address stays as it is. Anything else is a path."""
+    if turbine_key(value) in TURBINES or re.fullmatch(r"(\w+://.*|[^/\\]+:\d+)", value):
+        return value
+    return str(((info.context or {}).get("folder", Path()) / Path(value).expanduser()).absolute())
 
-    coefficients: Numbers | None = None
-    inputs: Places = Field(default_factory=list)
-    output: Place | None = None
-    height: Numbers = Field(default_factory=lambda: [60.0])
-    period: PeriodText | None = None
-    bbox: Numbers | None = None
-    var: dict[str, str] = Field(default_factory=dict)
-    units: dict[str, str] = Field(default_factory=dict)
-    input_height: dict[str, Number] = Field(default_factory=dict)
-    select: Selection = Field(default_factory=dict)
-    overlap: str = "check"
-    records: str | None = None
-    land_mask: str = "auto"
-    lakes: bool = False
-    reference: Places = Field(default_factory=list)
-    reference_period: PeriodText | None = None
-    reference_var: dict[str, str] = Field(default_factory=dict)
-    reference_units: dict[str, str] = Field(default_factory=dict)
-    statistics: Names = Field(default_factory=list)
-    turbine: str | None = None
-    scale: Annotated[Number | Place, Field(union_mode="left_to_right")] | None = None
-    station: Places = Field(default_factory=list)
-    calibration: Place | None = None
-    match_mean: Place | None = None
-    match_height: Number | None = None
-    series: Places = Field(default_factory=list)
-    series_corrected: bool = False
-    models: Words = Field(default_factory=list)
-    report: Place | None = None
-    atlas: Place | None = None
-    losses: dict[str, Number] = Field(default_factory=dict)
-    zones: Place | None = None
-    zone_name: str | None = None
-    depth: Place | None = None
-    exclude: Places = Field(default_factory=list)
-    zone_table: Place | None = None
-    zone_series: Place | None = None
-    workers: int | None = Field(default=None, ge=1, le=4096)
-    scheduler: str | None = None
-    part: str | None = None
-    checkpoint: Number = Field(default=60.0, ge=0)
-    update: bool = False
-    sites: dict[str, Point] = Field(default_factory=dict)
-    figure: Annotated[list[FigureSettings], BeforeValidator(as_list)] = Field(default_factory=list)
-    fetch: Annotated[list[FetchSettings], BeforeValidator(as_list)] = Field(default_factory=list)
-    cluster: ClusterSettings | None = None
 
-    @field_validator("turbine", "scheduler")
+@cache
+def _model() -> type[Settings]:
+    name_or_path = Annotated[str, AfterValidator(_name_or_path)] | None
+    return settings_model(
+        JobOptions,
+        turbine=name_or_path,
+        scheduler=name_or_path,
+        figure=Annotated[list[FigureSettings], BeforeValidator(as_list)],  # type: ignore[valid-type]
+        fetch=Annotated[list[FetchSettings], BeforeValidator(as_list)],
+        cluster=ClusterSettings | None,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(JobOptions):
+    """`from_file` has the keys that the config file set, or is None if there is no such file."""
+
+    from_file: dict[str, Any] | None = field(default=None, compare=False)
+
     @classmethod
-    def _name_or_path(cls, value: str | None, info: ValidationInfo) -> str | None:
-        if value is None or turbine_key(value) in TURBINES or re.fullmatch(r"(\w+://.*|[^/\\]+:\d+)", value):
-            return value
-        return str(((info.context or {}).get("folder", Path()) / Path(value).expanduser()).absolute())
+    def load(cls, path: Path | None, flags: dict[str, Any] | None = None, where: str = "the command line") -> "Config":
+        """Read a config and flags, and report all their mistakes at once.
 
-    @model_validator(mode="after")
-    def _makes_sense(self) -> Self:
-        self.recipe()
-        self.hints()
-        Hints(self.reference_var, self.reference_units)
-        check_choice("land mask", self.land_mask, LAND_MASKS)
-        for period in filter(None, (self.period, self.reference_period)):
-            Period(period)
-        if self.bbox is not None:
-            Box.of(self.bbox)
-        self.part_numbers()
-        CalibrationOptions.__post_init__(self)
-        ZoneOptions.__post_init__(self)
-        if self.zone_series and self.zone_series.suffix.lower() != ".csv":
-            raise HubwindError(f"the zones' series is a CSV file, and not {self.zone_series.name}", "end it in .csv")
-        if (self.match_mean is None) != (self.match_height is None):
-            raise HubwindError("match_mean and match_height go together", "give the raster, and its height in m")
-        return self
+        A flag overrides the config. A path in the config is relative to it, and one in a flag to the working directory.
+        """
+        stored, mistakes = _model().sift(read_toml(path), str(path), path.parent) if path else ({}, [])
+        typed, more = _model().sift(flags or {}, where)
+        values, mistakes = overridden(stored, typed), mistakes + more
+        config = cls(**values, given=frozenset(values), from_file=plain(stored) if path else None)
+        for keys, check in config._checks():
+            try:
+                if not any(mistake.key in keys for mistake in mistakes):
+                    check()
+            except HubwindError as error:
+                source = where if path is None or typed.keys() & set(keys) else path
+                mistakes.append(Mistake(keys[0], HubwindError(f"{source}: {error.cause}", error.cure)))
+        if mistakes:
+            raise all_of(mistake.error for mistake in mistakes)
+        return config
 
-    def recipe(self, turbine: Turbine | None = None) -> Recipe:
-        """It has the height of a raster to match, whether or not the map is to keep it."""
-        keys = [field.name for options in (MapOptions, ProfileOptions) for field in fields(options)]
-        return recipe_of(
-            [*self.height, *filter(None, [self.match_height])], turbine, **{key: getattr(self, key) for key in keys}
-        )
+    def _checks(self) -> Iterator[tuple[tuple[str, ...], Callable[[], Any]]]:
+        """The checks that need more than one option's declaration, each with the keys that it reads."""
+        yield ("method", "coefficients"), lambda: ProfileOptions(**self.values_for(ProfileKeys))
+        yield ("height",), lambda: checked_heights(self.height)
+        yield ("statistics",), lambda: checked_statistics(self.statistics)
+        yield ("losses", "wake_speed_loss"), self.check_losses
+        yield ("var", "units", "input_height"), self.hints
+        yield ("reference_var", "reference_units"), self.reference_hints
+        yield ("period",), lambda: self.period and Period(self.period)
+        yield ("reference_period",), lambda: self.reference_period and Period(self.reference_period)
+        yield ("bbox",), lambda: self.bbox is None or Box.of(self.bbox)
+        yield ("part",), self.part_numbers
+        yield ("min_depth", "max_depth", "min_distance", "max_distance"), self.check_limits
+        yield ("zone_series",), self.zone_series_paths
 
     def hints(self) -> Hints:
         return Hints(self.var, self.units, self.input_height, self.select, self.overlap, self.records)
 
+    def reference_hints(self) -> Hints:
+        return Hints(self.reference_var, self.reference_units, overlap=self.overlap)
+
     def part_numbers(self) -> tuple[int, int] | None:
         match = re.fullmatch(r"(\d+)/(\d+)", self.part or "")
         if self.part and not (match and 1 <= int(match[1]) <= int(match[2])):
-            raise HubwindError(f"cannot read the part {self.part!r}", "give I/N, with I from 1 to N")
+            raise HubwindError(f"Cannot read the part {self.part!r}.", "Give it as I/N, with I from 1 to N.")
         return (int(match[1]), int(match[2])) if match else None
 
     def zone_files(self) -> list[Path]:
         return [path for path in (self.zones, self.depth, *self.exclude) if path]
 
-    def zone_series_paths(self) -> dict[float, Path]:
-        """One for each height. Where there are several, their names say which."""
+    def zone_series_paths(self) -> dict[float, tuple[Path, Path]]:
+        """For each height, the files of the adjusted and of the unadjusted series."""
         path, heights = self.zone_series, sorted(set(self.height))
         if path is None:
             return {}
-        return {z: path if len(heights) == 1 else path.with_stem(f"{path.stem}-{z:g}m") for z in heights}
+        if path.suffix.lower() != ".csv":
+            raise HubwindError(f"The zone series is a CSV file, so it cannot be {path.name}.", "End the name in .csv.")
+        stems = {z: path.stem if len(heights) == 1 else f"{path.stem}-{z:g}m" for z in heights}
+        return {z: (path.with_stem(stem), path.with_stem(f"{stem}-unadjusted")) for z, stem in stems.items()}
+
+    def map_outputs(self) -> list[Path]:
+        """The map, and the time series that are written with it."""
+        zone_series = [path for pair in self.zone_series_paths().values() for path in pair]
+        return [self.needed_output(), *([] if self.part else [*self.series, *zone_series])]
 
     def needed_output(self) -> Path:
         if self.output is None:
-            raise HubwindError("no output was given", "add -o MAP.nc, or set `output` in the config")
+            raise HubwindError("No output was given.", "Add -o MAP.nc, or set `output` in the config.")
         return self.output
 
-    def to_toml(self, *left_out: str) -> str:
-        """In full. A cluster's table is about the site, and its options may hold secrets."""
-        return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True, exclude={"cluster", "fetch", *left_out}))
+    def to_toml(self) -> str:
+        """The whole config, except for the tables that describe the computing site and may hold secrets."""
+        values = {name: getattr(self, name) for name in options_of(JobOptions) if name not in ("cluster", "fetch")}
+        return tomli_w.dumps(plain({name: value for name, value in values.items() if value is not None}))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hubwind.domain.errors import HubwindError, Say, check_choice
+from hubwind.domain.errors import HubwindError, Logger, check_choice
 from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.grids import Box
 from hubwind.domain.timeline import DAY, Period
@@ -70,7 +70,7 @@ def _size(count: float) -> str:
     return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:,.1f} MB"
 
 
-def fetch(config: Config, dry_run: bool, say: Say) -> None:
+def fetch(config: Config, dry_run: bool, say: Logger) -> None:
     """Says the size first. Files that are here already are not asked for again."""
     if not config.fetch:
         raise HubwindError(

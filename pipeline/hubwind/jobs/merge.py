@@ -1,138 +1,116 @@
-"""Parts of a job array: what each records of its set, and the checks before they merge."""
+"""`hubwind merge`: the parts of a job array, joined and finished."""
 
-import glob
-import hashlib
-import tomllib
-from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.notes import warn
+from hubwind.domain.seasons import has_every_month, month_counts
 from hubwind.domain.timeline import Timeline
+from hubwind.engine.cluster import scheduled
 from hubwind.engine.parts import Part
-from hubwind.files.stored import open_stored, stored_attrs
+from hubwind.files.atomic import written_together
+from hubwind.files.provenance import Provenance
+from hubwind.files.stored import open_stored
+from hubwind.files.suffixes import check_suffix
 from hubwind.jobs.config import Config
-from hubwind.jobs.fingerprint import digest_of
-from hubwind.mapping.stored_parts import read_part
-
-# Settings outside the recipe that all parts must share, unless the merge is given its own.
-_SHARED = (
-    "reference",
-    "reference_period",
-    "reference_var",
-    "reference_units",
-    "land_mask",
-    "lakes",
-    "match_mean",
-    "match_height",
-)
+from hubwind.jobs.inputs import Files, request_of, zone_areas_of
+from hubwind.jobs.map import Listener, write_results
+from hubwind.jobs.merge_options import check_data, check_period, check_same_inputs, merged_config, record_in
+from hubwind.jobs.part_files import PART_ATTRS, whole_sets
+from hubwind.mapping.finish import Finishing, finish
+from hubwind.mapping.stored_parts import read_part, with_zone_names
 
 
-def part_path(output: Path, number: int, of: int) -> Path:
-    return output.with_name(f"{output.stem}.part-{number:0{len(str(of))}}-of-{of}{output.suffix}")
+def merge_parts(paths: list[Path], given: Config, flags: dict[str, Any], listener: Listener) -> None:
+    """`given` is the config and the flags of the merge itself, and `flags` are the flags alone."""
+    check_suffix(given.needed_output(), ".nc")
+    headers = _headers(paths)
+    sets, records = whole_sets(headers), {path: record_in(attrs) for path, attrs in headers.items()}
+    check_same_inputs(sets, headers, records, given)
+    config = merged_config(records, given, flags)
+    files = Files.of(config, with_inputs=False)
+    with written_together(config.map_outputs(), [*paths, *files.every()]) as commit:
+        part = _joined(sets, headers, config)
+        times = Timeline(part.sums.seconds, part.calendar)
+        check_data(part, config, records[paths[0]])
+        check_period(times, given, records)
+        config = _as_one_run(config, part, times, records)
+        provenance = _merged_record(files.record(config), list(records.values()))
+        part.attrs |= {"config": config.to_toml(), "provenance": provenance.to_json()}
+        with scheduled():
+            climate = finish(part, Finishing.of(request_of(config, files, part.grid, provenance), part.grid, times))
+        write_results(config, part, climate)
+        for path in commit():
+            listener.say(f"wrote {path}")
 
 
-def part_attrs(config: Config, times: Timeline, files: list[Path]) -> dict[str, Any]:
-    digest = hashlib.sha256(times.seconds.tobytes()).hexdigest()[:32]
-    return {
-        "part": "{}/{}".format(*config.part_numbers() or ()),
-        "set": digest,
-        "set_span": times.span(),
-        "set_inputs": digest_of(files),
-    }
-
-
-def check_replaceable(output: Path, part: str) -> None:
-    """The jobs of an array that are all given one name must not overwrite each other, or a map."""
-    attrs = stored_attrs(output)
-    held = attrs.get("part")
-    if attrs and (held is None or int(held.split("/")[0]) != int(part.split("/")[0])):
-        what = f"part {held}" if held else f"a {attrs['hubwind_kind']}"
-        raise HubwindError(
-            f"{output} holds {what}, which part {part} would replace", "give each part a name of its own"
-        )
-
-
-def _check_sets(headers: dict[Path, dict[str, Any]]) -> None:
-    sets: dict[tuple[str, int], dict[int, Path]] = defaultdict(dict)
-    for path, attrs in headers.items():
-        number, of = map(int, attrs["part"].split("/"))
-        found = sets[attrs["set"], of]
-        if number in found:
-            raise HubwindError(f"part {number}/{of} is doubled: {found[number]} and {path}", "give each part once")
-        if found and headers[first := next(iter(found.values()))]["set_inputs"] != attrs["set_inputs"]:
-            raise HubwindError(
-                f"{first} and {path} were made from different input files", "make both from the same, unchanged files"
-            )
-        found[number] = path
-    for (_, of), found in sets.items():
-        if missing := sorted(set(range(1, of + 1)) - set(found)):
-            span = headers[next(iter(found.values()))]["set_span"]
-            raise HubwindError(
-                f"of the {of} parts for {span}, these are missing: {listed(missing)}",
-                f"make each, as with --part {missing[0]}/{of}",
-            )
-
-
-def join_parts(paths: list[Path], flags: dict[str, Any]) -> tuple[Part, Config]:
-    """All parts as one, and the config that finishes it. Sets of other periods may be among them."""
+def _headers(paths: list[Path]) -> dict[Path, dict[str, Any]]:
     headers: dict[Path, dict[str, Any]] = {}
     for path in paths:
         if path in headers:
-            raise HubwindError(f"{path} is doubled", "give each part once")
+            raise HubwindError(f"{path} is doubled.", "Give each part once.")
         with open_stored(path, "part") as stored:
             headers[path] = dict(stored.attrs)
-    _check_sets(headers)
-    configs = {path: tomllib.loads(attrs["config"]) for path, attrs in headers.items()}
-    first = configs[paths[0]]
-    for path, config in configs.items():
-        for key in _SHARED:
-            if key not in flags and config.get(key) != first.get(key):
-                raise HubwindError(
-                    f"{paths[0]} and {path} were made with different settings ({key}: "
-                    f"{first.get(key)} and {config.get(key)})",
-                    f"give merge its own --{key.replace('_', '-')}"
-                    if key in _SHARED[:2]
-                    else "make all parts with one config",
-                )
+    return headers
+
+
+def _joined(sets: list[list[Path]], headers: dict[Path, dict[str, Any]], config: Config) -> Part:
+    """All the parts as one. Only two of them are in memory at a time."""
     # Format 1 has no sums by month to balance the seasons with.
     plain = any(attrs["hubwind_format"] == 1 for attrs in headers.values())
-    total = _load(paths[0], plain)
-    for path in paths[1:]:
-        total.absorb(_load(path, plain), str(paths[0]), str(path))
-    times = Timeline(total.sums.seconds, total.calendar)
-    if len({attrs["set"] for attrs in headers.values()}) > 1 and (lacking := times.gaps()[1].sum()):
-        warn(total.attrs, f"the parts together lack {lacking:,} times between {times.span().replace(' to ', ' and ')}")
-    whole: dict[str, Any] = {
-        "inputs": list(dict.fromkeys(one for config in configs.values() for one in config["inputs"])),
-        "part": None,
-        "weighting": total.recipe.weighting,
-    }
-    whole["period"] = (
-        f"{times.stamp(0)}/{times.stamp(-1)}"
-        if len({str(one.get("period")) for one in configs.values()}) > 1
-        else first.get("period")
-    )
-    for key in ("part", "set", "set_span", "set_inputs", "fingerprint"):
-        total.attrs.pop(key, None)
-    return total, Config.parse(first | whole | flags, str(paths[0]))
-
-
-def _load(path: Path, plain: bool) -> Part:
-    with open_stored(path, "part") as stored:
-        part = read_part(stored)
-    if plain:
-        part.recipe = replace(part.recipe, weighting="records")
-    return part
-
-
-def parts_beside(output: Path) -> list[Path]:
-    """The files that `part_path` names."""
-    found = sorted(output.parent.glob(f"{glob.escape(output.stem)}.part-*-of-*{output.suffix}"))
-    if not found:
+    total, areas, first = None, None, sets[0][0]
+    for paths in sets:
+        set_counts = 0
+        for path in paths:
+            with open_stored(path, "part") as stored:
+                part = read_part(stored)
+            if config.zone_series and areas is None:
+                areas = zone_areas_of(config, part.grid, ~part.land)
+            part = with_zone_names(part, areas)
+            part.recipe = replace(part.recipe, weighting="records") if plain else part.recipe
+            set_counts = set_counts + month_counts(Timeline(part.sums.seconds, part.calendar))
+            total = part if total is None else _absorbed(total, part, first, path)
+        assert total
+        times = Timeline(total.sums.seconds, total.calendar)
+        if total.recipe.long_term == "weights" and len(sets) > 1 and not has_every_month(set_counts, times):
+            raise HubwindError(
+                f"The parts for {headers[paths[0]]['set_span']} cover less than a year, and their long-term weights "
+                "were fitted to those months alone. They cannot be merged with another period.",
+                "Make all the parts again for the whole period, or add only whole years, or use long_term = ratio.",
+            )
+    assert total
+    if len(sets) > 1 and (lacking := times.gaps()[1].sum()):
+        warn(total.attrs, f"The parts together lack {lacking:,} times between {times.stamp(0)} and {times.stamp(-1)}.")
+    if areas is not None and total.recipe.zone_mark != areas.mark:
         raise HubwindError(
-            f"no parts were given, and none lie beside {output}", "name them, or make them with hubwind map --part I/N"
+            "The zones, or the limits on them, are not those that the parts were made with.",
+            "Restore the earlier zones and limits, or make the parts again.",
         )
-    return found
+    total.attrs = {key: value for key, value in total.attrs.items() if key not in PART_ATTRS}
+    return total
+
+
+def _absorbed(total: Part, part: Part, first: Path, path: Path) -> Part:
+    if differences := total.recipe.differences(part.recipe):
+        raise HubwindError(
+            f"{first} and {path} were made with different settings ({listed(differences, 3)}).",
+            "Make all the parts with one config. Only the inputs and the period may differ.",
+        )
+    total.absorb(part, str(first), str(path))
+    return total
+
+
+def _as_one_run(config: Config, part: Part, times: Timeline, records: dict[Path, Provenance]) -> Config:
+    """The config that would make the merged map in one run."""
+    inputs = dict.fromkeys(Path(one) for record in records.values() for one in record.options["inputs"])
+    one_period = len({record.options.get("period") for record in records.values()}) == 1
+    period = config.period if one_period else f"{times.stamp(0)}/{times.stamp(-1)}"
+    return replace(config, inputs=list(inputs), period=period, weighting=part.recipe.weighting)
+
+
+def _merged_record(own: Provenance, records: list[Provenance]) -> Provenance:
+    inputs = sorted({one for record in records for one in record.files.get("inputs", [])})
+    kept = {name: prints for name, prints in records[0].files.items() if name in ("turbine", "scale", "calibration")}
+    return replace(own, files=own.files | kept | {"inputs": inputs})

@@ -8,18 +8,35 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.grids import Grid
 from hubwind.files.atomic import check_writable, write_text
+from hubwind.files.provenance import Provenance
 from hubwind.files.stored import open_stored
-from hubwind.jobs.config import Config, FigureSettings
-from hubwind.jobs.fingerprint import ZONE_KEYS
+from hubwind.files.suffixes import check_suffix
+from hubwind.jobs.config import Config
+from hubwind.jobs.inputs import record_of
+from hubwind.options.declare import options_of
+from hubwind.options.product_options import FigureOptions, ZoneFiles, ZoneOptions
+
+_ZONE_KEYS = [*options_of(ZoneFiles), *options_of(ZoneOptions)]
+_OVERLAY_KEYS = ["zones", "zone_name", "depth", "depth_positive", "fixed_depth"]
 
 
-def _is_current(output: Path, *sources: Path | None) -> bool:
-    return output.exists() and all(
-        path.exists() and path.stat().st_mtime_ns <= output.stat().st_mtime_ns for path in sources if path
-    )
+def _record(config: Config, names: list[str], *maps: Path | None, **arguments: Any) -> Provenance:
+    """The provenance of a product: the map, the options `names` with their files, and the command's own arguments."""
+    sources = [path for path in (config.needed_output(), *maps) if path and path.exists()]
+    return record_of(config, ["sites", *names], {"map": sources}, **arguments)
+
+
+def _is_current(config: Config, record: Provenance, output: Path, say: Logger) -> bool:
+    if current := config.update and record.is_marked_in(output):
+        say(f"{output} is up to date")
+    return current
+
+
+def _write_page(output: Path, page: str, record: Provenance) -> None:
+    write_text(output, f"{page}\n<!-- {record.mark()} -->\n")
 
 
 def _overlays(config: Config, climate: Any, stack: contextlib.ExitStack) -> Any:
@@ -39,10 +56,13 @@ def _overlays(config: Config, climate: Any, stack: contextlib.ExitStack) -> Any:
 
 def _sites(config: Config, climate: Any) -> dict[str, Any]:
     """The config's; with none, those that the map was made with."""
-    return config.sites or tomllib.loads(climate.attrs.get("config", "")).get("sites", {})
+    return dict(config.sites) or tomllib.loads(climate.attrs.get("config", "")).get("sites", {})
 
 
-def draw(config: Config, figure: FigureSettings, say: Say) -> None:
+def draw(config: Config, figure: FigureOptions, say: Logger) -> None:
+    record = _record(config, _OVERLAY_KEYS, figure.minus, figure=vars(figure))
+    if _is_current(config, record, figure.output, say):
+        return
     # Matplotlib and cartopy take a second to import, which a figure that is up to date need not wait for.
     from hubwind.plot.figures import check_format, save_figure
     from hubwind.plot.maps import plot_map
@@ -55,61 +75,59 @@ def draw(config: Config, figure: FigureSettings, say: Say) -> None:
         climate = stack.enter_context(open_stored(source, "map", *(["comparison"] if figure.kind == "map" else [])))
         if figure.kind == "map":
             minus = stack.enter_context(open_stored(figure.minus, "map")) if figure.minus else None
-            options = figure.model_dump(exclude={"output", "kind", "minus", "at"})
-            sites = config.sites | ({"": figure.at} if figure.at else {})
+            options = {name: one for name, one in vars(figure).items() if name not in ("output", "kind", "minus", "at")}
+            sites = dict(config.sites) | ({"": figure.at} if figure.at else {})
             drawn = plot_map(climate, minus=minus, sites=sites, overlays=_overlays(config, climate, stack), **options)
         elif figure.at:
             drawn = plot_point(climate, figure.at, figure.kind, figure.height, size=figure.size, title=figure.title)
         else:
             raise HubwindError(f"a figure of the kind {figure.kind} is for one point", "add --at LAT,LON")
-        save_figure(drawn, figure.output)
+        save_figure(drawn, figure.output, record.mark())
     say(f"wrote {figure.output}")
 
 
-def draw_all(config: Config, origin: Path, say: Say) -> None:
-    """The config's figures; with none, the mean speed beside the map."""
-    source = config.needed_output()
-    for figure in config.figure or [FigureSettings(output=source.with_suffix(".png"))]:
-        if config.update and _is_current(figure.output, source, origin, figure.minus, *config.zone_files()):
-            say(f"{figure.output} is up to date")
-        else:
-            draw(config, figure, say)
+def draw_all(config: Config, say: Logger) -> None:
+    """Draw the config's figures, or the mean speed beside the map if it lists none."""
+    figures = [FigureOptions(**table.given()) for table in config.figure]
+    for figure in figures or [FigureOptions(output=config.needed_output().with_suffix(".png"))]:
+        draw(config, figure, say)
 
 
-def write_report(config: Config, origin: Path | None, title: str | None, height: float | None, say: Say) -> None:
+def write_report(config: Config, title: str | None, height: float | None, say: Logger) -> None:
     source = config.needed_output()
-    output = config.report or source.with_suffix(".html")
-    if config.update and _is_current(output, source, origin, *config.zone_files()):
-        say(f"{output} is up to date")
+    output, zoned = config.report or source.with_suffix(".html"), bool(config.given & set(_ZONE_KEYS))
+    check_suffix(output, ".html")
+    record = _record(config, _ZONE_KEYS, kind="report", title=title, height=height, zoned=zoned)
+    if _is_current(config, record, output, say):
         return
     from hubwind.jobs.zone_outputs import table_of
     from hubwind.plot.report.report_page import report_html
 
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate, contextlib.ExitStack() as stack:
-        zoned = config.zone_files() or config.model_fields_set & set(ZONE_KEYS)
         zones = table_of(config, climate) if zoned else None
         overlays = _overlays(config, climate, stack)
-        write_text(output, report_html(climate, _sites(config, climate), title, height, zones, overlays))
+        _write_page(output, report_html(climate, _sites(config, climate), title, height, zones, overlays), record)
     say(f"wrote {output}")
 
 
-def write_atlas(config: Config, origin: Path | None, title: str | None, say: Say) -> None:
+def write_atlas(config: Config, title: str | None, say: Logger) -> None:
     source = config.needed_output()
     output = config.atlas or source.with_name(f"{source.stem}-atlas.html")
-    if config.update and _is_current(output, source, origin, config.zones):
-        say(f"{output} is up to date")
+    check_suffix(output, ".html")
+    record = _record(config, ["zones", "zone_name"], kind="atlas", title=title)
+    if _is_current(config, record, output, say):
         return
     from hubwind.jobs.zone_outputs import outlines_of
     from hubwind.plot.atlas.atlas_page import atlas_html
 
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate:
-        write_text(output, atlas_html(climate, _sites(config, climate), outlines_of(config) or [], title))
+        _write_page(output, atlas_html(climate, _sites(config, climate), outlines_of(config) or [], title), record)
     say(f"wrote {output}")
 
 
-def export(source: Path, output: Path, options: dict[str, Any], say: Say) -> None:
+def export(source: Path, output: Path, options: dict[str, Any], say: Logger) -> None:
     from hubwind.write.export import export_map
 
     check_writable(output, [source])

@@ -1,7 +1,6 @@
 """The hub-height series itself: spooled from the pass, or read again after a cluster's or a resumed one."""
 
 import contextlib
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.chunks import BLOCK_VALUES
-from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import cell_at, point_of
 from hubwind.domain.seasons import month_weights
@@ -21,6 +20,7 @@ from hubwind.domain.surface import on_grid
 from hubwind.domain.variables import times_of
 from hubwind.engine.dask_private import current_scheduler
 from hubwind.engine.schedule import Pass
+from hubwind.files.claims import draft_of, remove
 from hubwind.jobs.config import Config
 from hubwind.mapping.accumulate import MapAdder
 from hubwind.mapping.spool import Spool
@@ -44,8 +44,6 @@ def check_series(config: Config, surface: xr.Dataset) -> None:
         raise HubwindError("series_corrected needs a long-term correction", "give a --reference, or take it out")
     for path in config.series:
         check_series_format(path)
-        if path == config.output:
-            raise HubwindError(f"{path} is both the map and the series", "give the series another name")
         if _is_table(path):
             _cells(config, surface)
 
@@ -122,10 +120,12 @@ def spooling(config: Config, work: Pass, surface: xr.Dataset) -> Iterator[None]:
         cells = np.unique(_site_numbers(config, surface))
     names = sorted(set(member.profile.directions)) if set(member.profile.directions) <= set(surface) else []
     work.fields |= {name: on_grid(surface[name], surface, grid) for name in names if name not in work.fields}
-    with tempfile.TemporaryDirectory(prefix=".", suffix=".part", dir=config.series[0].parent) as folder:
-        spool = Spool(Path(folder, "records"), work.times, len(member.recipe.heights), names, cells)
-        work.adder = replace(work.adder, spool=spool)
+    scratch = draft_of(config.series[0].resolve())
+    try:
+        work.adder = replace(work.adder, spool=Spool(scratch, work.times, len(member.recipe.heights), names, cells))
         yield
+    finally:
+        remove(scratch)
 
 
 def _is_table(path: Path) -> bool:
@@ -166,6 +166,8 @@ def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dat
     wind = extrapolate(surface, member.recipe.heights, **vars(member.recipe.profile))
     attrs = {key: wind.attrs.pop(key) for key in ("synthetic", "warnings", "method") if key in wind.attrs}
     factor, attrs["comment"] = _factor(config, climate)
+    if factor is not None:  # The pass may have a height that served only to match a raster, and that is dropped later.
+        factor = factor.isel(height=climate.indexes["height"].get_indexer(wind["height"].values))
     series = xr.Dataset({"wind_speed": _read_again(work, surface, wind, member.recipe)}, attrs=attrs)
     if (direction := _directions(surface, member.profile)) is not None:
         series["wind_direction"] = direction
@@ -186,8 +188,7 @@ def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dat
     return series.drop_vars("factor").assign_attrs(config=config.to_toml(), inputs=surface.attrs["inputs"])
 
 
-def write_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset, say: Say) -> None:
+def write_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dataset) -> None:
     for path in config.series:
         series = _hub_series(config, work, surface, climate, _is_table(path)).sel(height=sorted(set(config.height)))
         (write_site_series if _is_table(path) else write_gridded_series)(series, path)
-        say(f"wrote {path}")

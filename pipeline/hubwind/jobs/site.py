@@ -9,7 +9,7 @@ import tomli_w
 import xarray as xr
 
 from hubwind.domain.captions import SYNTHETIC, is_synthetic
-from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.notes import notes_of
 from hubwind.domain.timeline import Timeline
 from hubwind.files.atomic import check_writable, write_text
@@ -55,7 +55,7 @@ def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
     return lines + [f"{label}: {text}" for label, remarks in result.remarks.items() for text in remarks]
 
 
-def run_site(origin: Path | None, flags: dict[str, Any], say: Say) -> list[str]:
+def run_site(origin: Path | None, flags: dict[str, Any], say: Logger) -> list[str]:
     """Writes tables, figures and fitted configs into the output folder, and gives the summary."""
     config = SiteConfig.load(origin, flags)
     folder = config.output or Path("site-results").absolute()

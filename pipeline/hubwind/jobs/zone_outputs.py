@@ -1,7 +1,6 @@
 """A config's zones: their table, their series from the pass, their windIO files, and their outlines for figures."""
 
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.captions import is_synthetic, marked
-from hubwind.domain.errors import HubwindError, Say
+from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import variable_of
 from hubwind.domain.timeline import Timeline
@@ -18,12 +17,12 @@ from hubwind.engine.parts import Part
 from hubwind.files.atomic import check_writable
 from hubwind.files.stored import open_stored
 from hubwind.jobs.config import Config
+from hubwind.options.product_options import ZoneOptions
 from hubwind.read.gis.polygons import read_zones
 from hubwind.statistics.zone_series import zone_outputs
 from hubwind.write.csv_files import write_csv
 from hubwind.write.windio import write_resource
-from hubwind.zones.capacity_series import matched_series
-from hubwind.zones.options import ZoneOptions
+from hubwind.zones.capacity_series import adjusted, without_gaps
 from hubwind.zones.summary import Zoning, mapped_cells, zone_table
 
 _SHOWN = ("zone", "height", "area_km2", "wind_speed", "capacity_factor", "capacity_gw", "gross_twh", "net_twh")
@@ -35,7 +34,7 @@ def outlines_of(config: Config) -> list[Zone] | None:
 
 
 def zoning_of(config: Config, grid: Grid, mapped: np.ndarray) -> Zoning:
-    options = ZoneOptions(**{field.name: getattr(config, field.name) for field in fields(ZoneOptions)})
+    options = ZoneOptions(**config.values_for(ZoneOptions))
     return Zoning.of(grid, mapped, outlines_of(config), config.depth, config.exclude, options)
 
 
@@ -43,7 +42,7 @@ def table_of(config: Config, climate: xr.Dataset) -> pd.DataFrame:
     return zone_table(climate, zoning_of(config, Grid.of(climate), mapped_cells(climate)))
 
 
-def run_zones(config: Config, windio: Path | None, say: Say) -> str:
+def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
     """Gives the main columns, as text."""
     source = config.needed_output()
     output = config.zone_table or source.with_name(f"{source.stem}-zones.csv")
@@ -69,7 +68,7 @@ def run_zones(config: Config, windio: Path | None, say: Say) -> str:
     return f"{heading}\n{text}"
 
 
-def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Say) -> None:
+def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Logger) -> None:
     """A file's name starts with the zone's number, since names may differ only in what a file's cannot hold."""
     grid, pieces, count = Grid.of(climate), zoning.pieces, 0
     for height in climate["height"].values:
@@ -88,16 +87,24 @@ def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Say
     say(f"wrote {count:,} windIO files in {folder}")
 
 
-def write_zone_series(config: Config, part: Part, climate: xr.Dataset, say: Say) -> None:
-    table, outputs = table_of(config, climate).set_index("zone"), zone_outputs(part.sums)
-    if len(names := table.index.unique()) != outputs.shape[1]:
-        raise HubwindError(f"{config.zones} has changed since the parts were made", "put it back, or make them again")
-    column = "net_capacity_factor" if part.recipe.net else "capacity_factor"
+def write_zone_series(config: Config, part: Part, climate: xr.Dataset) -> None:
+    table, recipe = table_of(config, climate).set_index("zone"), part.recipe
+    outputs, column = zone_outputs(part.sums, recipe), "net_capacity_factor" if recipe.net else "capacity_factor"
     times = pd.Index(Timeline(part.sums.seconds, part.calendar).values())
-    # A column that said "synthetic" would be taken for a zone.
-    index = "snapshot (synthetic)" if is_synthetic(climate) else "snapshot"
-    for height, path in config.zone_series_paths().items():
-        series = pd.DataFrame(outputs[:, :, part.recipe.heights.index(height)], times, names)
-        matched = matched_series(series, table.loc[table["height"] == height, column])
-        write_csv(matched.clip(0, 1).reset_index(names=index, allow_duplicates=True), path)
-        say(f"wrote {path}: each zone's {'net' if part.recipe.net else 'gross'} capacity factor at {height:g} m")
+
+    def write(series: pd.DataFrame, path: Path, *labels: str) -> None:
+        # The labels go in the heading of the times, because PyPSA would take any other column for a zone.
+        labels += ("synthetic",) if is_synthetic(climate) else ()
+        index = f"snapshot ({'; '.join(labels)})" if labels else "snapshot"
+        write_csv(series.clip(0, 1).reset_index(names=index, allow_duplicates=True), path)
+
+    for height, (path, unadjusted_path) in config.zone_series_paths().items():
+        means = table.loc[table["height"] == height, column]
+        series = without_gaps(
+            pd.DataFrame(outputs[:, :, recipe.heights.index(height)], times, recipe.zone_names), means
+        )
+        write(series, unadjusted_path, "unadjusted")
+        if (reshaped := adjusted(series, means)) is None:
+            write(series, path)
+        else:
+            write(reshaped, path, "adjusted to the mean in the zone table")

@@ -1,21 +1,23 @@
 """The work of the pass on one block: fields, through each map's profile, into its statistics' sums."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hubwind.domain.notes import tally
-from hubwind.domain.sums import Layout, Sums
+from hubwind.domain.sums import Array, Layout, Sums, named
 from hubwind.domain.surface import MOSTLY, screened
 from hubwind.domain.timeline import Timeline
 from hubwind.mapping.spool import Spool
 from hubwind.profile.layer import Fields
 from hubwind.profile.prepare import Profile
+from hubwind.statistics.coverage import CoverageSums
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.records import Records
 from hubwind.statistics.registry import layout_of, statistics_of
+from hubwind.statistics.statistic import Statistic
 from hubwind_kernels.arrays.screen import settle
 from hubwind_kernels.sums.transfer import transfer
 
@@ -35,22 +37,28 @@ class Member:
     zone_areas: Any = None
 
     def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> Records:
-        flat = SimpleNamespace(**sums.with_flat_cells())
-        records = self._records(fields, times, cells, sums, flat)
-        for statistic in statistics_of(self.recipe):
-            statistic.add(records, flat)
+        flat = sums.with_flat_cells()
+        records = self._records(fields, times, cells, sums, named(CoverageSums, flat))
+        for statistic, kind in self._adding:
+            statistic.add(records, named(kind, flat))
         return records
 
+    @cached_property
+    def _adding(self) -> list[tuple[Statistic[Any], Any]]:
+        """Each statistic that has sums, and the named tuple that holds them."""
+        return [(one, type(one.sums())) for one in statistics_of(self.recipe) if one.sums()]
+
     def _records(
-        self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums, flat: SimpleNamespace
+        self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums, coverage: CoverageSums[Array]
     ) -> Records:
         shape, rows = (len(times), len(cells)), sums.rows_of(times)
         surface = {name: _filled(fields[name], shape) for name in self.profile.reads}
         layer = self.profile.layer(surface)
         hub = self.profile.winds(layer).reshape(-1, *shape)
         valid, valid_cells = np.empty(shape, hub.dtype), np.zeros(len(times), np.int64)
-        settle(hub, self.profile.inputs(layer).reshape(shape), valid, flat.unsolved[0], valid_cells)
-        flat.valid_cells[rows["time"], 0] += valid_cells
+        settle(hub, self.profile.inputs(layer).reshape(shape), valid, coverage.unsolved[0], valid_cells)
+        coverage.valid_cells[rows["time"], 0] += valid_cells
+        unadjusted = hub
         hub, uncalibrated = self._adjusted(hub, valid, fields)
         season = self.seasons[times.months % 12]
         in_month = valid * fields["long_term_weight"] if "long_term_weight" in fields else valid
@@ -64,6 +72,7 @@ class Member:
             layer=layer,
             hub=hub,
             uncalibrated=uncalibrated,
+            unadjusted=unadjusted,
             valid=valid,
             season=season,
             weight_in_month=in_month,

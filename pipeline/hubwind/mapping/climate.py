@@ -1,4 +1,4 @@
-"""From a surface dataset to its wind climate."""
+"""The Python functions that make a map, and that match one to another atlas."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,15 +6,19 @@ from typing import Any
 import xarray as xr
 
 from hubwind.correct.calibration import CalibrationLike
-from hubwind.correct.reference import Reference
-from hubwind.domain.errors import HubwindError
+from hubwind.correct.long_term import REPLACEABLE
+from hubwind.correct.match import match_in_place
 from hubwind.domain.grids import Grid
+from hubwind.domain.ordering import in_order
 from hubwind.domain.surface import as_record
 from hubwind.domain.turbine import Turbine
-from hubwind.mapping.finish import finish
-from hubwind.mapping.plan import Scale, plan_pass, recipe_of
-from hubwind.profile.auto import advise
+from hubwind.files.stored import with_warning_topics
+from hubwind.mapping.finish import Target, finish
+from hubwind.mapping.plan import plan
+from hubwind.mapping.request import Scale, request_from_keywords
+from hubwind.mapping.run import run
 from hubwind.profile.profile_options import DEFAULT_METHOD
+from hubwind.read.gis.rasters import RasterLike
 
 
 def wind_climate(
@@ -31,24 +35,29 @@ def wind_climate(
     calibration: CalibrationLike | None = None,
     **options: Any,
 ) -> xr.Dataset:
-    """The statistics of the hub-height wind in each cell, from one pass over `surface`.
+    """Compute the statistics of the hub-height wind in each cell, in one pass over `surface`."""
+    keywords = {
+        "height": height,
+        "method": None if method is DEFAULT_METHOD else method,
+        "roughness": roughness,
+        "statistics": statistics,
+        "turbine": turbine,
+        "scale": scale,
+        "reference": reference,
+        "reference_period": reference_period,
+        "calibration": calibration,
+    }
+    surface = as_record(surface)
+    planned = plan(surface, request_from_keywords(surface, keywords | options))
+    climate = finish(run(planned)[0], planned.finishing)
+    return climate if reference is None else climate.assign_attrs({REPLACEABLE: 1})
 
-    It runs now, on Dask's current scheduler. `statistics`, `scale` and `options` are as in the config, and
-    `turbine` comes from `read_turbine`. `calibration` comes from `calibrate`, or is its file.
 
-    Long-term methods other than `ratio` pair each record with the
-    reference: for those give `reference` and `long_term` here, then call `correct_long_term`.
-    With `long_term="weights"` give any `reference_period` here too: the result is corrected already.
+def match_mean(climate: xr.Dataset, raster: RasterLike, height: float) -> xr.Dataset:
+    """`climate`, scaled so that each cell's mean at `height` in m is the raster's, such as the Global Wind Atlas's.
+
+    `raster` is a GeoTIFF in any CRS, a NetCDF file or a DataArray. Correct to the long term first.
     """
-    recipe = recipe_of(height, turbine, statistics=statistics, method=str(method), roughness=roughness, **options)
-    if reference_period and recipe.long_term != "weights":
-        raise HubwindError(
-            "only long-term weights take a reference_period here", "give it to correct_long_term as period"
-        )
-    surface, source = as_record(surface), None
-    if reference is not None and recipe.long_term != "ratio":
-        source = Reference(reference, Grid.of(surface), reference_period)
-    work = plan_pass(surface, [recipe], scale, source, calibration)
-    if method is DEFAULT_METHOD:
-        advise(surface, recipe.heights, work.parts[0].attrs)
-    return finish(work.run()[0], source if recipe.long_term == "weights" else None)
+    matched = with_warning_topics(in_order(climate).copy(deep=True))
+    target = Target.of(raster, height, Grid.of(matched))
+    return match_in_place(matched, *target)

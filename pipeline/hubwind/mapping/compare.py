@@ -7,21 +7,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hubwind.correct.reference import Reference
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
-from hubwind.domain.points import Point, cell_at, point_of
-from hubwind.domain.surface import MOSTLY, as_record, land_fraction
+from hubwind.domain.points import point_of
+from hubwind.domain.surface import as_record
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Progress
 from hubwind.mapping.finish import finish
-from hubwind.mapping.plan import Scale, plan_pass, recipe_of
-from hubwind.profile.profile_options import model_options
+from hubwind.mapping.plan import plan
+from hubwind.mapping.request import Request, request_from_keywords
+from hubwind.mapping.run import run
+from hubwind.statistics.pairs import PAIR_VARIABLES
 from hubwind.statistics.point_series import point_speeds
-from hubwind.statistics.recipe import Recipe
 
 VARIABLES = Variables(
     model_spread=Variable("standard deviation of the mean wind speed between models"),
@@ -43,31 +42,21 @@ def compare_models(
     Adds each model's difference from the first, the spread between them, and with `at` their series there.
     """
     surface = as_record(surface)
-    source = None if reference is None else Reference(reference, Grid.of(surface))
-    return compare(surface, models, recipe_of(height, **options), None if at is None else point_of(at), source)
+    request = request_from_keywords(surface, options | {"height": height, "reference": reference})
+    return compare(surface, replace(request, models=models, point=None if at is None else point_of(at)))
 
 
-def compare(
-    surface: xr.Dataset,
-    models: Sequence[str],
-    recipe: Recipe,
-    point: Point | None,
-    reference: Reference | None,
-    scale: Scale = None,
-    progress: Progress | None = None,
-) -> xr.Dataset:
+def compare(surface: xr.Dataset, request: Request, progress: Progress | None = None) -> xr.Dataset:
+    models, point = request.models, request.point
     if len(set(models)) < max(len(models), 2):
         raise HubwindError(
-            "a comparison needs two models or more, each once", "name them, as in --model ohsawa --model tall"
+            "A comparison needs two models or more, each once.", "Name them, such as --model ohsawa --model tall."
         )
-    if point:
-        grid = Grid.of(surface)
-        surface = surface.assign(land=(grid.dims, land_fraction(surface, grid)))
-        cell = cell_at(grid, point, surface["land"].values >= MOSTLY)
-        recipe = replace(recipe, points=(int(np.ravel_multi_index(cell, grid.shape)),))
-    recipes = [replace(recipe, profile=model_options(name, recipe.profile)) for name in models]
-    parts = plan_pass(surface, recipes, scale, reference).run(progress)
-    climates = [finish(part, reference) for part in parts]
+    if request.match_mean is not None:
+        raise HubwindError("Matching each model to one atlas would hide their differences.", "Leave out match_mean.")
+    planned = plan(surface, request)
+    parts = run(planned, progress=progress)
+    climates = [finish(part, planned.finishing).drop_vars(PAIR_VARIABLES, errors="ignore") for part in parts]
     shared = [
         name
         for name, one in climates[0].data_vars.items()

@@ -1,118 +1,121 @@
-"""A surface dataset and recipes to a pass that is ready to run."""
+"""From a surface dataset and a request to a pass that is ready to run."""
 
-import hashlib
 import os
-from collections.abc import Sequence
-from dataclasses import fields as dataclass_fields
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.correct.calibration import Calibration, CalibrationLike
+from hubwind.correct.calibration import Calibration
 from hubwind.correct.raking import long_term_weights
 from hubwind.correct.reference import Reference
 from hubwind.correct.scale import check_scale, describe_scale
-from hubwind.domain.errors import HubwindError, check_choice
+from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
+from hubwind.domain.notes import Note, warn
+from hubwind.domain.points import cell_at
 from hubwind.domain.seasons import month_counts, month_weights
-from hubwind.domain.surface import MOSTLY, as_record, field_of, land_fraction, on_grid
+from hubwind.domain.sums import Sums
+from hubwind.domain.surface import MOSTLY, field_of, land_fraction, on_grid
 from hubwind.domain.timeline import Timeline
-from hubwind.domain.turbine import Turbine
 from hubwind.engine import scratch
 from hubwind.engine.parts import Part
 from hubwind.engine.schedule import Pass
 from hubwind.mapping.accumulate import MapAdder, Member
-from hubwind.profile.auto import resolved
+from hubwind.mapping.finish import Finishing
+from hubwind.mapping.request import Request, Scale
+from hubwind.profile.auto import advise, resolved
 from hubwind.profile.prepare import prepare
-from hubwind.profile.profile_options import ProfileOptions, checked_heights
-from hubwind.read.gis.rasters import RasterLike, raster_on
-from hubwind.statistics.recipe import MapOptions, Recipe
+from hubwind.profile.profile_options import model_options
+from hubwind.read.gis.rasters import raster_on
+from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import layout_of, named_statistics
 
 Fields = dict[str, xr.DataArray]
-Scale = float | RasterLike | None
 _CARRIED = ("inputs", "warnings", "synthetic")
 
 
-def recipe_of(height: float | Sequence[float], turbine: Turbine | None = None, **options: Any) -> Recipe:
-    """`options` are `MapOptions` and `ProfileOptions`."""
-    if turbine is not None and not isinstance(turbine, Turbine):
-        raise HubwindError(f"{turbine!r} is not a power curve yet", "give turbine=hubwind.read_turbine(name)")
-    own = {field.name: options.pop(field.name) for field in dataclass_fields(MapOptions) if field.name in options}
-    names = own.get("statistics", ())
-    own["statistics"] = (names,) if isinstance(names, str) else tuple(names)
-    for name in own["statistics"]:
-        check_choice("statistic", name, (*named_statistics(), "all"))
-    return Recipe(heights=checked_heights(height), profile=ProfileOptions.of(**options), turbine=turbine, **own)
+class Plan(NamedTuple):
+    work: Pass
+    finishing: Finishing
 
 
-def plan_pass(
-    surface: xr.Dataset,
-    recipes: Sequence[Recipe],
-    scale: Scale = None,
-    reference: Reference | None = None,
-    calibration: CalibrationLike | None = None,
-    zone_areas: Any = None,
-) -> Pass:
-    """Each recipe gives a map, from one read of the inputs. `zone_areas` is a sparse (zone, cell), for their series."""
-    surface = as_record(surface)
+class _Shared(NamedTuple):
+    """What all the maps of one pass have in common."""
+
+    recipe: Recipe
+    fields: Fields
+    attrs: dict[str, Any]
+    calibration: Calibration | None
+
+
+def plan(surface: xr.Dataset, request: Request) -> Plan:
+    """Check a request against its inputs, and prepare the pass. Each model gives a map, from one read of the inputs."""
     grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
-    transfers = None if calibration is None else Calibration(calibration)
-    long_term, changes = _long_term_fields(recipes[0], reference, times)
-    scaling, changes["scale"] = _scale_fields(scale, grid)
-    if zone_areas is not None:
-        mark = hashlib.sha256(zone_areas.indices.astype(np.int64).tobytes() + zone_areas.data.round(1).tobytes())
-        changes |= {"zones": zone_areas.shape[0], "zone_mark": mark.hexdigest()[:12]}
-    planned = [
-        _member(surface, replace(recipe, **changes), times, long_term | scaling, transfers) for recipe in recipes
-    ]
-    fraction = land_fraction(surface, grid)
+    recipe, finishing, fraction = request.recipe(), Finishing.of(request, grid, times), land_fraction(surface, grid)
     land = fraction >= MOSTLY
-    if scaling:
-        check_scale(scaling["speed_scale"].values, land)
+    shared = _shared(surface, request, recipe, finishing.reference, land)
+    profiles = [model_options(name, recipe.profile) for name in request.models] or [recipe.profile]
     arrays: Fields = {}
-    parts = []
-    for member, fields, attrs in planned:
+    members, parts = [], []
+    for profile in profiles:
+        member, fields, attrs = _member(surface, replace(shared.recipe, profile=profile), times, shared)
+        if "method" not in request.options.given and not request.models:
+            advise(surface, recipe.heights, attrs)
         arrays |= {name: on_grid(field, surface, grid) for name, field in fields.items() if name not in arrays}
-        layout = layout_of(member.recipe)
-        large = layout.bytes_per_cell() * land.size > scratch.LARGE_MAP_BYTES
-        sums = layout.zeros(times[:0], grid.shape, scratch.zeros if large else np.zeros)
-        parts.append(Part(member.recipe, grid, land, times.calendar, sums, attrs))
+        members.append(replace(member, zone_areas=request.zone_areas and request.zone_areas.matrix))
+        parts.append(Part(member.recipe, grid, land, times.calendar, _empty_sums(member.recipe, times, grid), attrs))
     arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
     arrays["land"] = xr.DataArray(fraction, dims=grid.dims)
-    return Pass(MapAdder([replace(member, zone_areas=zone_areas) for member, _, _ in planned]), arrays, parts, times)
+    return Plan(Pass(MapAdder(members), arrays, parts, times), finishing)
 
 
-def _long_term_fields(recipe: Recipe, reference: Reference | None, times: Timeline) -> tuple[Fields, dict[str, Any]]:
-    """What the pass needs of the reference, and what the recipe records of it."""
-    if recipe.long_term == "ratio":
-        return {}, {}
-    if reference is None:
-        raise HubwindError(f"long-term correction by {recipe.long_term} needs a reference", "give one")
-    if recipe.long_term != "weights":
-        return reference.paired(times, recipe.long_term), {}
-    weights = long_term_weights(reference, times, recipe.weighting)
-    return {"long_term_weight": weights}, {"weighted_to": reference.long_term.span()}
+def _empty_sums(recipe: Recipe, times: Timeline, grid: Grid) -> Sums:
+    layout = layout_of(recipe)
+    large = layout.bytes_per_cell() * np.prod(grid.shape) > scratch.LARGE_MAP_BYTES
+    return layout.zeros(times[:0], grid.shape, scratch.zeros if large else np.zeros)
 
 
-def _scale_fields(scale: Scale, grid: Grid) -> tuple[Fields, str]:
-    """The user's factor in each cell, and in words."""
-    if scale is None:
-        return {}, ""
+def _shared(
+    surface: xr.Dataset, request: Request, recipe: Recipe, reference: Reference | None, land: np.ndarray
+) -> _Shared:
+    grid, times = Grid.of(surface), Timeline.of(surface["time"].values)
+    attrs = {key: surface.attrs[key] for key in _CARRIED if key in surface.attrs}
+    attrs["provenance"] = request.provenance.to_json()
+    fields: Fields = {}
+    if reference and recipe.long_term == "weights":
+        fields["long_term_weight"], attrs["reference_mean"] = long_term_weights(reference, times, recipe.weighting)
+        recipe = replace(recipe, weighted_to=reference.long_term.span())
+    elif reference and recipe.long_term != "ratio":
+        fields |= reference.paired(times, recipe.long_term)
+    if request.scale is not None:
+        factors, words = scale_on(request.scale, grid, partial(warn, attrs))
+        check_scale(factors, land)
+        fields["speed_scale"], recipe = xr.DataArray(factors, dims=grid.dims), replace(recipe, scale=words)
+    if areas := request.zone_areas:
+        recipe = replace(recipe, zones=len(areas.names), zone_names=areas.names, zone_mark=areas.mark)
+    if request.point:
+        recipe = replace(recipe, points=(int(np.ravel_multi_index(cell_at(grid, request.point, land), grid.shape)),))
+    if recipe.turbine:
+        recipe.turbine.check_hub_heights(request.options.height, partial(warn, attrs))
+    return _Shared(recipe, fields, attrs, None if request.calibration is None else Calibration(request.calibration))
+
+
+def scale_on(scale: Scale, grid: Grid, note: Note = lambda text: None) -> tuple[np.ndarray, str]:
+    """The user's factor in each cell, and a description that changes with it."""
     if isinstance(scale, xr.DataArray | str | os.PathLike):
-        values = raster_on(scale, grid, "scale")
-        words = describe_scale(values) if not np.isnan(values).all() else ""
-    else:
-        values, words = np.full(grid.shape, float(scale)), f"{scale:g}"
-    return {"speed_scale": xr.DataArray(values, dims=grid.dims)}, words
+        values = raster_on(scale, grid, "scale", note)
+        return values, describe_scale(values) if not np.isnan(values).all() else ""
+    return np.full(grid.shape, scale, float), "" if scale is None else f"{scale:g}"
 
 
 def _member(
-    surface: xr.Dataset, recipe: Recipe, times: Timeline, shared: Fields, calibration: Calibration | None
+    surface: xr.Dataset, recipe: Recipe, times: Timeline, shared: _Shared
 ) -> tuple[Member, Fields, dict[str, Any]]:
-    attrs = {key: surface.attrs[key] for key in _CARRIED if key in surface.attrs}
+    """One map of the pass, the fields that it reads, and its attributes."""
+    attrs, calibration = dict(shared.attrs), shared.calibration
     averaging, named = surface.attrs.get("averaging", ""), named_statistics()
     names = set(recipe.statistics) - {"all"}
     for name in names:
@@ -127,8 +130,6 @@ def _member(
             f"the wind is given as {averaging} means, which have no distribution, energy or extremes",
             "give hourly to 6-hourly fields, or leave out statistics, turbine, calibration and long_term",
         )
-    if not recipe.turbine and (recipe.net or recipe.zones):
-        raise HubwindError(f"{'losses' if recipe.net else 'zone series'} need a power curve", "give a turbine")
     for name in sorted(names):
         reads = profile.directions if named[name].reads == ("wind_direction",) else named[name].reads
         fields |= {field: field_of(surface, field, f"the statistic {name}") for field in reads}
@@ -137,7 +138,7 @@ def _member(
         fields |= {field: field_of(surface, field, "air density") for field in ("pressure", "air_temperature")}
     if "sea_ice" in surface:
         fields["sea_ice"] = field_of(surface, "sea_ice", "the ice mask")
-    fields |= shared
+    fields |= shared.fields
     if calibration:
         calibration.check(surface, recipe.profile)
         fields |= calibration.fields(Grid.of(surface), recipe.heights, attrs)

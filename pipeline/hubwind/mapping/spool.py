@@ -28,7 +28,7 @@ class Spool:
                     os.posix_fallocate(file.fileno(), 0, size)
         except OSError as error:
             raise HubwindError(
-                f"there is no room for the series in {path.parent.parent}: {error.strerror}",
+                f"there is no room for the series in {path.parent}: {error.strerror}",
                 "free twice its size, or choose a smaller box or period",
             ) from None
 

@@ -1,4 +1,4 @@
-"""Reading parts and checkpoints, of this format and of format 1."""
+"""Reading parts and checkpoints, of this format and of the earlier ones."""
 
 import json
 from collections import Counter
@@ -12,9 +12,11 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.sums import Sums
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.parts import Part, stored_sums
-from hubwind.statistics.pairs import PAIR_SUMS
+from hubwind.mapping.request import ZoneAreas
+from hubwind.statistics.pairs import PairSums
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import layout_of
+from hubwind.statistics.zone_series import ZoneSums
 from hubwind_kernels.sums.histogram import BINS
 
 
@@ -24,15 +26,34 @@ def read_part(stored: xr.Dataset) -> Part:
     if attrs["hubwind_format"] == 1:
         sums = _sums_of_format_1(stored, recipe, Timeline(stored["seconds"].values, calendar), grid)
     else:
-        sums = stored_sums(stored, layout_of(recipe))
+        sums = stored_sums(stored if attrs["hubwind_format"] > 2 else _from_format_2(stored, recipe), layout_of(recipe))
     sums.left_out = Counter(json.loads(attrs.pop("left_out")))
     return Part(recipe, grid, stored["land"].values > 0, calendar, sums, attrs)
 
 
-def read_checkpoint(stored: xr.Dataset, fresh: Part) -> Part | None:
-    """None if this release would not have added up the same. Format 1 goes on without balanced seasons."""
-    saved = read_part(stored)
-    return saved if replace(saved.recipe, weighting=fresh.recipe.weighting) == fresh.recipe else None
+def with_zone_names(part: Part, areas: ZoneAreas | None) -> Part:
+    """Format 2 kept the zones' series in the order of their file. If `areas` are those zones, sort and name them."""
+    if areas and not part.recipe.zone_names and part.recipe.zone_mark == areas.mark_of_format_2:
+        order = [areas.file_order.index(name) for name in areas.names]
+        part.sums.arrays |= {name: part.sums.arrays[name][:, order] for name in ZoneSums._fields}
+        part.recipe = replace(part.recipe, zone_names=areas.names, zone_mark=areas.mark)
+    return part
+
+
+def _scale_of(recipe: Recipe) -> float:
+    """The user's factor. It is missing if it was a grid, which no part stores."""
+    return np.nan if recipe.scale.startswith("a grid") else float(recipe.scale or 1)
+
+
+def _from_format_2(stored: xr.Dataset, recipe: Recipe) -> xr.Dataset:
+    """Format 2 applied the named losses during the pass, and kept no sum of the unscaled hub wind."""
+    changed = {name: stored[name] / recipe.kept_share for name in ("net_output", "zone_output") if name in stored}
+    if "speed_10m" in stored:
+        months = Timeline(stored["seconds"].values, stored.attrs["calendar"]).months % 12
+        weights = [stored["season"].values[months == month].mean() for month in stored["months"].values]
+        by_month = stored["uncalibrated" if recipe.calibration else "speed"]
+        changed["profile_speed"] = by_month.dot(xr.DataArray(weights, dims="sum_month")) / _scale_of(recipe)
+    return stored.assign(changed)
 
 
 def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid: Grid) -> Sums:
@@ -57,6 +78,7 @@ def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid:
         "month_count": counts,
         "speed": old["month_sum"][months],
         "valid_cells": old["valid_cells"][:, None],
+        "profile_speed": old["month_sum"].sum(axis=0) / _scale_of(recipe),
         "season": 1,
         "land_fraction": 0,
         "iced": np.nan,
@@ -75,7 +97,7 @@ def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid:
         **rows("surface", "speed_10m", "friction", "roughness", "drag", "moving", "windy"),
         **rows("turbulence", "turbulence"),
         **interleaved("sector_moments", "sector_speed", "sector_cubes"),
-        **interleaved("pairs", *PAIR_SUMS),
+        **interleaved("pairs", *PairSums._fields),
     }
     for name, array in sums.arrays.items():
         array[...] = found[name]

@@ -79,19 +79,21 @@ def check_format(path: Path) -> None:
         )
 
 
-def render(figure: Figure, target: Any, kind: str, dpi: int = 200) -> None:
+def render(figure: Figure, target: Any, kind: str, dpi: int = 200, keywords: str = "") -> None:
+    metadata: Any = {"Keywords": keywords} if keywords else None
     for text in figure.findobj(matplotlib.text.Text):
         text.set_fontfamily(_fonts())
     with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context({"pdf.fonttype": 42}):
         warnings.simplefilter("always")
-        figure.savefig(target, format=kind, dpi=dpi, facecolor="white")
+        figure.savefig(target, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
     if any("Glyph" in str(warning.message) for warning in caught):
         warnings.warn(
             "no installed font has all the figure's characters: install Noto Sans CJK", HubwindWarning, stacklevel=2
         )
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: Path, keywords: str = "") -> None:
+    """`keywords` go into the file's metadata, uncompressed."""
     check_format(path)
     with replacing(path) as draft:
-        render(figure, draft, path.suffix.lower()[1:])
+        render(figure, draft, path.suffix.lower()[1:], keywords=keywords)

@@ -16,6 +16,7 @@ from hubwind.domain.captions import basis, is_synthetic, quantity, units_of
 from hubwind.domain.coastline import LAKE, cell_types
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Box, Grid
+from hubwind.domain.ordering import in_order
 from hubwind.domain.points import at_height, point_of
 from hubwind.plot.basemap import INK, draw_graticule, draw_land, draw_sites
 from hubwind.plot.figures import new_figure
@@ -64,6 +65,7 @@ def plot_map(
     the edges of the bands; `colours` is a Matplotlib colour map; `size` is in inches.
     `overlays` is how `hubwind plot` passes zones and depths, and is private.
     """
+    climate, minus = in_order(climate), None if minus is None else in_order(minus)
     name = shown_variable(variable, by)
     fields, subtitle = panels(climate, name, height, by, select or {}), basis(climate, name)
     level = float(at_height(climate, height)["height"])

@@ -121,10 +121,7 @@ def draw_cells(
     axes: Any, frame: Frame, grid: Grid, field: np.ndarray, flags: Flags, scale: ScalarMappable, size: float
 ) -> None:
     lats, lons = grid.mesh()
-    steps = [
-        np.ptp(axis) / (len(axis) - 1) if grid.regular and len(axis) > 1 else grid.spacing or 0.25
-        for axis in (grid.lat, grid.lon)
-    ]
+    steps = grid.steps
     for cell, (lat, lon, value) in enumerate(zip(lats.flat, wrapped(lons, frame.box.west).flat, field.flat)):
         if not np.isnan(value):
             wide = steps[1] if grid.regular else steps[1] / np.cos(np.radians(lat))

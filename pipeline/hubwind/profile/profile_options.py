@@ -7,21 +7,10 @@ from typing import Any
 import numpy as np
 
 from hubwind.domain.errors import HubwindError, check_choice, check_range
+from hubwind.options.map_options import ProfileKeys
 from hubwind.profile.methods import METHODS, SIMILARITY_METHODS
-from hubwind_kernels.physics.constants import MAX_RICHARDSON, USUAL_CHARNOCK
-from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS, WAVE_AGE
+from hubwind_kernels.physics.roughness import ROUGHNESS_MODELS
 from hubwind_kernels.physics.stability import STABLE_PROFILES
-
-_RANGES = {
-    "roughness_length": (1e-7, 1.0, "m"),
-    "charnock": (1e-4, 0.5, ""),
-    "exponent": (-0.5, 1.0, ""),
-    "max_richardson": (0.0, 0.19, ""),
-    "age_scale": (1e-4, 1e3, ""),
-    "age_exponent": (-1.0, 5.0, ""),
-    "max_sea_ice": (0.0, 1.0, ""),
-    "max_fetch": (1e3, 5e6, "m"),
-}
 
 
 class _Default(str):
@@ -41,24 +30,8 @@ def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True)
-class ProfileOptions:
-    """See docs/config.md. `coefficients` replace the four of `ohsawa`, `ohsawa_lidar` or `tall`."""
-
-    method: str = "ohsawa"
-    roughness: str = "charnock"
-    stable: str = "linear"
-    roughness_length: float = 0.0002
-    charnock: float = USUAL_CHARNOCK
-    exponent: float = 0.14
-    max_richardson: float = MAX_RICHARDSON
-    age_scale: float = WAVE_AGE[0]
-    age_exponent: float = WAVE_AGE[1]
-    max_fetch: float = 300_000.0
-    wave_growth: str = "composite"
-    coefficients: Sequence[float] | None = None
-    humidity: bool = False
-    sea_ice: str = "omit"
-    max_sea_ice: float = 0.15
+class ProfileOptions(ProfileKeys):
+    """The declared options of the profile, with the checks and the titles that need the table of methods."""
 
     @classmethod
     def of(cls, **options: Any) -> "ProfileOptions":
@@ -68,12 +41,7 @@ class ProfileOptions:
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, (*METHODS, "auto"))
-        check_choice("treatment of sea ice", self.sea_ice, ("omit", "neutral"))
-        check_choice("roughness", self.roughness, ROUGHNESS_MODELS)
-        check_choice("stable profile", self.stable, STABLE_PROFILES)
-        check_choice("wave growth", self.wave_growth, ("composite", "stability"))
-        for name, limits in _RANGES.items():
-            check_range(name, getattr(self, name), *limits)
+        super().__post_init__()
         if self.coefficients is not None:
             object.__setattr__(self, "coefficients", tuple(map(float, self.coefficients)))
             self._check_coefficients(self.coefficients)

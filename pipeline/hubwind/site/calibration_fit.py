@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubwind.correct.calibration import CalibrationOptions, made_from, transfer_at
+from hubwind.correct.calibration import made_from, transfer_at
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
@@ -17,6 +17,7 @@ from hubwind.domain.surface import MOSTLY, land_fraction
 from hubwind.domain.timeline import DAY, Timeline
 from hubwind.domain.turbine import Turbine
 from hubwind.domain.variables import HEIGHT_ATTRS
+from hubwind.options.product_options import CalibrationOptions
 from hubwind.profile.auto import resolved
 from hubwind.profile.extrapolate import extrapolate
 from hubwind.profile.profile_options import ProfileOptions

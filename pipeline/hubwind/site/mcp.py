@@ -1,25 +1,23 @@
 """A site's own series, corrected to the long term by the map's methods: as a map of one cell."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubwind.correct.long_term import correct_long_term
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of, silenced, warn
 from hubwind.domain.timeline import HOUR, Timeline
 from hubwind.mapping.climate import wind_climate
+from hubwind.options.map_options import LONG_TERM_CLASSES
 from hubwind.read.formats.paths import find_files
 from hubwind.read.gridded.hints import Hints
 from hubwind.read.gridded.reference_winds import open_reference
 from hubwind.read.tables.columns import Column, find_tables, read_columns
 from hubwind.site.mast_levels import wind_at
 from hubwind.site.site_config import SiteConfig
-from hubwind.statistics.recipe import LONG_TERM_CLASSES
 
 
 def _one_cell(frame: pd.DataFrame, lat: float, lon: float) -> xr.Dataset:
@@ -60,14 +58,15 @@ def long_term_table(record: xr.Dataset, config: SiteConfig, heights: list[float]
             for method in LONG_TERM_CLASSES:
                 try:
                     with silenced():
-                        period = config.reference_period if method == "weights" else None
-                        options: dict[str, Any] = {
-                            "reference": reference,
-                            "reference_period": period,
-                            "long_term": method,
-                        }
-                        climate = wind_climate(surface, 10, "power", exponent=0, **options)
-                        corrected = correct_long_term(climate, reference, period=config.reference_period)
+                        corrected = wind_climate(
+                            surface,
+                            10,
+                            "power",
+                            exponent=0,
+                            reference=reference,
+                            reference_period=config.reference_period,
+                            long_term=method,
+                        )
                 except HubwindError as error:
                     if method == "ratio":
                         raise

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from hubwind.domain.errors import HubwindError, check_choice, check_range
 from hubwind.domain.points import point_of
 from hubwind.domain.timeline import Period
-from hubwind.files.settings import Number, Numbers, PeriodText, Place, Places, Settings, Words
+from hubwind.files.settings import FilePath, FilePaths, Number, Numbers, PeriodText, Settings, Words
 from hubwind.profile.profile_options import ProfileOptions, model_options
 from hubwind.read.tables.columns import SITE_FIELDS, Dialect
 from hubwind.read.tables.stamps import Clock
@@ -17,7 +17,7 @@ from hubwind.site.fits import FORMS
 
 
 class TableSettings(Settings):
-    files: Places = Field(default_factory=list)
+    files: FilePaths = Field(default_factory=list)
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     time: Words = Field(default_factory=list)
@@ -38,7 +38,7 @@ class EstimateSettings(TableSettings):
     name: str
     column: str | None = None
     height: Number | None = None
-    inputs: Places = Field(default_factory=list)
+    inputs: FilePaths = Field(default_factory=list)
     model: str = "ohsawa"
 
     @model_validator(mode="after")
@@ -56,7 +56,7 @@ class ReferenceTableSettings(TableSettings):
 
 
 class SiteConfig(TableSettings):
-    output: Place | None = None
+    output: FilePath | None = None
     name: str = ""
     synthetic: bool = False
     stations: dict[str, str] = Field(default_factory=dict)
@@ -78,7 +78,7 @@ class SiteConfig(TableSettings):
     blocks: Annotated[int, Field(ge=2, le=100)] | list[datetime.datetime | datetime.date] = 5
     filters: Filters = Field(default_factory=Filters)
     estimate: list[EstimateSettings] = Field(default_factory=list)
-    reference: Places = Field(default_factory=list)
+    reference: FilePaths = Field(default_factory=list)
     reference_table: ReferenceTableSettings | None = None
     reference_period: PeriodText | None = None
 

@@ -11,11 +11,11 @@ from hubwind.correct.calibration import (
     SHAPE_PRIORS,
     USUAL_LENGTH,
     USUAL_PRIOR,
-    CalibrationOptions,
     krigings,
     transfer_at,
 )
 from hubwind.domain.turbine import Turbine
+from hubwind.options.product_options import CalibrationOptions
 from hubwind.site.pairing import LEAST_PAIRS
 
 # Weather lasts for days, so a station's sampling error comes from blocks of about a fortnight.

@@ -1,14 +1,14 @@
 """How many records each cell has, and the account of what was left out."""
 
-from typing import Any
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Topic, warn
 from hubwind.domain.seasons import is_annual, month_counts, month_weights
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.timeline import duration
 from hubwind.domain.variables import Variable, Variables, by_calendar_month, label
 from hubwind.statistics.records import Records
@@ -19,12 +19,19 @@ from hubwind_kernels.sums.groups import add_count, add_count_between
 
 _MOST_NOTES = 20
 _NOTED_DRIFT = 1e-3
-# How the warning begins that a long-term reference may withdraw.
-NOT_ANNUAL = "the record ("
 _COUNT = Sum(per_height=False, dtype=np.uint32)
 
 
-class Coverage(Statistic):
+class CoverageSums(NamedTuple, Generic[Each]):
+    month_count: Each
+    valid_cells: Each
+    season: Each
+    unsolved: Each
+    capped: Each
+    freezing: Each
+
+
+class Coverage(Statistic[CoverageSums[Array]]):
     holds_for_means = True
     variables = Variables(
         count=Variable("valid records", "1", 0, dtype=np.int32),
@@ -35,18 +42,18 @@ class Coverage(Statistic):
     def _caps_richardson(self) -> bool:
         return self.recipe.profile.method == "monin_obukhov"
 
-    def sums(self) -> dict[str, Sum]:
+    def sums(self) -> CoverageSums[Sum]:
         """The pass itself adds to `unsolved` and `valid_cells`, as it finds the valid records."""
-        return {
-            "month_count": _COUNT._replace(by="month"),
-            "valid_cells": Sum("time", per_height=False, dtype=np.int64),
-            "season": Sum("time", per_height=False, largest=True),
-            "unsolved": _COUNT,
-            "capped": _COUNT,
-            "freezing": _COUNT,
-        }
+        return CoverageSums(
+            month_count=_COUNT._replace(by="month"),
+            valid_cells=Sum("time", per_height=False, dtype=np.int64),
+            season=Sum("time", per_height=False, largest=True),
+            unsolved=_COUNT,
+            capped=_COUNT,
+            freezing=_COUNT,
+        )
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: CoverageSums[Array]) -> None:
         add_count(records.valid, records.month, sums.month_count)
         sums.season[records.time, 0] = records.season
         number = records.hub.dtype.type
@@ -58,6 +65,7 @@ class Coverage(Statistic):
             add_count_between(sea, number(0), number(FREEZING_SEA), records.valid, sums.freezing)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        sums = totals.of(CoverageSums)
         attrs, times = climate.attrs, totals.times
         self._note_left_out(totals, attrs)
         _note_gaps(totals, attrs)
@@ -71,7 +79,7 @@ class Coverage(Statistic):
         self._note_seasons(totals, attrs)
         climate.coords["record_time"] = "record_time", times.values(), {"long_name": "times at which the map has data"}
         label(climate, "month", range(1, 13), "month of the year")
-        counts = by_calendar_month(totals["month_count"] * ~totals.land, totals.sums.labels["month"], 0)
+        counts = by_calendar_month(sums.month_count * ~totals.land, totals.sums.labels["month"], 0)
         self.variables.put(climate, "count", counts.sum(axis=0))
         self.variables.put(climate, "count_monthly", counts)
 
@@ -96,7 +104,8 @@ class Coverage(Statistic):
         if not attrs["annual_mean"]:
             warn(
                 attrs,
-                f"{NOT_ANNUAL}{times.label()}) does not weigh all seasons alike, so its mean is not an annual mean",
+                f"The record ({times.label()}) does not weigh all seasons alike, so its mean is not an annual mean.",
+                Topic.NOT_ANNUAL,
             )
         if (month_weights(counts, times, weighting) != 1).any():
             attrs["seasons_balanced"] = 1
@@ -113,9 +122,9 @@ class Coverage(Statistic):
             )
 
     def _note_events(self, totals: Totals, attrs: dict[str, Any]) -> None:
-        records = int(totals.count[totals.mapped].sum())
-        capped, freezing = (int(totals[name][0][totals.mapped].sum()) / records for name in ("capped", "freezing"))
-        if unsolved := int(totals["unsolved"][0][~totals.land].sum()):
+        sums, records = totals.of(CoverageSums), int(totals.count[totals.mapped].sum())
+        capped, freezing = (int(one[0][totals.mapped].sum()) / records for one in (sums.capped, sums.freezing))
+        if unsolved := int(sums.unsolved[0][~totals.land].sum()):
             warn(attrs, f"{unsolved:,} records were left out because their profile has no solution")
         if self._caps_richardson:
             attrs["richardson_capped_share"] = capped

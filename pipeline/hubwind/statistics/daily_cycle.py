@@ -1,11 +1,11 @@
 """The mean wind speed by hour of the day."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -13,20 +13,26 @@ from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.groups import add_weight, add_weighted
 
 
-class DailyCycle(Statistic):
+class HourSums(NamedTuple, Generic[Each]):
+    hour_weight: Each
+    hour_speed: Each
+
+
+class DailyCycle(Statistic[HourSums[Array]]):
     name = "daily_cycle"
     weighted_by_clock = True
     variables = Variables(wind_speed_hourly=Variable("mean wind speed", by=("hour",)))
 
-    def sums(self) -> dict[str, Sum]:
-        return {"hour_weight": Sum(shape=(24,), per_height=False), "hour_speed": Sum(shape=(24,))}
+    def sums(self) -> HourSums[Sum]:
+        return HourSums(hour_weight=Sum(shape=(24,), per_height=False), hour_speed=Sum(shape=(24,)))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: HourSums[Array]) -> None:
         add_weight(records.weight, records.hour, sums.hour_weight)
         add_weighted(records.hub, records.weight, records.hour, sums.hour_speed)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        hours = np.flatnonzero(totals["hour_weight"].any(axis=(1, 2, 3)))
+        sums = totals.of(HourSums)
+        hours = np.flatnonzero(sums.hour_weight.any(axis=(1, 2, 3)))
         label(climate, "hour", hours, "hour of the day, UTC")
-        means = totals.ratio(totals["hour_speed"][hours], totals["hour_weight"][hours])
+        means = totals.ratio(sums.hour_speed[hours], sums.hour_weight[hours])
         self.variables.put(climate, "wind_speed_hourly", means)

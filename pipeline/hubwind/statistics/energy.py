@@ -1,18 +1,18 @@
 """The capacity factor, record by record, and the annual energy and P90 that follow from it."""
 
-from typing import Any
+from typing import Any, ClassVar, Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.notes import warn, withdraw
+from hubwind.domain.notes import Topic, warn, withdraw
 from hubwind.domain.quality import flagged
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.turbine import Turbine
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import columns_of
 from hubwind.statistics.records import Records
-from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.statistic import Arrays, Statistic
 from hubwind.statistics.totals import Totals
 from hubwind.statistics.uncertainty import years_of
 from hubwind_kernels.compiling import apply
@@ -24,9 +24,8 @@ HOURS_IN_YEAR = 8766.0
 # Standard deviations below the mean, by the probability of exceedance in percent.
 _SIGMAS = {50: 0.0, 75: 0.6744898, 90: 1.2815516, 99: 2.3263479}
 _HORIZONS = (1, 10, 20)
-_NO_ENERGY = "annual energy and P90 are missing in"
-_CURE = "give all twelve months, or a reference; under ice, sea_ice = neutral"
-_NO_P90 = "there is no P90: the spread between years needs 3 whole years, of the map or of its reference"
+_HIGHEST_PEAK = 1.001
+_NO_P90 = "There is no P90, because the spread between years needs 3 whole years of the map or of its reference."
 
 
 def energy_variables(prefix: str, kind: str) -> Variables:
@@ -42,15 +41,12 @@ def energy_variables(prefix: str, kind: str) -> Variables:
     return Variables({prefix + name: variable for name, variable in variables.items()})
 
 
-class Energy(Statistic):
-    # Of the names of its sum and its variables.
-    prefix = ""
-    variables = energy_variables("", "gross")
-    left_out = "Leaves out wakes, losses and the power curve's error."
+class EnergyStatistic(Statistic[Arrays]):
+    """What gross and net energy share."""
 
-    @property
-    def wanted(self) -> bool:
-        return self.recipe.turbine is not None
+    # Prefix for the names of this statistic's output variables.
+    prefix: ClassVar[str]
+    left_out: ClassVar[str]
 
     @property
     def turbine(self) -> Turbine:
@@ -63,9 +59,6 @@ class Energy(Statistic):
     def _put(self, climate: xr.Dataset, name: str, values: np.ndarray, **attrs: Any) -> None:
         self.variables.put(climate, self.prefix + name, values, **attrs)
 
-    def sums(self) -> dict[str, Sum]:
-        return {f"{self.prefix}output": Sum("month")}
-
     def output(self, records: Records) -> np.ndarray:
         """(height, time, cell), as a share of rated power."""
         hub, output = records.hub, np.empty_like(records.hub)
@@ -74,14 +67,8 @@ class Energy(Statistic):
         fill_output(hub.reshape(-1), equivalent.reshape(-1), power, running, output.reshape(-1))
         return output
 
-    def add(self, records: Records, sums: Any) -> None:
-        add_weighted(
-            self.output(records), records.weight_in_month, records.month, getattr(sums, f"{self.prefix}output")
-        )
-
-    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        self._put(climate, "capacity_factor", totals.mean(f"{self.prefix}output"))
-        climate.attrs |= {"turbine": self.turbine.name, "rated_power_kW": self.turbine.rated}
+    def put_capacity_factor(self, climate: xr.Dataset, values: np.ndarray) -> None:
+        self._put(climate, "capacity_factor", values)
         self.add_annual(climate)
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
@@ -104,20 +91,21 @@ class Energy(Statistic):
     def add_annual(self, climate: xr.Dataset) -> None:
         energy = climate[f"{self.prefix}capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
         lacking = flagged(climate, "not_annual") & ~np.isnan(energy)
-        withdraw(climate.attrs, _NO_ENERGY)
+        withdraw(climate.attrs, Topic.NO_ANNUAL_ENERGY)
         reason = {}
         if lacking.any():
             energy = np.where(lacking, np.nan, energy)
             reason["comment"] = (
-                f"{_NO_ENERGY} {np.count_nonzero(lacking[0]):,} cells, whose record is not annual: {_CURE}"
+                f"{np.count_nonzero(lacking[0]):,} cells have no annual energy or P90, because their data does not "
+                "cover all twelve months. Add the missing months, or use --reference. Under ice, use --sea-ice neutral."
             )
-            warn(climate.attrs, reason["comment"])
+            warn(climate.attrs, reason["comment"], Topic.NO_ANNUAL_ENERGY)
         self._put(climate, "annual_energy", energy, **reason)
         self._put(climate, "annual_energy_p50", energy, **reason)
         if "interannual_variability" not in climate:
-            warn(climate.attrs, _NO_P90)
+            warn(climate.attrs, _NO_P90, Topic.NO_P90)
             return
-        withdraw(climate.attrs, _NO_P90)
+        withdraw(climate.attrs, Topic.NO_P90)
         self._add_exceedance(climate, energy)
 
     def _add_exceedance(self, climate: xr.Dataset, energy: np.ndarray) -> None:
@@ -140,3 +128,33 @@ class Energy(Statistic):
         self._put(climate, "annual_energy_exceedance", levels, comment=comment)
         p90 = climate[f"{self.prefix}annual_energy_exceedance"].sel(exceedance=90, horizon=1).values.copy()
         self._put(climate, "annual_energy_p90", p90, comment=f"For one year. {comment}")
+
+
+class GrossSums(NamedTuple, Generic[Each]):
+    output: Each
+
+
+class GrossEnergy(EnergyStatistic[GrossSums[Array]]):
+    prefix = ""
+    variables = energy_variables("", "gross")
+    left_out = "Leaves out wakes, losses and the power curve's error."
+
+    @property
+    def wanted(self) -> bool:
+        return self.recipe.turbine is not None
+
+    def sums(self) -> GrossSums[Sum]:
+        return GrossSums(output=Sum("month"))
+
+    def add(self, records: Records, sums: GrossSums[Array]) -> None:
+        add_weighted(self.output(records), records.weight_in_month, records.month, sums.output)
+
+    def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        climate.attrs |= {"turbine": self.turbine.name, "rated_power_kW": self.turbine.rated}
+        if (peak := max(self.turbine.power) / self.turbine.rated) > _HIGHEST_PEAK:
+            warn(
+                climate.attrs,
+                f"The power curve {self.turbine.name} peaks {peak - 1:.1%} above its rated power, so the capacity "
+                "factor and the energy are too high. If the parts are from an earlier release, make them again.",
+            )
+        self.put_capacity_factor(climate, totals.mean(totals.of(GrossSums).output))

@@ -1,17 +1,18 @@
 """The 50-year wind. Every map has it whose record allows; asking for it makes a record that does not an error."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.timeline import DAY, Timeline, duration
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.totals import Totals
+from hubwind.statistics.years import YearSums
 from hubwind_kernels.sums.extremes import fit_gumbel
 from hubwind_kernels.sums.groups import keep_largest
 
@@ -32,7 +33,11 @@ def _objection(times: Timeline) -> str:
     return ""
 
 
-class Extremes(Statistic):
+class ExtremeSums(NamedTuple, Generic[Each]):
+    year_max: Each
+
+
+class Extremes(Statistic[ExtremeSums[Array]]):
     name = "extremes"
     wanted = True
     variables = Variables(
@@ -44,19 +49,20 @@ class Extremes(Statistic):
         if objection := _objection(times):
             raise HubwindError(objection, 'give a fuller record, or take "extremes" out of the statistics')
 
-    def sums(self) -> dict[str, Sum]:
-        return {"year_max": Sum("year", dtype=np.float32, largest=True)}
+    def sums(self) -> ExtremeSums[Sum]:
+        return ExtremeSums(year_max=Sum("year", dtype=np.float32, largest=True))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: ExtremeSums[Array]) -> None:
         keep_largest(records.hub, records.year, sums.year_max)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        times, maxima = totals.times, totals["year_max"]
+        sums = totals.of(ExtremeSums)
+        times, maxima = totals.times, sums.year_max
         if objection := _objection(times):
             climate.attrs["no_50yr_wind"] = objection
             return
         whole = times.whole_years()
-        for year, values, count in zip(totals.sums.labels["year"], maxima, totals["year_count"][:, 0]):
+        for year, values, count in zip(totals.sums.labels["year"], maxima, totals.of(YearSums).year_count[:, 0]):
             # A year with a long gap may have missed its storm.
             gappy = count < 0.9 * np.count_nonzero(times.years == year)
             values[:, gappy | ~totals.mapped | (year not in whole)] = np.nan

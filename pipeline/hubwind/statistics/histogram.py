@@ -1,11 +1,11 @@
 """The share of time in each bin of speed. It is always added up, since the Weibull fit reads it."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -26,20 +26,25 @@ def stretch_variable(climate: xr.Dataset, name: str, factor: np.ndarray) -> None
     climate[name].values = values
 
 
-class Histogram(Statistic):
+class HistogramSums(NamedTuple, Generic[Each]):
+    histogram: Each
+
+
+class Histogram(Statistic[HistogramSums[Array]]):
     name = "histogram"
     weighted_by_clock = True
     wanted = True
     variables = Variables(histogram=Variable("share of time", "1", 0, ("speed_bin",)))
 
-    def sums(self) -> dict[str, Sum]:
-        return {"histogram": Sum(shape=(BINS,), dtype=np.float32)}
+    def sums(self) -> HistogramSums[Sum]:
+        return HistogramSums(histogram=Sum(shape=(BINS,), dtype=np.float32))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: HistogramSums[Array]) -> None:
         add_histogram(records.hub, records.weight, sums.histogram)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        shares = totals["histogram"]
+        sums = totals.of(HistogramSums)
+        shares = sums.histogram
         shares /= np.where(totals.mapped, shares.sum(axis=0, dtype=float), np.nan)  # in place: it may be large
         label(climate, "speed_bin", np.arange(BINS) + 0.5, "middle of a speed bin of 1 m/s; the last is open", "m s-1")
         self.variables.put(climate, "histogram", shares)

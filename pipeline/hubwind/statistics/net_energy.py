@@ -1,30 +1,38 @@
 """Energy after the losses that the user names, on a power curve for a whole farm. It is never assumed."""
 
-import math
 from functools import lru_cache
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.turbine import Turbine
-from hubwind.statistics.energy import Energy, energy_variables
+from hubwind.statistics.energy import EnergyStatistic, GrossEnergy, GrossSums, energy_variables
 from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.records import Records
+from hubwind.statistics.statistic import NoSums
 from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.energy import CURVE_STEPS
+from hubwind_kernels.sums.groups import add_weighted
 
 
 @lru_cache(maxsize=4)
-def _farm_table(turbine: Turbine, kept: float, speed_loss: float, smoothing: float) -> np.ndarray:
+def _farm_table(turbine: Turbine, speed_loss: float, smoothing: float) -> np.ndarray:
     """Cut-out goes by the free wind, which the front row meets."""
     from scipy.ndimage import gaussian_filter1d
 
     power, running = turbine.table(CURVE_STEPS)
     middles = np.arange(len(power)) + 0.5
-    table = np.stack([kept * np.interp((1 - speed_loss) * middles, middles, power), running])
+    table = np.stack([np.interp((1 - speed_loss) * middles, middles, power), running])
     return gaussian_filter1d(table, smoothing * CURVE_STEPS, axis=1, mode="nearest") if smoothing else table
 
 
-class NetEnergy(Energy):
+class NetSums(NamedTuple, Generic[Each]):
+    net_output: Each  # before the named losses, which are applied at the finish
+
+
+class NetEnergy(EnergyStatistic[NetSums[Array]]):
     prefix = "net_"
     variables = energy_variables("net_", "net")
     left_out = "Leaves out the errors of the losses and of the power curve."
@@ -34,11 +42,17 @@ class NetEnergy(Energy):
         return self.recipe.turbine is not None and self.recipe.net
 
     def table(self) -> np.ndarray:
-        kept = math.prod(1 - share for share in dict(self.recipe.losses).values())
-        return _farm_table(self.turbine, kept, self.recipe.wake_speed_loss, self.recipe.curve_smoothing)
+        return _farm_table(self.turbine, self.recipe.wake_speed_loss, self.recipe.curve_smoothing)
+
+    def sums(self) -> NetSums[Sum] | NoSums:
+        return NetSums(net_output=Sum("month")) if self.recipe.reshapes_curve else NoSums()
+
+    def add(self, records: Records, sums: NetSums[Array]) -> None:
+        add_weighted(self.output(records), records.weight_in_month, records.month, sums.net_output)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        super().finish(totals, climate)
+        output = totals.of(NetSums).net_output if self.recipe.reshapes_curve else totals.of(GrossSums).output
+        self.put_capacity_factor(climate, self.recipe.kept_share * totals.mean(output))
         recipe = self.recipe
         words = [f"{name} {100 * share:g} %" for name, share in dict(recipe.losses).items()]
         if recipe.wake_speed_loss:
@@ -48,6 +62,6 @@ class NetEnergy(Energy):
         climate.attrs["losses"] = ", ".join(words)
 
 
-def energies_of(recipe: Recipe) -> list[Energy]:
+def energies_of(recipe: Recipe) -> list[EnergyStatistic[Any]]:
     """Gross, and then net, as far as the recipe has them."""
-    return [energy for energy in (Energy(recipe), NetEnergy(recipe)) if energy.wanted]
+    return [energy for energy in (GrossEnergy(recipe), NetEnergy(recipe)) if energy.wanted]

@@ -1,26 +1,38 @@
 """Joint sums of the hub wind and a long-term reference, which `correct_long_term` takes out of the map again."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables
-from hubwind.statistics.recipe import LONG_TERM_CLASSES
+from hubwind.options.map_options import LONG_TERM_CLASSES
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.pairs import Pairs, add_pairs
 
-PAIR_SUMS = [f"pair_{name}" for name in Pairs._fields]
+# What `ReferencePairs` puts in a map for the long-term correction, and no finished map keeps.
+PAIR_VARIABLES = ["reference_sums", "reference_sums_weight"]
+
+
+class PairSums(NamedTuple, Generic[Each]):
+    """In the order of the kernel's `Pairs`."""
+
+    pair_records: Each
+    pair_reference: Each
+    pair_hub: Each
+    pair_reference_squares: Each
+    pair_hub_squares: Each
+    pair_product: Each
 
 
 def pairs_of(climate: xr.Dataset) -> Pairs:
     return Pairs(*np.moveaxis(climate["reference_sums"].values, 1, 0))
 
 
-class ReferencePairs(Statistic):
+class ReferencePairs(Statistic[PairSums[Array]]):
     variables = Variables(
         reference_sums=Variable(
             "joint sums of the hub wind and the reference", "1", 0, ("reference_class", "moment"), dtype=np.float64
@@ -31,12 +43,14 @@ class ReferencePairs(Statistic):
     def wanted(self) -> bool:
         return LONG_TERM_CLASSES[self.recipe.long_term] > 0
 
-    def sums(self) -> dict[str, Sum]:
-        return dict.fromkeys(PAIR_SUMS, Sum(shape=(LONG_TERM_CLASSES[self.recipe.long_term],)))
+    def sums(self) -> PairSums[Sum]:
+        return PairSums(*[Sum(shape=(LONG_TERM_CLASSES[self.recipe.long_term],))] * len(PairSums._fields))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: PairSums[Array]) -> None:
         reference, classes = records.fields["reference_speed"], records.fields["reference_class"]
-        add_pairs(records.hub, records.weight, reference, classes, Pairs(*(getattr(sums, name) for name in PAIR_SUMS)))
+        add_pairs(records.hub, records.weight, reference, classes, Pairs(*sums))
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        self.variables.put(climate, "reference_sums", np.stack([totals[name] for name in PAIR_SUMS], axis=1))
+        self.variables.put(climate, "reference_sums", np.stack(totals.of(PairSums), axis=1))
+        about = {"long_name": "weight that each time had in the joint sums", "units": "1"}
+        climate["reference_sums_weight"] = "record_time", totals.time_weights, about

@@ -5,14 +5,14 @@ import xarray as xr
 
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import columns_of
-from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.statistic import NoSums, Statistic
 from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.histogram import fill_quantile
 
 PERCENTILES = (10, 25, 50, 75, 90, 95, 99)
 
 
-class Percentiles(Statistic):
+class Percentiles(Statistic[NoSums]):
     name = "percentiles"
     variables = Variables(wind_speed_percentile=Variable("wind speed that is not exceeded", by=("percentile",)))
 

@@ -1,60 +1,23 @@
-"""Everything that decides what a pass adds up. Sums merge only if their recipes are equal."""
+"""Everything that decides what a pass adds up, and how its sums are finished."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from hubwind.domain.errors import HubwindError, check_choice, check_range
-from hubwind.domain.seasons import WEIGHTINGS
+from hubwind.domain.errors import HubwindError
 from hubwind.domain.turbine import Turbine
+from hubwind.options.declare import Stage, options_of
+from hubwind.options.map_options import StatisticOptions
 from hubwind.profile.profile_options import ProfileOptions
-from hubwind_kernels.physics.turbulence import TURBULENCE_MODELS
 
-# The classes into which each long-term method sorts its pairs with the reference: sectors, or speeds of 1 m/s.
-LONG_TERM_CLASSES = {"ratio": 0, "regression": 12, "variance_ratio": 12, "distribution": 30, "weights": 0}
-_LARGEST_LOSS = 0.5
+_OF_THE_FINISH = [name for name, option in options_of(StatisticOptions).items() if option.stage is Stage.FINISH]
 
 
 @dataclass(frozen=True, kw_only=True)
-class MapOptions:
-    """Each is a key of the config and a keyword of `wind_climate`. See docs/config.md."""
+class Recipe(StatisticOptions):
+    """The options after planning, with a summary of the data that they name. Sums merge only if their recipes agree."""
 
-    statistics: Sequence[str] = ()
-    sectors: int = 12
-    turbulence: str = "holmes"
-    long_term: str = "ratio"
-    weighting: str = "seasons"
-    min_coverage: float = 0.5
-    model_uncertainty: float = 0.0
-    losses: Any = ()  # shares of the energy by name, as a mapping or as pairs
-    wake_speed_loss: float = 0.0
-    curve_smoothing: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_choice("turbulence model", self.turbulence, TURBULENCE_MODELS)
-        check_choice("long-term method", self.long_term, LONG_TERM_CLASSES)
-        check_choice("weighting", self.weighting, WEIGHTINGS)
-        check_range("sectors", self.sectors, 2, 72)
-        for name in ("min_coverage", "model_uncertainty"):
-            check_range(name, getattr(self, name), 0, 1)
-        for name, share in [*dict(self.losses).items(), ("wake_speed_loss", self.wake_speed_loss)]:
-            if not 0 <= share <= _LARGEST_LOSS:
-                raise HubwindError(
-                    f"the loss {name} = {share:g} is not a share from 0 to {_LARGEST_LOSS}",
-                    "give what is lost: 0.05 for an availability of 95 %",
-                )
-        check_range("curve_smoothing", self.curve_smoothing, 0, 4, "m/s")
-        if self.wake_speed_loss and any(name.lower() in ("wake", "wakes") for name in dict(self.losses)):
-            raise HubwindError("wakes are counted twice", "give them in `losses` or as `wake_speed_loss`")
-
-    @property
-    def net(self) -> bool:
-        return bool(self.losses or self.wake_speed_loss or self.curve_smoothing)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Recipe(MapOptions):
     heights: tuple[float, ...]
     profile: ProfileOptions
     turbine: Turbine | None = None
@@ -62,8 +25,9 @@ class Recipe(MapOptions):
     calibration: str = ""  # in words
     weighted_to: str = ""  # the period that long-term weights were made for
     points: tuple[int, ...] = ()  # cells whose series are kept, counted along the rows
-    zones: int = 0  # whose series are kept
-    zone_mark: str = ""  # which changes with their areas
+    zones: int = 0  # the number of zones whose series are kept
+    zone_names: tuple[str, ...] = ()
+    zone_mark: str = ""  # changes with the zones' names and areas
     # From the input:
     density: bool = False
     averaging: str = ""
@@ -72,10 +36,38 @@ class Recipe(MapOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "losses", tuple(dict(self.losses).items()))  # so that it can be hashed
+        self.check_losses()
+        if not self.turbine and (self.net or self.zones):
+            what = "Losses" if self.net else "Zone series"
+            raise HubwindError(f"{what} need a power curve.", "Give a turbine with --turbine.")
+        object.__setattr__(self, "losses", dict(self.losses))
+
+    @property
+    def reshapes_curve(self) -> bool:
+        """Whether net energy needs a power curve of its own, and so sums of its own."""
+        return bool(self.wake_speed_loss or self.curve_smoothing)
+
+    @property
+    def net(self) -> bool:
+        return bool(self.losses) or self.reshapes_curve
+
+    @property
+    def kept_share(self) -> float:
+        """The fraction of the energy that the named losses leave."""
+        return math.prod(1 - share for share in self.losses.values())
+
+    def finished_with(self, options: StatisticOptions) -> "Recipe":
+        """This recipe, with the values that `options` has for the options of the finish."""
+        return replace(self, **{name: getattr(options, name) for name in _OF_THE_FINISH})
+
+    def differences(self, other: "Recipe") -> list[str]:
+        """What would make the two recipes' sums differ, in words."""
+        ours, theirs = (vars(one) | vars(one.profile) for one in (self, other))
+        names = [name for name in ours if name not in ("profile", *_OF_THE_FINISH) and ours[name] != theirs[name]]
+        return [f"{name}: {str(ours[name])[:60]} and {str(theirs[name])[:60]}" for name in names]
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
+        return json.dumps(asdict(self) | {"losses": list(self.losses.items())}, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "Recipe":

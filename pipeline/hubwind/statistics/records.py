@@ -24,7 +24,8 @@ class Records:
     directions: tuple[str, ...]  # the field that serves at each height
     layer: SurfaceLayer  # whose arrays are flat
     hub: np.ndarray  # (height, time, cell)
-    uncalibrated: np.ndarray
+    uncalibrated: np.ndarray  # with the user's scale alone
+    unadjusted: np.ndarray  # as the profile gave it
     valid: np.ndarray  # 1 or 0
     season: np.ndarray  # (time,): the weight that follows from the clock
     weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards

@@ -1,12 +1,16 @@
 """Every statistic, in the order in which they are finished. A new one is a new row."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
+from hubwind.domain.errors import check_choice
 from hubwind.domain.sums import Layout
 from hubwind.statistics.coverage import Coverage
 from hubwind.statistics.daily_cycle import DailyCycle
-from hubwind.statistics.energy import Energy
+from hubwind.statistics.energy import GrossEnergy
 from hubwind.statistics.extremes import Extremes
 from hubwind.statistics.histogram import Histogram
 from hubwind.statistics.mean import Mean
@@ -15,7 +19,7 @@ from hubwind.statistics.net_energy import NetEnergy
 from hubwind.statistics.pairs import ReferencePairs
 from hubwind.statistics.percentiles import Percentiles
 from hubwind.statistics.point_series import PointSeries
-from hubwind.statistics.power_density import PowerDensity
+from hubwind.statistics.power_density import PowerDensity, StandardPowerDensity
 from hubwind.statistics.quality_flags import Quality
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.sea_ice import SeaIce
@@ -30,7 +34,7 @@ from hubwind.statistics.weights import LongTermWeights
 from hubwind.statistics.years import Years
 from hubwind.statistics.zone_series import ZoneSeries
 
-STATISTICS: list[type[Statistic]] = [
+STATISTICS: list[type[Statistic[Any]]] = [
     Coverage,
     SeaIce,
     Quality,
@@ -40,6 +44,7 @@ STATISTICS: list[type[Statistic]] = [
     DailyCycle,
     Moments,
     PowerDensity,
+    StandardPowerDensity,
     Histogram,
     Weibull,
     Percentiles,
@@ -49,7 +54,7 @@ STATISTICS: list[type[Statistic]] = [
     Stability,
     Calibrated,
     Uncertainty,
-    Energy,
+    GrossEnergy,
     NetEnergy,
     ReferencePairs,
     PointSeries,
@@ -57,17 +62,22 @@ STATISTICS: list[type[Statistic]] = [
 ]
 
 
-def named_statistics() -> dict[str, type[Statistic]]:
+def named_statistics() -> dict[str, type[Statistic[Any]]]:
     return {kind.name: kind for kind in STATISTICS if kind.name}
 
 
-def statistics_of(recipe: Recipe) -> list[Statistic]:
+def checked_statistics(names: Sequence[str] | str) -> tuple[str, ...]:
+    known = (*named_statistics(), "all")
+    return tuple(check_choice("statistic", name, known) for name in ([names] if isinstance(names, str) else names))
+
+
+def statistics_of(recipe: Recipe) -> list[Statistic[Any]]:
     possible = [kind(recipe) for kind in STATISTICS if kind.holds_for_means or not recipe.averaging]
     return [statistic for statistic in possible if statistic.wanted]
 
 
 def layout_of(recipe: Recipe) -> Layout:
-    sums = {name: one for statistic in statistics_of(recipe) for name, one in statistic.sums().items()}
+    sums = {name: one for statistic in statistics_of(recipe) for name, one in statistic.sums()._asdict().items()}
     return Layout(sums, len(recipe.heights))
 
 

@@ -1,18 +1,23 @@
 """The share of time with more ice than `max_sea_ice`, whether those records are left out or kept."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.totals import Totals
 
 
-class SeaIce(Statistic):
+class IceSums(NamedTuple, Generic[Each]):
+    iced: Each
+    ice_known: Each
+
+
+class SeaIce(Statistic[IceSums[Array]]):
     holds_for_means = True
     variables = Variables(sea_ice_share=Variable("share of time with sea ice", "1", 0))
 
@@ -20,15 +25,16 @@ class SeaIce(Statistic):
     def wanted(self) -> bool:
         return "sea_ice" in self.recipe.fields
 
-    def sums(self) -> dict[str, Sum]:
-        return {"iced": Sum(per_height=False), "ice_known": Sum(per_height=False)}
+    def sums(self) -> IceSums[Sum]:
+        return IceSums(iced=Sum(per_height=False), ice_known=Sum(per_height=False))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: IceSums[Array]) -> None:
         ice = np.broadcast_to(records.fields["sea_ice"], records.valid.shape)
-        sums.iced += records.season @ (ice > self.recipe.profile.max_sea_ice)
-        sums.ice_known += records.season @ ~np.isnan(ice)
+        sums.iced[:] += records.season @ (ice > self.recipe.profile.max_sea_ice)
+        sums.ice_known[:] += records.season @ ~np.isnan(ice)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        share = np.where(totals.land, np.nan, totals["iced"] / totals["ice_known"])
+        sums = totals.of(IceSums)
+        share = np.where(totals.land, np.nan, sums.iced / sums.ice_known)
         comment = f"more than {self.recipe.profile.max_sea_ice:.0%} of the cell"
         self.variables.put(climate, "sea_ice_share", share, comment=comment)

@@ -1,11 +1,11 @@
 """The wind rose, with each sector's mean, histogram and Weibull fit."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import stretch_variable
 from hubwind.statistics.records import Records
@@ -19,7 +19,13 @@ from hubwind_kernels.sums.sectors import add_sectors
 _CALM = -1
 
 
-class Sectors(Statistic):
+class SectorSums(NamedTuple, Generic[Each]):
+    sector_histogram: Each
+    sector_speed: Each
+    sector_cubes: Each
+
+
+class Sectors(Statistic[SectorSums[Array]]):
     name = "sectors"
     weighted_by_clock = True
     reads = ("wind_direction",)
@@ -32,15 +38,15 @@ class Sectors(Statistic):
         calm_frequency=Variable("share of time with no direction", "1", 0),
     )
 
-    def sums(self) -> dict[str, Sum]:
+    def sums(self) -> SectorSums[Sum]:
         sectors = self.recipe.sectors + 1
-        return {
-            "sector_histogram": Sum(shape=(sectors, BINS), dtype=np.float32),
-            "sector_speed": Sum(shape=(sectors,)),
-            "sector_cubes": Sum(shape=(sectors,)),
-        }
+        return SectorSums(
+            sector_histogram=Sum(shape=(sectors, BINS), dtype=np.float32),
+            sector_speed=Sum(shape=(sectors,)),
+            sector_cubes=Sum(shape=(sectors,)),
+        )
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: SectorSums[Array]) -> None:
         for level, winds in enumerate(records.hub):
             direction = records.direction(level)
             add_sectors(
@@ -49,7 +55,8 @@ class Sectors(Statistic):
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         """Records with no direction are shared out in proportion, so the sectors add up to the whole."""
-        shares, speeds, cubes = totals["sector_histogram"], totals["sector_speed"], totals["sector_cubes"]
+        sums = totals.of(SectorSums)
+        shares, speeds, cubes = sums.sector_histogram, sums.sector_speed, sums.sector_cubes
         weight = np.where(totals.mapped, shares.sum(axis=(0, 1), dtype=float), np.nan)
         shares /= weight  # in place: it may be large
         sectors, calm = self.recipe.sectors, shares[_CALM].sum(axis=0)

@@ -1,11 +1,11 @@
 """The share of unstable, neutral and stable air, and the mean wind in each."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables, flag_attrs
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -16,7 +16,12 @@ from hubwind_kernels.sums.groups import add_weight, add_weighted
 _CLASSES = ("unstable", "neutral", "stable")
 
 
-class Stability(Statistic):
+class StabilitySums(NamedTuple, Generic[Each]):
+    stability_weight: Each
+    stability_speed: Each
+
+
+class Stability(Statistic[StabilitySums[Array]]):
     name = "stability"
     weighted_by_clock = True
     reads = ("air_temperature", "sea_temperature")
@@ -26,11 +31,11 @@ class Stability(Statistic):
         stability_wind_speed=Variable("mean wind speed", by=("stability",)),
     )
 
-    def sums(self) -> dict[str, Sum]:
+    def sums(self) -> StabilitySums[Sum]:
         shape = (len(_CLASSES),)
-        return {"stability_weight": Sum(shape=shape, per_height=False), "stability_speed": Sum(shape=shape)}
+        return StabilitySums(stability_weight=Sum(shape=shape, per_height=False), stability_speed=Sum(shape=shape))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: StabilitySums[Array]) -> None:
         richardson = records.shaped(records.layer.richardson)
         unstable, stable = richardson < -NEUTRAL_RICHARDSON, richardson > NEUTRAL_RICHARDSON
         for row, inside in enumerate((unstable, ~(unstable | stable), stable)):
@@ -39,8 +44,9 @@ class Stability(Statistic):
             add_weighted(records.hub, weight, group, sums.stability_speed)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        sums = totals.of(StabilitySums)
         numbers = np.arange(len(_CLASSES), dtype=np.int8)
         climate.coords["stability"] = "stability", numbers, flag_attrs("stability class", *_CLASSES)
-        weight = totals["stability_weight"]
+        weight = sums.stability_weight
         self.variables.put(climate, "stability_share", totals.ratio(weight, weight.sum(axis=0)))
-        self.variables.put(climate, "stability_wind_speed", totals.ratio(totals["stability_speed"], weight))
+        self.variables.put(climate, "stability_wind_speed", totals.ratio(sums.stability_speed, weight))

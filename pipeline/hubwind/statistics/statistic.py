@@ -1,21 +1,27 @@
 """What a statistic says of itself. docs/architecture.md has a worked example."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variables
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.records import Records
 from hubwind.statistics.totals import Totals
 
+# A statistic's own named tuple of sums, with an array for each.
+Arrays = TypeVar("Arrays")
+
+
+class NoSums(NamedTuple):
+    """For a statistic that follows from the sums of others."""
+
 
 @dataclass(frozen=True)
-class Statistic:
+class Statistic(Generic[Arrays]):
     recipe: Recipe
 
     variables = Variables()
@@ -36,12 +42,12 @@ class Statistic:
     def check(self, times: Timeline) -> None:
         """Fails before the pass, if it was asked for by name and cannot be made."""
 
-    def sums(self) -> dict[str, Sum]:
-        """Their names are the map's, not its own: a later statistic may read them."""
-        return {}
+    def sums(self) -> Any:
+        """Declare its sums, as its named tuple with a `Sum` for each. No two statistics may use the same name."""
+        return NoSums()
 
-    def add(self, records: Records, sums: Any) -> None:
-        """`sums` has each array as an attribute, with its cells in one row."""
+    def add(self, records: Records, sums: Arrays) -> None:
+        """Add some records to its sums, whose cells lie in one row. It is not called if there are no sums."""
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         """Puts its variables in `climate`, which has those of the statistics before it."""

@@ -1,11 +1,11 @@
 """Means of the surface layer: friction, roughness, drag, shear and turbulence."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -17,7 +17,18 @@ from hubwind_kernels.sums.groups import add_weight, add_weighted
 _AT_SURFACE = Sum(per_height=False)
 
 
-class Surface(Statistic):
+class SurfaceSums(NamedTuple, Generic[Each]):
+    speed_10m: Each
+    profile_speed: Each  # the hub wind before calibration and scale, which the 10 m wind does not get
+    friction: Each
+    roughness: Each
+    drag: Each
+    moving: Each  # the weight of the records that have a stress
+    windy: Each  # the weight of the records that have a turbulence intensity
+    turbulence: Each
+
+
+class Surface(Statistic[SurfaceSums[Array]]):
     name = "surface"
     weighted_by_clock = True
     asks = ("friction",)
@@ -29,18 +40,26 @@ class Surface(Statistic):
         shear_exponent=Variable("shear exponent of the mean wind from 10 m", "1", 0),
     )
 
-    def sums(self) -> dict[str, Sum]:
-        """`moving` is the weight of the records that have a stress, and `windy` of those with a turbulence."""
-        names = ("speed_10m", "friction", "roughness", "drag", "moving", "windy")
-        return dict.fromkeys(names, _AT_SURFACE) | {"turbulence": Sum()}
+    def sums(self) -> SurfaceSums[Sum]:
+        return SurfaceSums(
+            speed_10m=_AT_SURFACE,
+            profile_speed=Sum(),
+            friction=_AT_SURFACE,
+            roughness=_AT_SURFACE,
+            drag=_AT_SURFACE,
+            moving=_AT_SURFACE,
+            windy=_AT_SURFACE,
+            turbulence=Sum(),
+        )
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: SurfaceSums[Array]) -> None:
         layer, group = records.layer, records.all_times
         speed, friction = records.shaped(layer.speed), records.shaped(layer.friction_velocity)
         moving = records.weight * (friction > 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             drag = (friction / speed) ** 2
         add_weighted(speed[None], records.weight, group, sums.speed_10m[None])
+        add_weighted(records.unadjusted, records.weight, group, sums.profile_speed[None])
         add_weighted(friction[None], moving, group, sums.friction[None])
         add_weighted(records.shaped(layer.roughness_length)[None], moving, group, sums.roughness[None])
         add_weighted(drag[None], moving, group, sums.drag[None])
@@ -52,11 +71,12 @@ class Surface(Statistic):
         add_weight(windy, group, sums.windy[None])
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        sums = totals.of(SurfaceSums)
         put = self.variables.put
-        put(climate, "friction_velocity", totals["friction"] / totals.weight)
-        put(climate, "roughness_length", totals.ratio(totals["roughness"], totals["moving"]))
-        put(climate, "drag_coefficient", totals.ratio(totals["drag"], totals["moving"]))
-        put(climate, "turbulence_intensity", totals.ratio(totals["turbulence"], totals["windy"]))
+        put(climate, "friction_velocity", sums.friction / totals.weight)
+        put(climate, "roughness_length", totals.ratio(sums.roughness, sums.moving))
+        put(climate, "drag_coefficient", totals.ratio(sums.drag, sums.moving))
+        put(climate, "turbulence_intensity", totals.ratio(sums.turbulence, sums.windy))
         rise = np.log(np.array(self.recipe.heights) / 10)[:, None, None]
-        gain = totals.clock_mean("speed") / (totals["speed_10m"] / totals.weight)
+        gain = totals.ratio(sums.profile_speed, sums.speed_10m)
         put(climate, "shear_exponent", np.log(gain) / np.where(rise == 0, np.nan, rise))

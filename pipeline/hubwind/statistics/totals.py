@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hubwind.domain.seasons import is_annual, month_counts, month_weights
-from hubwind.domain.sums import Sums
+from hubwind.domain.sums import Named, Sums, named
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import by_calendar_month
 from hubwind.statistics.recipe import Recipe
@@ -21,18 +21,32 @@ class Totals:
     land: np.ndarray
     calendar: str
 
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.sums.arrays[name]
+    def of(self, kind: type[Named]) -> Named:
+        """One statistic's sums."""
+        return named(kind, self.sums.arrays)
+
+    @property
+    def month_count(self) -> np.ndarray:
+        return self.sums.arrays["month_count"]
+
+    @cached_property
+    def _has_records(self) -> np.ndarray:
+        return self.sums.arrays["valid_cells"][:, 0] > 0
+
+    @property
+    def time_weights(self) -> np.ndarray:
+        """The weight that each of `times` had by the clock, in the pass that added it."""
+        return self.sums.arrays["season"][self._has_records, 0]
 
     @cached_property
     def times(self) -> Timeline:
         """Those with any valid record."""
-        return Timeline(self.sums.seconds[self["valid_cells"][:, 0] > 0], self.calendar)
+        return Timeline(self.sums.seconds[self._has_records], self.calendar)
 
     @cached_property
     def count(self) -> np.ndarray:
         """(y, x): the valid records."""
-        return self["month_count"].sum(axis=(0, 1))
+        return self.month_count.sum(axis=(0, 1))
 
     @cached_property
     def mapped(self) -> np.ndarray:
@@ -49,7 +63,7 @@ class Totals:
         """(12, 1, y, x); or (12, 1, 1, 1) where all mapped cells have every time, as most maps do."""
         if (self.count[self.mapped] == len(self.times)).all():
             return month_counts(self.times).reshape(12, 1, 1, 1)
-        return by_calendar_month(self["month_count"], self.sums.labels["month"], 0)
+        return by_calendar_month(self.month_count, self.sums.labels["month"], 0)
 
     @cached_property
     def annual(self) -> np.ndarray:
@@ -66,13 +80,15 @@ class Totals:
         """The weight that each month had in the other sums, which only the clock could give."""
         rows = self.sums.rows_of(Timeline(self.sums.seconds, self.calendar))["month"]
         months = len(self.sums.labels["month"])
-        means = np.bincount(rows, self["season"][:, 0], months) / np.maximum(np.bincount(rows, minlength=months), 1)
+        means = np.bincount(rows, self.sums.arrays["season"][:, 0], months) / np.maximum(
+            np.bincount(rows, minlength=months), 1
+        )
         return means.reshape(-1, 1, 1, 1)
 
     @property
     def month_weight(self) -> np.ndarray:
         """The sum of `Records.weight_in_month`."""
-        return self.sums.arrays.get("month_weight", self["month_count"])
+        return self.sums.arrays.get("month_weight", self.month_count)
 
     @cached_property
     def weight(self) -> np.ndarray:
@@ -83,21 +99,21 @@ class Totals:
     def _balanced_weight(self) -> np.ndarray:
         return np.where(self.mapped, _over_months(self.month_weight, self.balance), np.nan)
 
-    def mean(self, name: str) -> np.ndarray:
+    def mean(self, by_month: np.ndarray) -> np.ndarray:
         """Of a sum by month, with the seasons balanced cell by cell."""
-        return _over_months(self[name], self.balance) / self._balanced_weight
+        return _over_months(by_month, self.balance) / self._balanced_weight
 
-    def clock_mean(self, name: str) -> np.ndarray:
+    def clock_mean(self, by_month: np.ndarray) -> np.ndarray:
         """Of a sum by month, weighted as the other sums are."""
-        return _over_months(self[name], self._clock) / self.weight
+        return _over_months(by_month, self._clock) / self.weight
 
     @cached_property
     def drift(self) -> np.ndarray | None:
         """The factor on speeds that brings the other sums to each cell's balanced mean. None if they are there."""
         if np.allclose(self.balance, self._clock, rtol=1e-6):
             return None
-        unbalanced = self.clock_mean("speed")
-        return np.where(unbalanced == 0, 1, self.mean("speed") / unbalanced)
+        unbalanced = self.clock_mean(speed := self.sums.arrays["speed"])
+        return np.where(unbalanced == 0, 1, self.mean(speed) / unbalanced)
 
 
 def _over_months(sums: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -1,11 +1,11 @@
 """What a calibrated map keeps of its calibration: the mean without it, and its error."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -13,7 +13,12 @@ from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.groups import add_weighted
 
 
-class Calibrated(Statistic):
+class CalibrationSums(NamedTuple, Generic[Each]):
+    uncalibrated: Each
+    calibration_error: Each
+
+
+class Calibrated(Statistic[CalibrationSums[Array]]):
     variables = Variables(
         wind_speed_uncalibrated=Variable("mean wind speed without the calibration", standard_name="wind_speed"),
         wind_speed_uncertainty_calibration=Variable("standard error of the mean speed, from the calibration"),
@@ -23,15 +28,16 @@ class Calibrated(Statistic):
     def wanted(self) -> bool:
         return bool(self.recipe.calibration)
 
-    def sums(self) -> dict[str, Sum]:
-        return {"uncalibrated": Sum("month"), "calibration_error": Sum(dtype=np.float32, largest=True)}
+    def sums(self) -> CalibrationSums[Sum]:
+        return CalibrationSums(uncalibrated=Sum("month"), calibration_error=Sum(dtype=np.float32, largest=True))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: CalibrationSums[Array]) -> None:
         add_weighted(records.uncalibrated, records.weight_in_month, records.month, sums.uncalibrated)
         for level, error in enumerate(sums.calibration_error):
             error[:] = records.fields[f"calibration_error_{level}"][0]
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        self.variables.put(climate, "wind_speed_uncalibrated", totals.mean("uncalibrated"))
-        error = totals["calibration_error"] * climate["wind_speed"].values
+        sums = totals.of(CalibrationSums)
+        self.variables.put(climate, "wind_speed_uncalibrated", totals.mean(sums.uncalibrated))
+        error = sums.calibration_error * climate["wind_speed"].values
         self.variables.put(climate, "wind_speed_uncertainty_calibration", error)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.variables import Variable, Variables, times_of
-from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.statistic import NoSums, Statistic
 from hubwind.statistics.totals import Totals
 
 # Each part in words, and what it takes.
@@ -26,7 +26,7 @@ def years_of(climate: xr.Dataset) -> int:
     return int(climate["interannual_variability"].attrs["years"])
 
 
-class Uncertainty(Statistic):
+class Uncertainty(Statistic[NoSums]):
     holds_for_means = True
     variables = Variables(
         interannual_variability=Variable("spread between single years, relative to the mean speed", "1", 0),

@@ -4,7 +4,9 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.variables import Variable, Variables
-from hubwind.statistics.statistic import Statistic
+from hubwind.statistics.mean import MeanSums
+from hubwind.statistics.moments import MomentSums
+from hubwind.statistics.statistic import NoSums, Statistic
 from hubwind.statistics.totals import Totals
 from hubwind_kernels.sums.histogram import BINS, fill_share_above
 from hubwind_kernels.sums.weibull import fit_weibull
@@ -24,11 +26,12 @@ def fitted_weibull(
     return scale.reshape(mean.shape), shape.reshape(mean.shape)
 
 
-class Weibull(Statistic):
+class Weibull(Statistic[NoSums]):
     variables = Variables(weibull_A=Variable("Weibull scale A"), weibull_k=Variable("Weibull shape k", "1", 0))
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         histogram = climate["histogram"].values
-        scale, shape = fitted_weibull(histogram, totals.mean("speed"), totals.mean("cubes"), totals.count)
+        mean, mean_cube = totals.mean(totals.of(MeanSums).speed), totals.mean(totals.of(MomentSums).cubes)
+        scale, shape = fitted_weibull(histogram, mean, mean_cube, totals.count)
         self.variables.put(climate, "weibull_A", scale)
         self.variables.put(climate, "weibull_k", shape)

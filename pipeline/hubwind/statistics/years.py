@@ -1,11 +1,11 @@
 """The mean of each calendar year as it was, with no weights, and the spread between whole years."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from hubwind.domain.sums import Sum
+from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
@@ -15,23 +15,29 @@ from hubwind_kernels.sums.groups import add_count, add_weighted
 LEAST_YEARS_FOR_SPREAD = 3
 
 
-class Years(Statistic):
+class YearSums(NamedTuple, Generic[Each]):
+    year_count: Each
+    year_speed: Each
+
+
+class Years(Statistic[YearSums[Array]]):
     holds_for_means = True
     variables = Variables(
         wind_speed_yearly=Variable("mean wind speed of each year, uncorrected", power=0, by=("year",)),
         wind_speed_interannual_std=Variable("standard deviation of the means of whole years"),
     )
 
-    def sums(self) -> dict[str, Sum]:
-        return {"year_count": Sum("year", per_height=False, dtype=np.uint32), "year_speed": Sum("year")}
+    def sums(self) -> YearSums[Sum]:
+        return YearSums(year_count=Sum("year", per_height=False, dtype=np.uint32), year_speed=Sum("year"))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: YearSums[Array]) -> None:
         add_count(records.valid, records.year, sums.year_count)
         add_weighted(records.hub, records.valid, records.year, sums.year_speed)
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        sums = totals.of(YearSums)
         years, times = totals.sums.labels["year"], totals.times
-        yearly = totals.ratio(totals["year_speed"], totals["year_count"])
+        yearly = totals.ratio(sums.year_speed, sums.year_count)
         label(climate, "year", years, "calendar year")
         self.variables.put(climate, "wind_speed_yearly", yearly)
         shares = dict(enumerate(times.month_coverage().mean(axis=1), start=times.years.min()))

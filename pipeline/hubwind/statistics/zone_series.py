@@ -1,31 +1,38 @@
 """The output of each zone through time, kept as the pass goes by: net where there are losses, or else gross."""
 
-from typing import Any
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from hubwind.domain.sums import Sum, Sums
+from hubwind.domain.sums import Array, Each, Sum, Sums, named
 from hubwind.statistics.net_energy import energies_of
+from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Statistic
 
 
-def zone_outputs(sums: Sums) -> np.ndarray:
+def zone_outputs(sums: Sums, recipe: Recipe) -> np.ndarray:
     """(time, zone, height), as a share of rated power."""
+    own = named(ZoneSums, sums.arrays)
     with np.errstate(invalid="ignore"):
-        return sums.arrays["zone_output"] / sums.arrays["zone_area"]
+        return recipe.kept_share * own.zone_output / own.zone_area
 
 
-class ZoneSeries(Statistic):
+class ZoneSums(NamedTuple, Generic[Each]):
+    zone_output: Each  # before the named losses
+    zone_area: Each
+
+
+class ZoneSeries(Statistic[ZoneSums[Array]]):
     @property
     def wanted(self) -> bool:
         return bool(self.recipe.zones)
 
-    def sums(self) -> dict[str, Sum]:
+    def sums(self) -> ZoneSums[Sum]:
         each = Sum("time", (self.recipe.zones,), dtype=np.float32)
-        return {"zone_output": each, "zone_area": each._replace(per_height=False)}
+        return ZoneSums(zone_output=each, zone_area=each._replace(per_height=False))
 
-    def add(self, records: Records, sums: Any) -> None:
+    def add(self, records: Records, sums: ZoneSums[Array]) -> None:
         areas = records.zone_areas[:, records.cells]
         used = np.flatnonzero(np.diff(areas.indptr))
         areas, valid = areas[:, used].astype(float), records.valid[:, used]

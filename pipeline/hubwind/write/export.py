@@ -10,6 +10,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import warn
+from hubwind.domain.ordering import in_order
 from hubwind.domain.points import at_height, at_point, point_of, variable_of
 from hubwind.domain.quality import flag_sentence
 from hubwind.write.csv_files import map_table, write_csv
@@ -50,7 +51,7 @@ def export_map(
     crs: str | None = None,
 ) -> None:
     """Writes .tif, .csv, .wrg, windIO's .yaml, or .tab, which needs a point `at`. See docs/outputs.md."""
-    suffix = Path(path).suffix.lower()
+    climate, suffix = in_order(climate), Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise HubwindError(f"cannot tell a format from {Path(path).name}", f"end the name in one of {listed(FORMATS)}")
     chosen = FORMATS[suffix]

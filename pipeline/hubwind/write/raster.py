@@ -69,10 +69,11 @@ def _target(grid: Grid, crs: str | None, square: bool) -> Any:
 def raster_of(climate: xr.Dataset, crs: str | None, square: bool) -> Raster:
     """With `square`, cells are square and in metres."""
     grid = Grid.of(climate)
-    target, side = _target(grid, crs, square), grid.spacing or 0.25
+    target, side = _target(grid, crs, square), max(grid.steps)
     x, y = (grid.lon, grid.lat) if grid.regular and not square else (grid.x, None if grid.rotated else grid.y)
     if not crs and x is not None and y is not None:
-        dx, dy = (_step(axis, side * (1 if grid.regular else _METRES_PER_DEGREE)) for axis in (x, y))
+        tall, wide = np.multiply(grid.steps, 1 if grid.regular else _METRES_PER_DEGREE)
+        dx, dy = _step(x, wide), _step(y, tall)
         if dx and dy and (not square or abs(dx / dy - 1) < 1e-4):
             return Raster(target, x, y, (dx, dy), grid.dims, None)
     forward = pyproj.Transformer.from_crs(target.geodetic_crs, target, always_xy=True)

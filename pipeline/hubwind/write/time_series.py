@@ -6,7 +6,7 @@ import dask
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, import_extra
-from hubwind.files.atomic import replacing_folder
+from hubwind.files.atomic import replacing
 from hubwind.files.stored import stamped, write_stored
 from hubwind.write.csv_files import with_flag_names, write_csv
 
@@ -25,7 +25,7 @@ def write_gridded_series(series: xr.Dataset, path: Path) -> None:
             write_stored(series, path, "series")
             return
         even = {dim: max(lengths) for dim, lengths in series.chunksizes.items()}
-        with replacing_folder(path) as draft:
+        with replacing(path) as draft:
             stamped(series.chunk(even), "series").to_zarr(draft, zarr_format=2, consolidated=True)
 
 

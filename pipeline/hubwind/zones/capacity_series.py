@@ -1,22 +1,33 @@
 """Each zone's capacity factor through time, with the mean that the zone's row has."""
 
+import hashlib
+
 import numpy as np
 import pandas as pd
 from scipy import optimize, sparse
 
-from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.notes import warn
+from hubwind.mapping.request import ZoneAreas
 from hubwind.zones.summary import Zoning
 
 # A series whose mean is further from its zone's than this share is adjusted, and the user is told.
 _ROUNDING = 1e-4
 
 
-def area_matrix(zoning: Zoning, cells: int) -> sparse.csc_array:
-    """(zone, cell), in km²."""
-    pieces = zoning.pieces
-    areas = np.float32(pieces.area * zoning.shares.usable)
-    return sparse.csc_array((areas, (pieces.zone, pieces.cell)), (len(pieces.names), cells))
+def _mark(matrix: sparse.csc_array, *more: bytes) -> str:
+    data = matrix.indices.astype(np.int64).tobytes() + matrix.data.round(1).tobytes()
+    return hashlib.sha256(data + b"".join(more)).hexdigest()[:12]
+
+
+def zone_areas(zoning: Zoning, cells: int) -> ZoneAreas:
+    pieces, names = zoning.pieces, tuple(sorted(zoning.pieces.names))
+    areas, shape = np.float32(pieces.area * zoning.shares.usable), (len(names), cells)
+    rank = {name: row for row, name in enumerate(names)}
+    rows = np.array([rank[name] for name in pieces.names])[pieces.zone]
+    matrix, in_file_order = (sparse.csc_array((areas, (own, pieces.cell)), shape) for own in (rows, pieces.zone))
+    mark = _mark(matrix, matrix.indptr.astype(np.int64).tobytes(), repr(names).encode())
+    return ZoneAreas(names, matrix, mark, tuple(pieces.names), _mark(in_file_order))
 
 
 def _with_mean(values: np.ndarray, mean: float, name: str) -> np.ndarray:
@@ -33,21 +44,24 @@ def _with_mean(values: np.ndarray, mean: float, name: str) -> np.ndarray:
     return peak * (values / peak) ** optimize.brentq(excess, 0.1, 10)
 
 
-def matched_series(series: pd.DataFrame, means: pd.Series) -> pd.DataFrame:
-    """Without gaps, and without the zones that have no area."""
-    means = means.dropna()
-    series = series[means.index].astype(float)
+def without_gaps(series: pd.DataFrame, means: pd.Series) -> pd.DataFrame:
+    """The series of the zones that have a mean in the table. A time with no valid record takes its series' mean."""
+    series = series[means.dropna().index].astype(float)
     if (gaps := series.isna().sum()).any():
         where = listed(f"{count:,} in {name}" for name, count in gaps[gaps > 0].items())
-        warn({}, f"times with no valid record take the zone's mean capacity factor: {where}")
-    series = series.fillna(means)
-    change = means / series.mean() - 1
+        warn({}, f"Times with no valid record take the zone's mean capacity factor: {where}.")
+    return series.fillna(series.mean())
+
+
+def adjusted(series: pd.DataFrame, means: pd.Series) -> pd.DataFrame | None:
+    """The series, reshaped so that each has its zone's mean. None if they all have it already."""
+    change = means[series.columns] / series.mean() - 1
     moved = change.index[change.abs() > _ROUNDING]
-    if len(moved):
-        warn(
-            {},
-            f"the series of {len(moved):,} zones are adjusted by up to "
-            f"{change.abs().max():.1%}, to the mean that the map "
-            "has after its corrections and limits; calms and peaks stay",
-        )
+    if not len(moved):
+        return None
+    warn(
+        {},
+        f"The series of {counted(len(moved), 'zone')} are adjusted by up to {change.abs().max():.1%}, to the mean in "
+        "the zone table. Calms and peaks are kept. The file whose name ends in -unadjusted has the original series.",
+    )
     return series.apply(lambda one: _with_mean(one.to_numpy(), means[one.name], one.name) if one.name in moved else one)

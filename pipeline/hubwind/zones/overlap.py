@@ -51,6 +51,12 @@ class Pieces:
         """Over each zone."""
         return np.bincount(self.zone, values, len(self.names)).astype(float)
 
+    def overlap(self, others: Sequence[Zone]) -> bool:
+        """Whether any piece meets any of `others`."""
+        return bool(
+            others and shapely.STRtree(_small_parts(_projected(others))[0]).query(self.shapes, "intersects").size
+        )
+
     def without(self, excluded: Sequence[Zone]) -> "Pieces":
         if not excluded:
             return self

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from hubwind.domain.coastline import SEA, types_at
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.shore import KM_PER_DEGREE, Shore
+from hubwind.options.product_options import ZoneOptions
 from hubwind.read.gis.rasters import RasterLike
 from hubwind.zones.depth import Depth, open_depth, windows
-from hubwind.zones.options import ZoneOptions
 from hubwind.zones.overlap import Pieces, places_of
 
 # Points taken at once; and in all, unless the depth grid has more.
@@ -79,7 +80,8 @@ def _shares(pieces: Pieces, depth: Depth | None, shore: Shore | None, options: Z
         fixed = unsounded = np.zeros_like(inside)
         if depth:
             metres = depth.at(lat, lon)
-            unsounded = usable & np.isnan(metres)
+            # Many grids fill their gaps with an undeclared 0.
+            unsounded = usable & (np.isnan(metres) | ((metres == 0) & (types_at(lat, lon) == SEA)))
             usable = usable & (metres > 0) & (metres >= options.min_depth) & (metres <= options.max_depth)
             fixed = usable & (metres <= options.fixed_depth)
         shares[:, batch] = np.sum([usable, fixed, unsounded], axis=2) / inside.sum(axis=1)

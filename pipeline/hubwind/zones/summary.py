@@ -3,21 +3,24 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 import xarray as xr
 
 from hubwind.domain.captions import is_synthetic
 from hubwind.domain.errors import HubwindError, check_choice, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
+from hubwind.domain.ordering import in_order
 from hubwind.domain.quality import FLAGS, flagged
 from hubwind.domain.zone import Zone
+from hubwind.options.product_options import ZoneOptions
 from hubwind.read.gis.polygons import read_zones
 from hubwind.read.gis.rasters import RasterLike
-from hubwind.zones.options import ZoneOptions
 from hubwind.zones.overlap import Pieces, pieces_of
 from hubwind.zones.potential import Shares, usable_shares
 
@@ -35,6 +38,7 @@ class Zoning:
     shares: Shares
     options: ZoneOptions
     excluded: str = ""  # in words
+    idle_exclusions: tuple[str, ...] = ()  # the files that touch no zone
 
     @classmethod
     def of(
@@ -52,8 +56,12 @@ class Zoning:
                 f"no zone is on the mapped sea ({grid.describe()}): {listed(pieces.names)}",
                 "check the zones' CRS, and that longitude comes first",
             )
-        pieces = pieces.without([zone for path in exclude for zone in read_zones(path)])
-        return cls(pieces, usable_shares(pieces, grid, depth, options), options, listed(map(os.path.basename, exclude)))
+        options.check_limits()
+        files = [(Path(path).name, read_zones(path)) for path in exclude]
+        idle = [name for name, polygons in files if not _touches(pieces, polygons, name)]
+        used = listed(name for name, _ in files if name not in idle)
+        pieces = pieces.without([polygon for _, polygons in files for polygon in polygons])
+        return cls(pieces, usable_shares(pieces, grid, depth, options), options, used, tuple(idle))
 
     def areas(self, level: xr.Dataset) -> np.ndarray:
         """The km² of each piece that count at one height."""
@@ -82,6 +90,19 @@ class Zoning:
         if self.excluded:
             parts.append(f"outside {self.excluded}")
         return "; ".join(parts)
+
+
+def _touches(pieces: Pieces, polygons: list[Zone], name: str) -> bool:
+    """Whether an exclusion overlaps any zone. One that would do so only with its axes swapped is refused."""
+    if pieces.overlap(polygons):
+        return True
+    swapped = [Zone(one.name, shapely.transform(one.shape, np.fliplr)) for one in polygons]
+    if pieces.overlap([one for one in swapped if np.abs(one.shape.bounds[1::2]).max() <= 90]):
+        raise HubwindError(
+            f"The exclusion {name} touches no zone, but it would if its latitudes and longitudes were swapped.",
+            "Save the file with longitude first, or leave it out.",
+        )
+    return False
 
 
 def _wind_columns(zoning: Zoning, level: xr.Dataset, areas: np.ndarray) -> dict[str, np.ndarray]:
@@ -132,6 +153,8 @@ def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
     for words, chosen in found.items():
         if chosen.any():
             warn(table.attrs, f"these zones are {words}: {listed(names[chosen])}")
+    for name in zoning.idle_exclusions:
+        warn(table.attrs, f"The exclusion {name} touches no zone on the map, so it excludes nothing. Check its CRS.")
     if "gross_twh" not in table:
         warn(table.attrs, "the zones have no capacity factor or energy: make the map with --turbine")
     elif len(lacking := table["zone"][table["gross_twh"].isna()].unique()):
@@ -172,7 +195,7 @@ def summarise_zones(
     """
     for name in options:
         check_choice("option", name, [field.name for field in fields(ZoneOptions)])
-    climate = climate if "height" in climate.dims else climate.expand_dims("height")
+    climate = in_order(climate if "height" in climate.dims else climate.expand_dims("height"))
     outlines = None if zones is None else read_zones(zones, zone_name)
     excluded = [exclude] if isinstance(exclude, str | os.PathLike) else exclude
     zoning = Zoning.of(Grid.of(climate), mapped_cells(climate), outlines, depth, excluded, ZoneOptions(**options))

@@ -14,6 +14,7 @@ def double(x):
 
 def test_a_dispatcher_still_keeps_its_cache_where_we_replace_it():
     assert hasattr(numba.njit(double), "_cache"), "numba's Dispatcher has no _cache"
+    assert hasattr(FunctionCache, "_index_key"), "numba's FunctionCache has no _index_key"
     assert hasattr(FunctionCache, "_load_overload"), "numba's FunctionCache has no _load_overload"
 
 

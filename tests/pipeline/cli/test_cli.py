@@ -12,7 +12,6 @@ import pytest
 import xarray as xr
 from weather import era5
 
-from hubwind.cli.flags import ARGUMENTS
 from hubwind.jobs.config import Config
 from hubwind.site.site_config import SiteConfig
 
@@ -36,7 +35,7 @@ def test_paths_follow_the_config_flags_win_and_the_map_records_it_all(cli, proje
     )
     stored = tomllib.loads(climate.config)
     assert (stored["height"], stored["method"], stored["charnock"]) == ([80], "log", 0.0185)
-    assert (climate.Conventions, climate.hubwind_format, climate.period) == ("CF-1.10", 2, "2004-03-01 to 2004-03-08")
+    assert (climate.Conventions, climate.hubwind_format, climate.period) == ("CF-1.10", 3, "2004-03-01 to 2004-03-08")
     assert (
         climate.inputs.endswith("in.nc")
         and climate.hubwind_version
@@ -147,12 +146,9 @@ def test_a_terminal_gets_a_bar(project):
     assert "━" in shown and "mapping: " not in shown
 
 
-def test_every_flag_of_map_is_a_key_and_every_key_is_documented(root):
-    keys = {more.get("dest", flag[2:].replace("-", "_")) for flag, _, _, more in ARGUMENTS["map"][3]}
-    assert keys - set(Config.model_fields) == {"config"}
-    for model, page in ((Config, "config"), (SiteConfig, "sites")):
-        text = (root / f"docs/{page}.md").read_text()
-        assert [key for key in model.model_fields if f"`{key}`" not in text and f"[{key}]" not in text] == []
+def test_every_key_of_a_site_is_documented(root):
+    text = (root / "docs/sites.md").read_text()
+    assert [key for key in SiteConfig.model_fields if f"`{key}`" not in text and f"[{key}]" not in text] == []
 
 
 def test_the_shipped_configs_load_and_can_be_fetched(cli, root):

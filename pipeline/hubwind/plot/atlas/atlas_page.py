@@ -41,7 +41,7 @@ def _text(name: str) -> str:
 
 def _on_grid(shape: Any, grid: Grid, factor: int) -> Any:
     """The part of a shape in degrees that is on the grid, in columns and rows from its corner."""
-    west, south, east, north = grid.box.padded(grid.spacing or 0.25)
+    west, south, east, north = grid.box.padded(max(grid.steps))
     middle = (west + east) / 2
     frame = shapely.box(max(west, middle - 179.999), south, min(east, middle + 179.999), north)
     parts = polygons_of([shapely.affinity.translate(shape, turn) & frame for turn in (-360, 0, 360)])
@@ -68,7 +68,7 @@ def _rings(shapes: list[Any]) -> list[list[Any]]:
 
 def _land(grid: Grid, factor: int) -> list[Any]:
     """Its outline; lakes are not cut out."""
-    box = grid.box.padded(grid.spacing or 0.25)
+    box = grid.box.padded(max(grid.steps))
     span = max(box.east - box.west, box.north - box.south)
     rings = [
         ring for _, ring in shorelines(box, detail_for(span), lakes=False) if np.ptp(ring, axis=0).max() > span / 2000
@@ -111,7 +111,7 @@ def atlas_html(
     data = _places(grid, cells, sites, zones) | {
         "shape": cells.shape,
         "aspect": _aspect(grid),
-        "spacing": (grid.spacing or 0.25) * cells.factor,
+        "spacing": max(grid.steps) * cells.factor,
         "arrays": cells.arrays,
         "packed": base64.b64encode(cells.packed).decode(),
         "heights": climate["height"].values.tolist(),

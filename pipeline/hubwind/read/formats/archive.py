@@ -4,7 +4,7 @@ import atexit
 import bz2
 import contextlib
 import gzip
-import shutil
+import os
 import tarfile
 import tempfile
 import threading
@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hubwind.domain.errors import HubwindError
+from hubwind.files.claims import remove, try_lock
 from hubwind.files.signatures import format_of
-from hubwind.read.formats.store import damaged
+from hubwind.read.formats.store import Version, check_unchanged, damaged, version_of
 
 ARCHIVES = ("zip", "tar", "gzip", "bzip2")
 MAX_EXPANDED_BYTES = 200 * 10**9
@@ -26,6 +27,7 @@ MAX_MEMBERS = 50_000
 MAX_RATIO = 200
 MAX_DEPTH = 3
 
+_PREFIX = "hubwind-unpacked-"
 _LOCK = threading.RLock()
 _BROKEN = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError)
 
@@ -35,6 +37,11 @@ class Location(NamedTuple):
 
     path: Path
     inside: tuple[str, ...] = ()
+    version: Version | None = None  # of the file when its header was read
+
+    @classmethod
+    def of(cls, path: Path) -> "Location":
+        return cls(path, (), version_of(path))
 
     @property
     def label(self) -> str:
@@ -45,6 +52,7 @@ class Location(NamedTuple):
         return Path(self.inside[-1] if self.inside else self.path).name
 
     def local(self) -> Path:
+        check_unchanged(self.path, self.version)
         if not self.inside:
             return self.path
         with _LOCK:
@@ -53,9 +61,17 @@ class Location(NamedTuple):
 
 @cache
 def _folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="hubwind-unpacked-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
+    """This process holds a lock on the directory, so a later run can tell whether a killed one left it."""
+    for other in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/locked"):
+        with contextlib.suppress(OSError), other.open("rb") as file:
+            if try_lock(file.fileno()):
+                remove(other.parent)
+    folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
+    try_lock(os.open(folder / "new", os.O_CREAT | os.O_WRONLY))
+    with contextlib.suppress(OSError):  # Windows renames no open file, and has no such locks.
+        (folder / "new").rename(folder / "locked")
+    atexit.register(remove, folder)
+    return folder
 
 
 @lru_cache(maxsize=4)
@@ -133,4 +149,4 @@ def members(location: Location) -> list[Location]:
     if sum(sizes.values()) > _allowed(location) or len(sizes) > MAX_MEMBERS:
         raise _too_large(location, f"{sum(sizes.values()) / 1e9:,.1f} GB in {len(sizes):,} files")
     names = [name for name in sizes if kind not in ("zip", "tar") or not Path(name).name.startswith(".")]
-    return [Location(location.path, (*location.inside, name)) for name in names]
+    return [location._replace(inside=(*location.inside, name)) for name in names]

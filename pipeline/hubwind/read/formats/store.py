@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 
 Slab = tuple[slice, ...]
+Version = tuple[int, int]
 MAX_AXIS = 200_000
 MAX_CELLS = 30_000_000
 
@@ -53,6 +55,24 @@ def damaged(label: str, reason: object) -> HubwindError:
     return HubwindError(
         f"{label} is damaged or cut short ({reason})", "download it again, or take it out of the inputs"
     )
+
+
+def version_of(path: Path) -> Version | None:
+    """The size and the time of change of a file. None if it is not there, which reading it will explain."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def check_unchanged(path: Path, version: Version | None) -> None:
+    """Values must not be read with the header of an earlier file, whose packing or times may differ."""
+    if version is not None and version_of(path) != version:
+        raise HubwindError(
+            f"{path} has been changed, replaced or removed since it was opened.",
+            "Wait until the file is complete, and then run the command or call open_surface again.",
+        )
 
 
 def check_size(label: str, shape: tuple[int, ...], cure: str) -> None:

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hubwind.domain.errors import import_extra
-from hubwind.read.formats.store import Header, Slab, Variable, damaged
+from hubwind.read.formats.store import Header, Slab, Variable, Version, check_unchanged, damaged, version_of
 from hubwind.read.formats.xarray_private import zarr_fill_value
 
 
@@ -31,6 +31,11 @@ def _variable(array: Any) -> Variable:
 @dataclass(frozen=True)
 class ZarrStore:
     path: Path
+    # The version of each array's metadata when the header was read.
+    versions: dict[Path, Version | None] = field(default_factory=dict, compare=False)
+
+    def _metadata(self, name: str) -> list[Path]:
+        return [self.path / name / file for file in (".zattrs", "zarr.json")]
 
     @property
     def label(self) -> str:
@@ -47,9 +52,12 @@ class ZarrStore:
             variables = {name: _variable(array) for name, array in sorted(self._group.arrays())}
         except (OSError, ValueError) as error:
             raise damaged(self.label, error) from None
+        self.versions.update({file: version_of(file) for name in variables for file in self._metadata(name)})
         yield Header(variables, dict(self._group.attrs), lambda name: self.read(name, ()))
 
     def read(self, name: str, slab: Slab) -> np.ndarray:
+        for file in self._metadata(name):
+            check_unchanged(file, self.versions.get(file))
         try:
             return np.asarray(self._group[name][slab])
         except Exception as error:  # each codec has errors of its own

@@ -13,12 +13,16 @@ import xarray as xr
 from hubwind.domain.coastline import LAND, types_at
 from hubwind.domain.errors import HubwindError, import_extra, listed
 from hubwind.domain.grids import Grid, Positions, interpolated, wrapped
+from hubwind.domain.notes import Note
+from hubwind.domain.ordering import in_order
 from hubwind.files.signatures import NETCDF, format_of
 
 RasterLike = xr.DataArray | str | os.PathLike[str]
 _METRES_PER_DEGREE = 111_195.0
 # A cell's mean is taken from at most so many points a side, and a window is thinned to at most so many pixels.
 _MOST_POINTS, _MOST_PIXELS = 10, 30_000_000
+_HIGHEST = {"wind_speed": 40.0, "scale": 90.0}
+_MOST_FILLS = 3
 _SPELLINGS = {"lat": ("latitude", "y"), "lon": ("longitude", "x")}
 
 
@@ -42,6 +46,7 @@ class Raster(Protocol):
 
 class _Labelled:
     def __init__(self, array: xr.DataArray) -> None:
+        array = in_order(array)
         self.grid = Grid.of(array)
         self.array = array.squeeze([dim for dim in array.dims if dim not in self.grid.dims])
         self.array = self.array.expand_dims([dim for dim in self.grid.dims if dim not in array.dims])
@@ -84,6 +89,25 @@ class _GeoTiff:
         window = (rows.start, rows.stop), (columns.start, columns.stop)
         values = self.file.read(1, window=window, out_shape=shape, masked=True).astype(np.float32).filled(np.nan)
         return values * np.float32(self.file.scales[0]) + np.float32(self.file.offsets[0])
+
+
+class _Screened:
+    """A raster whose impossible values are missing, so that no undeclared fill is averaged or interpolated in."""
+
+    def __init__(self, raster: Raster, highest: float) -> None:
+        self.raster, self.highest, self.fills = raster, highest, set[float]()
+        self.shape, self.spacing, self.attrs = raster.shape, raster.spacing, raster.attrs
+
+    def locate(self, lat: np.ndarray, lon: np.ndarray) -> Positions:
+        return self.raster.locate(lat, lon)
+
+    def read(self, rows: slice, columns: slice) -> np.ndarray:
+        values = self.raster.read(rows, columns)
+        impossible = (values <= 0) | (values > self.highest)
+        if len(fills := np.unique(values[impossible])) > _MOST_FILLS:  # No fills: the raster holds something else.
+            return values
+        self.fills |= set(fills.tolist())
+        return np.where(impossible, np.float32("nan"), values)
 
 
 def label_of(source: RasterLike) -> str:
@@ -155,16 +179,27 @@ def sampled(raster: Raster, lat: np.ndarray, lon: np.ndarray, reach: float = 0.0
     return values
 
 
-def raster_on(source: RasterLike, grid: Grid, name: str, sea_only: bool = False) -> np.ndarray:
-    """In each cell: the mean of a finer raster, over the cell's sea alone if asked; a coarser one, interpolated."""
-    with open_raster(source, name) as raster:
-        points = min(int(grid.spacing / max(raster.spacing, 1e-9) + 0.5), _MOST_POINTS) if raster.spacing else 1
-        points = min(points, int(np.sqrt(_MOST_PIXELS / 4 / np.prod(grid.shape))))
-        if points < 2:
-            return sampled(raster, *grid.mesh(), reach=1.5).astype(float)
-        lat, lon = grid.points_in_cells(points)
-        values = sampled(raster, lat, lon)
+def _cell_means(raster: Raster, grid: Grid, sea_only: bool) -> np.ndarray:
+    points = min(int(grid.spacing / max(raster.spacing, 1e-9) + 0.5), _MOST_POINTS) if raster.spacing else 1
+    points = min(points, int(np.sqrt(_MOST_PIXELS / 4 / np.prod(grid.shape))))
+    if points < 2:
+        return sampled(raster, *grid.mesh(), reach=1.5).astype(float)
+    lat, lon = grid.points_in_cells(points)
+    values = sampled(raster, lat, lon)
     if sea_only:
         values[types_at(lat, lon) == LAND] = np.nan
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of cells with no value
         return np.nanmean(values, axis=0, dtype=float)
+
+
+def raster_on(source: RasterLike, grid: Grid, name: str, note: Note, sea_only: bool = False) -> np.ndarray:
+    """A "wind_speed" or a "scale" in each cell. A finer raster is averaged, and a coarser one is interpolated."""
+    with open_raster(source, name) as raster:
+        screened = _Screened(raster, _HIGHEST[name])
+        values = _cell_means(screened, grid, sea_only)
+        if np.isnan(values).all():  # The caller can then say what the raster holds.
+            return _cell_means(raster, grid, sea_only)
+    if screened.fills:
+        fills = " and ".join(f"{fill:g}" for fill in sorted(screened.fills))
+        note(f"Values of {fills} in {label_of(source)} are treated as missing, although it does not declare them so.")
+    return values

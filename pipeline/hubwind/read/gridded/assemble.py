@@ -16,25 +16,27 @@ from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import Note, warn
 from hubwind.domain.timeline import Period, Timeline
+from hubwind.files.provenance import Provenance, by_status, plain
+from hubwind.options.map_options import LAND_MASKS
 from hubwind.read.formats.paths import Paths, find_files
 from hubwind.read.formats.store import check_size
 from hubwind.read.gridded.assumptions import check_records, no_wind, note_levels, note_readings
 from hubwind.read.gridded.blocks import Blocks, lazy_array, plan_blocks
-from hubwind.read.gridded.catalog import Catalog, scan
+from hubwind.read.gridded.catalog import Catalog, scan, scan_dataset
 from hubwind.read.gridded.choice import choose
 from hubwind.read.gridded.clock import no_data, wind_times
 from hubwind.read.gridded.derived import add_polar, add_surface_wind, make_wind_real
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.hints import Hints
 from hubwind.read.gridded.join import Joined, join
-from hubwind.read.gridded.land import LAND_MASKS, find_land, is_fraction
+from hubwind.read.gridded.land import find_land, is_fraction
 from hubwind.read.gridded.series import Series
 from hubwind.read.gridded.sources import SEA, SPEED, U, V
 from hubwind.read.gridded.tiles import join_layers
 
 
 def open_surface(
-    paths: Paths,
+    paths: Paths | xr.Dataset,
     *,
     period: str | None = None,
     bbox: Sequence[float] | str | None = None,
@@ -58,14 +60,30 @@ def open_surface(
     hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap, records)
     within, box = Period(period) if period else None, None if bbox is None else Box.of(bbox)
     check_choice("land mask", land_mask, LAND_MASKS)
-    return assemble(scan(find_files(paths), hints), hints, within, box, land_mask, lakes)
+    files = [] if isinstance(paths, xr.Dataset) else find_files(paths)
+    catalog = scan_dataset(paths, hints) if isinstance(paths, xr.Dataset) else scan(files, hints)
+    options = {
+        "inputs": files,
+        "period": period,
+        "bbox": box,
+        "var": hints.variables,
+        "units": hints.units,
+        "input_height": hints.heights,
+        "select": hints.select,
+        "overlap": overlap,
+        "records": records,
+        "land_mask": land_mask,
+        "lakes": lakes,
+    }
+    record = Provenance(plain(options), {"inputs": by_status(files)})
+    return assemble(catalog, hints, within, box, land_mask, lakes).assign_attrs(provenance=record.to_json())
 
 
 def assemble(
     catalog: Catalog, hints: Hints, period: Period | None, box: Box | None, land_mask: str = "auto", lakes: bool = False
 ) -> xr.Dataset:
     attrs: dict[str, Any] = {
-        "inputs": "\n".join(map(str, catalog.files)),
+        "inputs": "\n".join(map(str, catalog.files)) or catalog.label,
         "input_variables": listed(catalog.variables, 30),
     }
     note = partial(warn, attrs)
@@ -106,14 +124,22 @@ def assemble(
         note_levels(lead, times, note)
     from_means = bool(lead.averaging) and SPEED not in wind
     attrs |= {
-        # Release 0.1.0 read these otherwise, so its checkpoints do not fit.
-        "reread": int(any(one.series.first.meaning.is_reread for one in fields.values())),
+        "read_otherwise_until": _read_otherwise_until(fields, grid),
         "product": lead.first.source,
         "averaging": lead.averaging,
         "speed_from_mean_components": int(from_means),
         "problems": json.dumps(problems),
     }
     return surface.assign_attrs(attrs | ({"synthetic": "true"} if catalog.synthetic else {}))
+
+
+def _read_otherwise_until(fields: dict[str, Joined], grid: Grid) -> str:
+    """The last release that may have read these files differently, and whose checkpoints therefore do not fit."""
+    meanings = [joined.series.first.meaning for joined in fields.values()]
+    is_lambert = (grid.crs or {}).get("grid_mapping_name") == "lambert_conformal_conic"
+    if any(one.along_grid for one in meanings) and not (grid.regular or is_lambert):
+        return "0.2.0"
+    return "0.1.0" if any(one.is_reread for one in meanings) else ""
 
 
 def _note_files(catalog: Catalog, note: Note) -> None:

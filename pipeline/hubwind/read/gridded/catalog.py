@@ -4,10 +4,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from hubwind.domain.errors import HubwindError, listed, suggestion
 from hubwind.read.formats.archive import Location
+from hubwind.read.formats.in_memory import DatasetStore
 from hubwind.read.formats.paths import stores_in
 from hubwind.read.formats.reduced import ReducedStore
+from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.headers import FileLayers
 from hubwind.read.gridded.hints import Hints
@@ -25,35 +29,43 @@ class Catalog:
 
     @property
     def label(self) -> str:
-        return listed(self.files, 2)
+        return listed(self.files, 2) or DatasetStore.label
+
+
+def _add(catalog: Catalog, store: Store, hints: Hints, grids: GridReader) -> None:
+    with store.header() as header:
+        if reduced := ReducedStore.of(store, header):
+            store, header = reduced, reduced.shown(header)
+        catalog.layers += FileLayers(store, header, hints, grids).layers()
+        catalog.variables |= {name: one.text("units") for name, one in header.variables.items() if len(one.dims) > 1}
+        catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
 
 
 def scan(files: list[Path], hints: Hints) -> Catalog:
     catalog, grids = Catalog(files), GridReader()
     for path in catalog.files:
         before = len(catalog.layers)
-        for store in stores_in(Location(path)):
-            with store.header() as header:
-                if reduced := ReducedStore.of(store, header):
-                    store, header = reduced, reduced.shown(header)
-                catalog.layers += FileLayers(store, header, hints, grids).layers()
-                catalog.variables |= {
-                    name: one.text("units") for name, one in header.variables.items() if len(one.dims) > 1
-                }
-                catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
+        for store in stores_in(Location.of(path)):
+            _add(catalog, store, hints, grids)
         if len(catalog.layers) == before:
             catalog.unused.append(str(path))
+    return _selected(catalog, hints)
+
+
+def scan_dataset(dataset: xr.Dataset, hints: Hints) -> Catalog:
+    catalog = Catalog([])
+    _add(catalog, DatasetStore(dataset), hints, GridReader())
+    return _selected(catalog, hints)
+
+
+def _selected(catalog: Catalog, hints: Hints) -> Catalog:
+    """Check that the variables which the user named exist, and keep only the chosen member."""
     for name, variable in hints.variables.items():
         if not any(layer.variable == variable for layer in catalog.layers):
             raise HubwindError(
                 f"no gridded variable {variable!r} for {name} in {catalog.label}",
                 suggestion(variable, catalog.variables),
             )
-    _select(catalog, hints)
-    return catalog
-
-
-def _select(catalog: Catalog, hints: Hints) -> None:
     for key, wanted in hints.select.items():
         offered = {_spelled(layer.member[key]) for layer in catalog.layers if key in layer.member}
         if _spelled(wanted) not in offered:
@@ -62,6 +74,7 @@ def _select(catalog: Catalog, hints: Hints) -> None:
                 f"choose from: {listed(sorted(offered))}" if offered else f"the files have no {key} to select by",
             )
         catalog.layers = [one for one in catalog.layers if _spelled(one.member.get(key, wanted)) == _spelled(wanted)]
+    return catalog
 
 
 def _spelled(value: Any) -> str:

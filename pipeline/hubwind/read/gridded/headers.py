@@ -176,9 +176,8 @@ class FileLayers:
         ]
         standard = variable.text("standard_name")
         along_grid = meaning.along_grid and standard not in ("eastward_wind", "northward_wind")
-        along_grid = bool(variable.attrs.get("GRIB_uvRelativeToGrid", along_grid)) or standard.startswith(
-            ("x_", "y_", "grid_")
-        )
+        flagged = variable.attrs.get("GRIB_uvRelativeToGrid", along_grid)
+        along_grid = bool(flagged) or standard.startswith(("x_", "y_", "grid_"))
         return meaning._replace(height=next((float(z) for z in heights if z), None), along_grid=along_grid)
 
 

@@ -11,7 +11,6 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.notes import tallying
 from hubwind.read.gridded.series import Series
 
-LAND_MASKS = ("auto", "builtin", "none")
 _PROBES = 4
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from hubwind.domain.coastline import SEA, cell_types
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, conversion, spoken
-from hubwind.domain.grids import Grid, Window
+from hubwind.domain.grids import Grid, Window, unit_vectors
 from hubwind.domain.notes import Note, tally
 from hubwind.domain.timeline import DAY, Timeline
 from hubwind.read.gridded.file_layer import TELLING_UNITS, Layer
@@ -178,7 +178,14 @@ def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
     """Where `grid` holds the very cells of `wanted`."""
     if grid.matches(wanted):
         return Window(np.arange(grid.shape[0]), np.arange(grid.shape[1]), wanted)
-    window = grid.window(wanted.box.padded(0.01 * wanted.spacing)) if grid.regular and wanted.regular else None
+    window = None
+    if grid.regular and wanted.regular:
+        window = grid.window(wanted.box.padded(0.01 * min(wanted.steps)))
+    elif not (grid.regular or wanted.regular):
+        corner = unit_vectors(grid.lat, grid.lon) @ unit_vectors(wanted.lat[0, 0], wanted.lon[0, 0])
+        starts = np.unravel_index(corner.argmax(), grid.shape)
+        rows, columns = (np.arange(size)[at : at + n] for size, at, n in zip(grid.shape, starts, wanted.shape))
+        window = Window(rows, columns, grid.take(rows, columns))
     return window._replace(grid=wanted) if window and window.grid.matches(wanted) else None
 
 

@@ -86,10 +86,16 @@ def _decoded(header: Header, name: str) -> FileTimes:
     rounded = np.rint(seconds / grain).astype(np.int64) * grain
     if "climatology" in variable.attrs or (rounded.size and rounded.max() < _YEAR_2):
         return FileTimes(variable.dims, rounded, calendar, "climatology")
-    span = 0.0
-    if (bounds := variable.text("bounds")) in header.variables and values.size:
-        span = float(np.ptp(header.values(bounds).reshape(-1, 2)[0])) * size
-    return FileTimes(variable.dims, rounded, calendar, span=span)
+    named = [variable.text("bounds"), f"{name}_bnds", f"{name}_bounds"]
+    bounds = next((one for one in named if header.variables.get(one, variable).shape == (*variable.shape, 2)), None)
+    if bounds is None or not values.size:
+        return FileTimes(variable.dims, rounded, calendar)
+    edges = header.values(bounds).astype(float) * size
+    spans = np.ptp(edges, axis=-1)
+    # A daily or monthly mean that is stamped at the end of its bounds would count as the next day or month.
+    at_end = (spans >= DAY) & (np.abs(edges.max(axis=-1) - values.astype(float) * size) <= grain)
+    rounded = rounded - np.where(at_end, spans / 2, 0).astype(np.int64)
+    return FileTimes(variable.dims, rounded, calendar, span=float(spans.flat[0]))
 
 
 @lru_cache(maxsize=16)

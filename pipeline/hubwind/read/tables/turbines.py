@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -18,11 +19,20 @@ from hubwind.files.text import read_bytes
 from hubwind.read.tables.table import read_table
 from hubwind_kernels.physics.constants import STANDARD_DENSITY
 
-# The title, the package's file, and the rating in kW.
+
+class Published(NamedTuple):
+    title: str
+    file: str  # in the turbine-models package
+    rated: float  # in kW
+    diameter: float
+    efficiency: float = 1.0  # from the file's power to electrical power
+
+
 TURBINES = {
-    "nrel5mw": ("NREL 5 MW", "NREL_Reference_5MW_126", 5_000.0),
-    "dtu10mw": ("DTU 10 MW", "DTU_Reference_v1_10MW_178", 10_000.0),
-    "iea15mw": ("IEA 15 MW", "IEA_Reference_15MW_240", 15_000.0),
+    "nrel5mw": Published("NREL 5 MW", "NREL_Reference_5MW_126", 5_000.0, 126.0),
+    # This file has the rotor's mechanical power, which levels off at 10 MW divided by 0.94.
+    "dtu10mw": Published("DTU 10 MW", "DTU_Reference_v1_10MW_178", 10_000.0, 178.3, efficiency=0.94),
+    "iea15mw": Published("IEA 15 MW", "IEA_Reference_15MW_240", 15_000.0, 240.0),
 }
 _SPEED = re.compile(r"speed|wind|velocity|geschw|風速|^(ws|v|u)\b", re.IGNORECASE)
 _POWER = re.compile(r"(?!.*coeff).*(power|output|leistung|出力|^p\b|\b[km]?w\b)", re.IGNORECASE)
@@ -36,25 +46,29 @@ def turbine_key(name: str) -> str:
 def read_turbine(name: str | os.PathLike[str]) -> Turbine:
     """ "NREL 5 MW", "DTU 10 MW" or "IEA 15 MW"; a WAsP .wtg; or a table with columns of speed and power."""
     if turbine_key(str(name)) in TURBINES:
-        return _published(*TURBINES[turbine_key(str(name))])
+        return _published(TURBINES[turbine_key(str(name))])
     path = Path(name)
     if not path.is_file():
-        known = listed(repr(title) for title, _, _ in TURBINES.values())
+        known = listed(repr(one.title) for one in TURBINES.values())
         raise HubwindError(
             f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}"
         )
     return _from_wtg(path) if path.suffix.lower() == ".wtg" else _from_table(path)
 
 
-def _published(title: str, stem: str, rated: float) -> Turbine:
+def _published(known: Published) -> Turbine:
     try:
-        path = distribution("turbine-models").locate_file(f"turbine_models/data/Offshore/{stem}.csv")
+        path = distribution("turbine-models").locate_file(f"turbine_models/data/Offshore/{known.file}.csv")
     except PackageNotFoundError:
         raise HubwindError(
-            f"the turbine {title} comes from the turbine-models package",
+            f"the turbine {known.title} comes from the turbine-models package",
             "install hubwind's turbines extra: in its checkout, pip install '.[turbines]'",
         ) from None
-    return replace(_from_table(Path(str(path))), name=title, rated=rated)
+    curve = _from_table(Path(str(path)))
+    power = np.multiply(curve.power, known.efficiency)
+    if power.max() > 1.001 * known.rated:  # Less than that is rounding in the file.
+        power = np.minimum(power, known.rated)
+    return replace(curve, name=known.title, power=tuple(power.tolist()), rated=known.rated, diameter=known.diameter)
 
 
 def _columns(headings: list[str]) -> tuple[list[int], list[int]]:
@@ -119,6 +133,7 @@ def _from_wtg(path: Path) -> Turbine:
             float(strategy.get("LowSpeedCutIn", points[0, 0])),
             float(strategy.get("HighSpeedCutOut", points[-1, 0])),
         )
+        diameter = float(root.get("RotorDiameter") or 0)
         shift = (float(table.attrib["AirDensity"]) / STANDARD_DENSITY) ** (1 / 3)
     except HubwindError:
         raise
@@ -129,4 +144,5 @@ def _from_wtg(path: Path) -> Turbine:
     given = points[:, 0] * shift
     start = max(start, given[0])
     speeds = np.array([start, *given[(given > start) & (given < stop)], stop])
-    return _turbine(root.get("Description") or path.stem, speeds, np.interp(speeds, given, points[:, 1]) / 1000)
+    turbine = _turbine(root.get("Description") or path.stem, speeds, np.interp(speeds, given, points[:, 1]) / 1000)
+    return replace(turbine, diameter=diameter or None)

@@ -11,6 +11,7 @@ import numpy as np
 from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.read.formats.grib.decoder import Failure, decode_apart
 from hubwind.read.formats.grib.index import DamageError, seconds_of
+from hubwind.read.formats.grib.projections import projected_places, projection_of
 from hubwind.read.formats.store import Variable, check_size
 
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
@@ -19,6 +20,8 @@ _LEVELLESS = ("u", "v", "t", "ws", "wdir", "q", "r", "dpt", "pres")
 # ecCodes counts up to the valid time day by day, and with a corrupted step or unit never gets there.
 _LONGEST_STEP, _STEP_UNITS = 10**7, (*range(8), *range(10, 16))
 _THINNED = "reduced_thinned"
+# The same bit in both editions. ecCodes' own key for it is absent on polar and other azimuthal grids.
+_WINDS_ALONG_GRID = 8
 # Not every build of ecCodes is safe in threads.
 _LOCK = threading.Lock()
 
@@ -116,7 +119,7 @@ def meaning_of(message: Message, issued: int) -> Meaning | None:
         "GRIB_marsClass": message.get("marsClass", "", str),
         "GRIB_typeOfLevel": level,
         "GRIB_stepType": kind,
-        "GRIB_uvRelativeToGrid": message.get("uvRelativeToGrid", 0),
+        "GRIB_uvRelativeToGrid": int(bool(message.get("resolutionAndComponentFlags", 0, int) & _WINDS_ALONG_GRID)),
     }
     if name == "unknown":  # to ecCodes' tables, though the numbers may be the WMO's
         keys = ["indicatorOfParameter"] if edition == 1 else ["discipline", "parameterCategory", "parameterNumber"]
@@ -159,7 +162,7 @@ def grid_of(message: Message, label: str) -> GribGrid:
         return GribGrid(
             {name: (Variable((dim,), axis.shape, {}), axis) for name, dim, axis in named}, shape, by_columns
         )
-    plane, crs = Variable(("y", "x"), shape, {}), Variable((), (), _projection(message))
+    plane, crs = Variable(("y", "x"), shape, {}), Variable((), (), projection_of(message))
     return GribGrid({"latitude": (plane, lat), "longitude": (plane, lon), "crs": (crs, 0)}, shape, by_columns)
 
 
@@ -181,43 +184,10 @@ def _thinned_places(message: Message) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _places(message: Message, kind: str, shape: tuple[int, ...], by_columns: bool) -> tuple[np.ndarray, np.ndarray]:
+    if len(shape) == 2 and (places := projected_places(message, shape)):
+        return places
     lat, lon = _thinned_places(message) if kind == _THINNED else map(message.array, ("latitudes", "longitudes"))
     if lat.size != np.prod(shape):
         raise DamageError("a grid has the wrong number of points")
     lat, lon = (axis.reshape(shape[::-1]).T if by_columns else axis.reshape(shape) for axis in (lat, lon))
     return (lat[:, 0].copy(), lon[0].copy()) if kind.startswith("regular") else (lat, lon)
-
-
-def _projection(message: Message) -> dict[str, Any]:
-    def degrees(*keys: str) -> Any:
-        return next((float(found) for key in keys if (found := message.get(f"{key}InDegrees")) is not None), 0.0)
-
-    kind, earth = message["gridType"], {"earth_radius": float(message.get("radius") or 6_371_229)}
-    if kind == "lambert":
-        return earth | {
-            "grid_mapping_name": "lambert_conformal_conic",
-            "standard_parallel": [degrees("Latin1"), degrees("Latin2")],
-            "longitude_of_central_meridian": degrees("LoV"),
-            "latitude_of_projection_origin": degrees("LaD", "Latin1"),
-        }
-    if kind == "polar_stereographic":
-        return earth | {
-            "grid_mapping_name": kind,
-            "standard_parallel": degrees("LaD"),
-            "straight_vertical_longitude_from_pole": degrees("orientationOfTheGrid"),
-            "latitude_of_projection_origin": float(np.copysign(90, degrees("LaD"))),
-        }
-    if kind == "mercator":
-        centre = degrees("longitudeOfFirstGridPoint")
-        return earth | {
-            "grid_mapping_name": kind,
-            "standard_parallel": degrees("LaD"),
-            "longitude_of_projection_origin": centre,
-        }
-    if kind == "rotated_ll":
-        return earth | {
-            "grid_mapping_name": "rotated_latitude_longitude",
-            "grid_north_pole_latitude": -degrees("latitudeOfSouthernPole"),
-            "grid_north_pole_longitude": degrees("longitudeOfSouthernPole") - 180,
-        }
-    return {}

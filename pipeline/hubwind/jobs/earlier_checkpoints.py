@@ -1,0 +1,53 @@
+"""How releases 0.1.0 and 0.2.0 marked a checkpoint, so that theirs can still be resumed.
+
+Each hashed its config as TOML, with the keys in the order below, and the name, size and time of each file.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+import tomli_w
+
+from hubwind.files.provenance import plain
+from hubwind.jobs.config import Config
+
+_KEYS = {
+    "0.1.0": """
+        method roughness stable roughness_length charnock exponent max_richardson age_scale age_exponent max_fetch
+        wave_growth coefficients inputs height period bbox var units input_height select overlap land_mask lakes
+        max_sea_ice min_coverage reference reference_period reference_var reference_units long_term statistics sectors
+        turbulence turbine model_uncertainty scale series part sites
+    """,
+    "0.2.0": """
+        min_depth fixed_depth max_depth depth_positive min_distance max_distance min_wind_speed capacity_density
+        correlation_length prior_uncertainty station_uncertainty method roughness stable roughness_length charnock
+        exponent max_richardson age_scale age_exponent max_fetch wave_growth coefficients humidity sea_ice max_sea_ice
+        statistics sectors turbulence long_term weighting min_coverage model_uncertainty losses wake_speed_loss
+        curve_smoothing inputs height period bbox var units input_height select overlap records land_mask lakes
+        reference reference_period reference_var reference_units turbine scale calibration match_mean match_height
+        series series_corrected zones zone_name depth exclude zone_series part sites
+    """,
+}
+_ZONE_KEYS = (*_KEYS["0.2.0"].split()[:8], "zones", "zone_name", "depth", "exclude")
+_EARLIER_DEFAULTS = {"model_uncertainty": 0.0, "station_uncertainty": 0.0}
+
+
+def digest_of(files: Iterable[Path], *texts: str) -> str:
+    digest = hashlib.sha256("\n".join(texts).encode())
+    for path in files:
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            status = file.stat()
+            digest.update(f"{file.name} {status.st_size} {status.st_mtime_ns}\n".encode(errors="replace"))
+    return digest.hexdigest()[:32]
+
+
+def earlier_fingerprint(version: str, config: Config, files: list[Path]) -> str | None:
+    """The fingerprint that a release gave this job. None if the job sets an option which that release lacked."""
+    keys, usual = _KEYS.get(version, "").split(), Config()
+    if any(getattr(config, name) != getattr(usual, name) for name in config.map_names() if name not in keys):
+        return None
+    unused = (*([] if config.series else ["sites"]), *([] if config.zone_series else _ZONE_KEYS))
+    values = {key: getattr(config, key) for key in keys if key not in unused}
+    values |= {key: value for key, value in _EARLIER_DEFAULTS.items() if key in values and key not in config.given}
+    return digest_of(files, version, tomli_w.dumps(plain({key: one for key, one in values.items() if one is not None})))

@@ -1,0 +1,72 @@
+"""The files of a job array's parts: their names, what each records of its set, and whether a set is whole."""
+
+import glob
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.timeline import Timeline
+from hubwind.files.stored import stored_attrs
+from hubwind.jobs.config import Config
+from hubwind.jobs.earlier_checkpoints import digest_of
+from hubwind.jobs.inputs import Files
+
+# The attributes that describe one part, and that the merged map does not inherit.
+PART_ATTRS = ("part", "set", "set_span", "set_inputs", "fingerprint")
+
+
+def part_path(output: Path, number: int, of: int) -> Path:
+    return output.with_name(f"{output.stem}.part-{number:0{len(str(of))}}-of-{of}{output.suffix}")
+
+
+def parts_beside(output: Path) -> list[Path]:
+    """The files that `part_path` names."""
+    found = sorted(output.parent.glob(f"{glob.escape(output.stem)}.part-*-of-*{output.suffix}"))
+    if not found:
+        raise HubwindError(
+            f"No parts were given, and there are none beside {output}.",
+            "Name the parts, or make them with hubwind map --part I/N.",
+        )
+    return found
+
+
+def part_attrs(config: Config, times: Timeline, files: Files) -> dict[str, Any]:
+    """A set is all the parts that share out the same `times`."""
+    return {
+        "part": "{}/{}".format(*config.part_numbers() or ()),
+        "set": hashlib.sha256(times.seconds.tobytes()).hexdigest()[:32],
+        "set_span": times.span(),
+        "set_inputs": digest_of(files.every()),  # for a set that an earlier release began
+    }
+
+
+def check_replaceable(output: Path, part: str) -> None:
+    """The jobs of an array that are all given one name must not overwrite each other, or a map."""
+    attrs = stored_attrs(output)
+    held = attrs.get("part")
+    if attrs and (held is None or int(held.split("/")[0]) != int(part.split("/")[0])):
+        what = f"part {held}" if held else f"a {attrs['hubwind_kind']}"
+        raise HubwindError(
+            f"{output} holds {what}, which part {part} would replace.", "Give each part a name of its own."
+        )
+
+
+def whole_sets(headers: dict[Path, dict[str, Any]]) -> list[list[Path]]:
+    """Group the parts by their set. Each set must have each of its parts once."""
+    sets: dict[tuple[str, int], dict[int, Path]] = defaultdict(dict)
+    for path, attrs in headers.items():
+        number, of = map(int, attrs["part"].split("/"))
+        found = sets[attrs["set"], of]
+        if number in found:
+            raise HubwindError(f"Part {number}/{of} is doubled: {found[number]} and {path}.", "Give each part once.")
+        found[number] = path
+    for (_, of), found in sets.items():
+        if missing := sorted(set(range(1, of + 1)) - set(found)):
+            span = headers[next(iter(found.values()))]["set_span"]
+            raise HubwindError(
+                f"Of the {of} parts for {span}, these are missing: {listed(missing)}.",
+                f"Make each of them, such as with --part {missing[0]}/{of}.",
+            )
+    return [list(found.values()) for found in sets.values()]

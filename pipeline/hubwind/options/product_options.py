@@ -1,0 +1,175 @@
+"""The options of calibrations, zones, figures and other outputs, and of how a job runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from hubwind.domain.errors import check_range
+from hubwind.options.declare import Options, Stage, option
+
+FINISH, PRODUCT, RUN = Stage.FINISH, Stage.PRODUCT, Stage.RUN
+# A latitude and a longitude in degrees.
+Position = Annotated[Sequence[float], "position"]
+# Text that must not be split at its commas.
+Word = Annotated[str, "word"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationOptions(Options):
+    section = "Calibration"
+
+    correlation_length: float | None = option(
+        None,
+        "How far a station's correction reaches, in km. The default is 200, or an estimate from ten stations or more.",
+        PRODUCT,
+        metavar="KM",
+        unit="km",
+        limits=(1, 20_000),
+    )
+    prior_uncertainty: float | None = option(
+        None,
+        "The model's error far from all stations. The default is 0.04, or an estimate from ten stations or more.",
+        PRODUCT,
+        metavar="FRACTION",
+        limits=(0.001, 0.5),
+    )
+    station_uncertainty: float = option(
+        0.0, "The standard error of each station's mean speed.", PRODUCT, metavar="FRACTION", limits=(0, 0.5)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationOptions(Options):
+    section = "Calibration"
+
+    station: Sequence[Path] = option(
+        (), "The config of a mast or buoy, which must give its position.", PRODUCT, metavar="SITE.toml"
+    )
+
+
+def _zone_option(default: Any, help: str, **more: Any) -> Any:
+    """The pass needs the zones only if it adds up their time series."""
+    return option(default, help, PRODUCT, in_pass_if=lambda options: options.zone_series, **more)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneFiles(Options):
+    section = "Zones and potential"
+
+    zones: Path | None = _zone_option(None, "Polygons in GeoJSON, GeoPackage, shapefile or KML.", metavar="FILE")
+    zone_name: str | None = _zone_option(
+        None, "The column that holds the zones' names, if it is not `name` or similar.", metavar="COLUMN"
+    )
+    exclude: Sequence[Path] = _zone_option((), "Polygons of sea to leave out.", metavar="FILE")
+    depth: Path | None = _zone_option(None, "Bathymetry, such as GEBCO, in NetCDF or GeoTIFF.", metavar="FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneOptions(Options):
+    section = "Zones and potential"
+
+    depth_positive: str | None = _zone_option(
+        None,
+        "The direction in which the bathymetry counts positive. By default its values at sea decide.",
+        metavar="WAY",
+        choices=("up", "down"),
+    )
+    min_depth: float = _zone_option(0.0, "The minimum water depth.", unit="m", limits=(0, 12_000))
+    fixed_depth: float = _zone_option(60.0, "The maximum depth for fixed foundations.", unit="m", limits=(0, 12_000))
+    max_depth: float = _zone_option(1000.0, "The maximum depth for floating foundations.", unit="m", limits=(0, 12_000))
+    min_distance: float = _zone_option(
+        0.0, "The minimum distance from the shore, islands included.", unit="km", limits=(0, 3000)
+    )
+    max_distance: float | None = _zone_option(
+        None, "The maximum distance from the shore in km.", unit="km", limits=(0, 3000)
+    )
+    min_wind_speed: float = option(0.0, "The minimum mean speed of a cell.", PRODUCT, unit="m/s", limits=(0, 30))
+    capacity_density: float = option(
+        3.0, "The installed capacity for each unit of area.", PRODUCT, unit="MW/km²", limits=(0.01, 30)
+    )
+
+    def check_limits(self) -> None:
+        check_range("min_depth", self.min_depth, 0, self.max_depth, "m")
+        if self.max_distance is not None:
+            check_range("max_distance", self.max_distance, self.min_distance, 3000, "km")
+
+    def distances(self) -> list[float]:
+        """The limits on the distance from the shore that are in force."""
+        return [limit for limit in (self.min_distance or None, self.max_distance) if limit is not None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions(Options):
+    section = "Outputs"
+
+    output: Path | None = option(None, "The map file. On the command line it is -o.", RUN, spelling="")
+    series: Sequence[Path] = option(
+        (), "Also write the time series: on the grid as .nc or .zarr, or at the sites as .csv.", FINISH, metavar="FILE"
+    )
+    series_corrected: bool = option(False, "Apply the map's long-term and matching factors to the series.", FINISH)
+    zone_series: Path | None = option(
+        None, "Also write each zone's capacity factor through time, as PyPSA reads it.", FINISH, metavar="FILE.csv"
+    )
+    sites: Mapping[str, Position] = option(
+        {},
+        "A named point, for markers, the report and a series in CSV.",
+        PRODUCT,
+        metavar="NAME=LAT,LON",
+        spelling="--site",
+    )
+    zone_table: Path | None = option(None, "Where `hubwind zones` writes.", RUN, spelling="")
+    report: Path | None = option(None, "Where `hubwind report` writes.", RUN, spelling="")
+    atlas: Path | None = option(None, "Where `hubwind atlas` writes.", RUN, spelling="")
+    figure: Sequence[Any] = option((), "One table for each figure, with the keys listed below.", PRODUCT, spelling="")
+    models: Sequence[Word] = option(
+        (),
+        "A model for `hubwind compare`, such as tall or log:constant. The default is every method that can run.",
+        PRODUCT,
+        metavar="NAME",
+        spelling="--model",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions(Options):
+    section = "Running"
+
+    workers: int | None = option(
+        None, "The number of threads. The default is what the job was given.", RUN, metavar="N", limits=(1, 4096)
+    )
+    scheduler: str | None = option(None, "The address or file of a running Dask scheduler.", RUN, metavar="ADDRESS")
+    part: str | None = option(None, "Do one part of a job array, for `hubwind merge`.", Stage.INPUT, metavar="I/N")
+    checkpoint: float = option(
+        60.0, "The time between checkpoints, or 0 for none.", RUN, metavar="SECONDS", unit="s", limits=(0, 1e9)
+    )
+    update: bool = option(False, "Do nothing if the output was made from the same options and files.", RUN)
+    cluster: Any = option(None, "A table that starts Dask workers on Slurm or PBS.", RUN, spelling="")
+    fetch: Sequence[Any] = option((), "One table for each source that `hubwind fetch` downloads.", RUN, spelling="")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureOptions(Options):
+    section = "The figure"
+
+    output: Path = option(None, "The figure's file, as .png, .pdf or .svg.", RUN, spelling="")
+    kind: str = option(
+        "map",
+        "The kind of figure. All but the map are for one point.",
+        PRODUCT,
+        metavar="KIND",
+        choices=("map", "rose", "histogram", "profile", "years", "cycles"),
+    )
+    variable: str = option("wind_speed", "The variable to draw.", PRODUCT, metavar="NAME")
+    height: float | None = option(None, "One of the map's heights. The default is the lowest.", PRODUCT, metavar="Z")
+    at: Position | None = option(None, "The point to draw.", PRODUCT, metavar="LAT,LON")
+    by: str | None = option(
+        None, "Draw one panel for each season, month, year, height, sector, hour or stability.", PRODUCT, metavar="WHAT"
+    )
+    select: Mapping[str, str | float] = option({}, "Draw one month, sector or model.", PRODUCT, metavar="DIM=VALUE")
+    minus: Path | None = option(None, "Draw the difference from this map.", PRODUCT, metavar="MAP.nc")
+    extent: Sequence[float] | None = option(None, "The area to show, in degrees.", PRODUCT, metavar="W,S,E,N")
+    levels: Sequence[float] | None = option(None, "The edges of the colour bands.", PRODUCT, metavar="A,B,...")
+    colours: str | None = option(None, "The name of a Matplotlib colour map.", PRODUCT, metavar="NAME")
+    size: Sequence[float] | None = option(None, "The width and height in inches.", PRODUCT, metavar="W,H")
+    title: str | None = option(None, "The first line of the heading.", PRODUCT, metavar="TEXT")
