@@ -4,9 +4,17 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
+from docs import generate
 from weather import era5
+
+from hubwind.cli.flags import ARGUMENTS
+from hubwind.options.declare import options_of
+from hubwind.options.job import JobOptions
+from hubwind.profile.methods import METHODS
+from hubwind.statistics.registry import named_statistics
 
 
 def test_imports_point_one_way(root):
@@ -38,3 +46,20 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
     )
     assert "Provenance" in (tmp_path / "map.html").read_text()
     assert "Leaflet" in (tmp_path / "map-atlas.html").read_text()
+
+
+def test_the_generated_pages_are_current(root):
+    for name, page in generate.PAGES.items():
+        assert (root / "docs" / name).read_text(encoding="utf-8") == page(), "run python docs/generate.py"
+
+
+def test_every_option_is_a_flag_or_is_set_by_a_table_or_a_path():
+    flags = {flag.settings.get("dest") for command in ARGUMENTS.values() for flag in command.flags}
+    assert {name for name, option in options_of(JobOptions).items() if option.flag} <= flags
+    assert all(name in options_of(JobOptions)["method"].help for name in METHODS)
+    assert all(name in options_of(JobOptions)["statistics"].help for name in named_statistics())
+
+
+def test_no_two_modules_share_a_name(root):
+    names = Counter(path.name for path in (root / "pipeline").rglob("*.py") if path.name != "__init__.py")
+    assert [name for name, count in names.items() if count > 1] == []

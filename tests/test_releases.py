@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 import tomli_w
 import xarray as xr
+from stored_job import write_inputs, write_zones
 from weather import era5, random_surface
 
 import hubwind
@@ -74,11 +76,16 @@ def test_flags_and_keys_stay_with_their_defaults_and_choices(release):
             assert choice in getattr(Config.load(None, {key: choice}), key)
 
 
-def test_maps_keep_their_variables(release):
+def test_maps_keep_their_variables(release, root):
+    calibration = root / "tests/stored/format-2/corrected/calibration.nc"
     surface = random_surface(pd.date_range("1995", "2004-12-31 18:00", freq="6h"), (1, 1)).assign(pressure=1e5)
     options = {"statistics": "all", "turbine": hubwind.read_turbine("IEA 15 MW"), "long_term": "regression"}
     climate = hubwind.wind_climate(surface, reference=surface, **options)
     made = [hubwind.compare_models(surface, ["log", "power"]), climate, hubwind.correct_long_term(climate, surface)]
+    weights = {"long_term": "weights", "losses": {"wake": 0.1}, "model_uncertainty": 0.03, "reference": surface}
+    made += [hubwind.wind_climate(surface.assign(sea_ice=0.0), **options | weights)]
+    made += [hubwind.match_mean(climate, climate.wind_speed[0], 60)]
+    made += [hubwind.wind_climate(surface, 100, "power", calibration=calibration)]
     now = {name: [one.attrs.get("units"), *one.dims[:-3]] for each in made for name, one in each.items()}
     assert {name: now.get(name) for name in release["variables"]} == release["variables"]
 
@@ -121,3 +128,54 @@ def test_stored_files_of_each_format_still_open(cli, root, version):
     assert pd.read_csv("zones.csv").wind_speed[0] == pytest.approx(float(expected.mean()), rel=1e-4)
     xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
     cli("plot", "later.nc").refused("upgrade hubwind")
+
+
+@pytest.fixture
+def corrected_job(cli, root, tmp_path):
+    """A job of format 2 with a calibration, a scale, losses, zones and a reference, in the working directory."""
+    shutil.copytree(root / "tests/stored/format-2/corrected", tmp_path, dirs_exist_ok=True)
+    write_inputs(tmp_path)
+    return xr.load_dataset("map.nc")
+
+
+# The corrected results of this release, which docs/upgrading.md lists.
+CHANGED = ("wind_speed_monthly", "shear_exponent", "uncertainty", "p90", "exceedance", "interannual_variability")
+
+
+def assert_as_released(path, released):
+    same = [name for name in released if not any(word in name for word in CHANGED)]
+    found = xr.load_dataset(path)
+    xr.testing.assert_allclose(found[same], released[same], rtol=2e-4, atol=1e-5)
+    np.testing.assert_allclose(found.shear_exponent, 0.14, 1e-4)
+
+
+def test_corrected_parts_of_format_2_merge_to_the_released_map(cli, corrected_job, tmp_path):
+    cli("merge", "part-1.nc", "part-2.nc", "--config", "config.toml", "-o", "merged.nc").succeeded()
+    assert_as_released("merged.nc", corrected_job)
+    merged = pd.read_csv("series-unadjusted.csv", index_col=0)
+    cli("map", "--config", "config.toml", "-o", "fresh.nc").succeeded()
+    assert_as_released("fresh.nc", corrected_job)
+    pd.testing.assert_frame_equal(merged, pd.read_csv("series-unadjusted.csv", index_col=0), atol=1e-5)
+    write_zones(tmp_path / "zones.geojson", ["East", "West"])
+    cli("merge", "part-1.nc", "part-2.nc", "-o", "merged.nc").refused("zones")
+
+
+def test_a_checkpoint_of_format_2_is_resumed(cli, corrected_job):
+    """Release 0.2.0 marked it with its config, and with each file's name, size and time."""
+    part = xr.load_dataset("part-1.nc")
+    config = Config.load(Path("config.toml"))
+    incidental = ("output", "part", "checkpoint", "update", "figure", "models", "station", "sites")
+    keys = {key: value for key, value in tomllib.loads(part.config).items() if key not in incidental}
+    files = {key: plain(getattr(config, key)) for key in ("inputs", "reference", "turbine", "calibration", "zones")}
+    keys |= files | {"zone_series": str(config.zone_series)}
+    mark = digest_of(map(Path, np.hstack(list(files.values()))), "0.2.0", tomli_w.dumps(keys))
+    part.assign_attrs(hubwind_kind="checkpoint", fingerprint=mark).to_netcdf(".new.nc.checkpoint", engine="netcdf4")
+    assert "resuming" in cli("map", "--config", "config.toml", "-o", "new.nc").succeeded().err
+    assert_as_released("new.nc", corrected_job)
+
+
+def test_an_uncorrected_map_of_format_2_can_be_corrected_and_loses_its_outdated_warnings(corrected_job):
+    stored, reference = xr.load_dataset("uncorrected.nc"), hubwind.open_surface("reference.nc")
+    corrected = hubwind.correct_long_term(stored, reference)
+    assert "not an annual mean" in stored.warnings and "not an annual mean" not in corrected.warnings
+    np.testing.assert_allclose(corrected.wind_speed[0], reference.wind_speed.mean("time") * 10**0.14, 1e-3)

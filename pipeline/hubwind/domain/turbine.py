@@ -48,11 +48,12 @@ class Turbine:
     def check_hub_heights(self, heights: Iterable[float], note: Note) -> None:
         """Warn of hub heights at which the blades would not clear the sea."""
         diameter = self.diameter or np.sqrt(4 / np.pi * 1000 * self.rated / _HIGHEST_SPECIFIC_POWER)
-        if low := [f"{height:g}" for height in heights if height < diameter / 2 + _LEAST_CLEARANCE]:
+        lowest = diameter / 2 + (_LEAST_CLEARANCE if self.diameter else 0)
+        if low := [f"{height:g}" for height in heights if height < lowest]:
             rotor = f"a rotor of {diameter:.0f} m" + ("" if self.diameter else " or more, judging by its rating")
             note(
                 f"The turbine {self.name} does not fit a hub height of {listed(low)} m. It has {rotor}, so it needs a "
-                f"hub at {diameter / 2 + _LEAST_CLEARANCE:.0f} m or higher. Give its real hub height with --height."
+                f"hub at {lowest:.0f} m or higher. Give its real hub height with --height."
             )
 
     @lru_cache(maxsize=8)  # noqa: B019 (a few small curves)

@@ -50,7 +50,9 @@ def wind_climate(
     surface = as_record(surface)
     planned = plan(surface, request_from_keywords(surface, keywords | options))
     climate = finish(run(planned)[0], planned.finishing)
-    return climate if reference is None else climate.assign_attrs({REPLACEABLE: 1})
+    if reference is not None and planned.finishing.options.long_term != "weights":
+        climate.attrs[REPLACEABLE] = 1
+    return climate
 
 
 def match_mean(climate: xr.Dataset, raster: RasterLike, height: float) -> xr.Dataset:

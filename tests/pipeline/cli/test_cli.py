@@ -84,7 +84,7 @@ def test_a_mistake_is_explained_and_leaves_the_earlier_map(cli, project, line, w
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("map data", "no output"),
+        ("map data", "No output"),
         ("map -o map.nc", "no input"),
         ("map missing.nc -o map.nc", "no such file"),
         ("map job -o map.nc", "no NetCDF, GRIB"),

@@ -38,11 +38,11 @@ def test_ratio_is_taken_on_the_references_grid_at_the_maps_times_then_interpolat
         "weibull_A": 1,
         "weibull_k": 0,
         "power_density": 3,
-        "wind_speed_monthly": 1,
         "sector_weibull_A": 1,
     }
     for name, power in (powers | {"wind_speed_percentile": 1, "wind_speed_hourly": 1, "wind_speed_yearly": 0}).items():
         np.testing.assert_allclose(climate[name], plain[name] * factor**power, rtol=1e-5, err_msg=name)
+    xr.testing.assert_equal(climate.wind_speed_monthly_period, plain.wind_speed_monthly)
     xr.testing.assert_equal(climate.wind_speed_period, plain.wind_speed)
     assert "long_term_factor" not in plain and climate.reference_period == "1996–2004"
 

@@ -207,7 +207,7 @@ def test_a_lease_has_its_outline_depths_and_a_true_scale(cli, atlas, monkeypatch
     save_zones("zones.gpkg", {"$Lease$ <1>": shapely.box(141, 35.8, 141.3, 36)})
     extent = "140.5,35.5,141.7,36.3"
     drawn = []
-    monkeypatch.setattr(figures, "save_figure", lambda figure, path: drawn.append(figure))
+    monkeypatch.setattr(figures, "save_figure", lambda figure, *where: drawn.append(figure))
     cli("plot", atlas, "--zones", "zones.gpkg", "--depth", "depth.nc", "--extent", extent).succeeded()
     assert {"$Lease$ <1>", "60 m", "100 m", "20 km"} <= set(texts(drawn[0]))
     axes = drawn[0].axes[0]

@@ -84,7 +84,7 @@ def test_a_mean_that_is_not_annual_has_no_annual_energy(period, weighting):
     climate = hubwind.wind_climate(surface, turbine=TURBINE, weighting=weighting)
     np.testing.assert_allclose(climate.wind_speed[0], ohsawa_of(surface).mean(axis=0), 1e-5)
     assert flags(climate)["not_annual"].all() and not climate.annual_mean
-    assert climate.annual_energy.isnull().all() and "not annual" in climate.annual_energy.comment
+    assert climate.annual_energy.isnull().all() and "twelve months" in climate.annual_energy.comment
     assert climate.capacity_factor.notnull().all()
 
 

@@ -1,5 +1,7 @@
 """PyPSA and PyWake as judges of what we hand them. They are large, so `make handoffs` installs them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,16 +42,22 @@ def test_windios_validator_accepts_a_point_a_box_and_each_zone(table, tmp_path):
         )
 
 
-def test_pypsa_dispatches_our_series(table):
+def test_the_manuals_pypsa_example_gives_the_tables_energy_from_six_hourly_data(cli, root, tmp_path):
     pypsa = pytest.importorskip("pypsa", reason="make handoffs installs PyPSA")
-    series = pd.read_csv("p.csv", index_col=0, parse_dates=True)
-    network = pypsa.Network(snapshots=series.index)
+    save_surface(random_surface(YEAR[::6]), tmp_path / "in.nc")
+    flags = ["--height", 150, "--turbine", "IEA 15 MW", "--zone-series", "p.csv"]
+    cli("map", "in.nc", "-o", "map.nc", "--zones", save_zones("z.gpkg", ZONES), *flags).succeeded()
+    table = hubwind.summarise_zones(xr.load_dataset("map.nc"), "z.gpkg").set_index("zone")
+    network = pypsa.Network()
     network.add("Bus", "shore")
-    network.add("Load", "town", bus="shore", p_set=300.0)
-    network.add("Generator", "gas", bus="shore", p_nom=300, marginal_cost=50)
-    network.add("Generator", series.columns, bus="shore", p_nom=100, p_max_pu=series)
+    exec(
+        re.search(r"```python\n(series = .*?)```", (root / "docs/zones.md").read_text(), re.S)[1], {"pd": pd, **vars()}
+    )
+    network.add("Load", "town", bus="shore", p_set=3000.0)
+    network.add("Generator", "gas", bus="shore", p_nom=3000, marginal_cost=50)
     assert network.optimize(solver_name="highs") == ("ok", "optimal")
-    np.testing.assert_allclose(network.generators_t.p[table.index].mean() / 100, table.capacity_factor, 1e-4)
+    megawatt_hours = network.snapshot_weightings.generators @ network.generators_t.p[table.index]
+    np.testing.assert_allclose(megawatt_hours, 1000 * 8760 * table.capacity_factor, 1e-4)
 
 
 def test_pywakes_gross_energy_is_ours(table, tmp_path):

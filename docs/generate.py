@@ -1,0 +1,47 @@
+"""Write the pages of the manual that come from the code: python docs/generate.py"""
+
+from collections.abc import Iterable
+from itertools import groupby
+from pathlib import Path
+
+from hubwind.options.declare import Option, options_of
+from hubwind.options.job import JobOptions
+from hubwind.options.product_options import FigureOptions
+
+_OPTIONS_INTRODUCTION = """\
+# Options
+
+This page is generated from the declarations in `pipeline/hubwind/options`. Each option is a key of the
+[config](config.md), and most are also flags. The last column says what the option affects:
+
+- **input** options choose the records. Parts for different periods may differ in them.
+- **pass** options shape the sums, so [`hubwind merge`](clusters.md#job-arrays) refuses a change.
+- **finish** options are applied to the finished sums, so `hubwind merge` honours a change.
+- **product** options affect only what is made from a map, and **run** options affect no result.
+- An asterisk marks an option that can move into the pass. The reference does so with any long-term method but
+  `ratio`, and the zones do so with `zone_series`.
+"""
+
+
+def _table(options: Iterable[Option]) -> str:
+    rows = ["| Key | Flag | Default | Meaning | Stage |", "|---|---|---|---|---|"]
+    for one in options:
+        flag, stage = f"`{one.flag}`" if one.flag else "", one.stage.value + ("\\*" if one.in_pass_if else "")
+        rows.append(f"| `{one.name}` | {flag} | {one.default_text()} | {one.description()} | {stage} |")
+    return "\n".join(rows)
+
+
+def options_page() -> str:
+    sections = [
+        f"## {title}\n\n{_table(options)}\n"
+        for title, options in groupby(options_of(JobOptions).values(), lambda option: option.section)
+    ]
+    figure = "## Figures\n\nThese are the keys of a `[[figure]]` table, and the flags of `hubwind plot`.\n\n"
+    return "\n".join([_OPTIONS_INTRODUCTION, *sections, f"{figure}{_table(options_of(FigureOptions).values())}\n"])
+
+
+PAGES = {"options.md": options_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), encoding="utf-8")
