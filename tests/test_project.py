@@ -1,13 +1,13 @@
 """The layout's rules, and the install."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
-from docs import generate
 from weather import era5
 
 from hubwind.cli.flags import ARGUMENTS
@@ -49,7 +49,7 @@ def test_a_wheel_works_outside_the_checkout(root, tmp_path):
 
 
 def test_the_generated_pages_are_current(root):
-    for name, page in generate.PAGES.items():
+    for name, page in runpy.run_path(str(Path(__file__).parents[1] / "docs/generate.py"))["PAGES"].items():
         assert (root / "docs" / name).read_text(encoding="utf-8") == page(), "run python docs/generate.py"
 
 

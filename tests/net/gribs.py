@@ -29,7 +29,7 @@ GRIDS = {
 
 def true_wind(lat, lon):
     """A speed that tells the position, from the south-west."""
-    return lat / 4 + (lon % 360) / 100, 225.0
+    return lat / 4 + (lon % 360) / 100, 235.0
 
 
 def _steps(kind):

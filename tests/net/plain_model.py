@@ -43,7 +43,7 @@ def profile(cell, method, height):
     return oracle.ohsawa(cell.speed, cell.air, cell.sea, height)
 
 
-def calibrated(hub, weights, lat, lon, calibration):
+def calibrated(hub, lat, lon, calibration):
     """One station's ratios, carried to a cell by optimal interpolation. `calibration` is the stored dataset."""
     station = calibration.isel(height=0, station=0)
     km = GEOD.inv(lon, lat, station.station_lon.item(), station.station_lat.item())[2] / 1000
@@ -55,8 +55,8 @@ def calibrated(hub, weights, lat, lon, calibration):
 
     mean_factor = np.exp(carried("log_mean_ratio"))
     spread_factor = mean_factor * np.exp(carried("log_shape_ratio"))
-    own_mean = mean(hub, weights)
-    return np.maximum(mean_factor * own_mean + spread_factor * (hub - own_mean), 0)
+    pivot = station.model_mean.item()
+    return np.maximum(mean_factor * pivot + spread_factor * (hub - pivot), 0), mean_factor
 
 
 def raked(reference, long_weights, times, weights):
@@ -115,8 +115,15 @@ def cell_climate(world, options, row, column, calibration=None):
     clock = pd.Series(clock / clock.mean(), offered.index)
     lat, lon = world.lat[row], world.lon[column]
     hub = unadjusted = profile(cell, options["method"], world.HEIGHT).to_numpy()
+    final_weights = weights
+    if method == "weights":
+        corners = world.reference_corners(lat, lon)
+        long_weights = season_weights(world.reference_at(lat, lon).index, weighting)
+        raking = sum(share * raked(one, long_weights, offered.index, clock.to_numpy()) for share, one in corners)
+        final_weights = weights * raking[cell.index].to_numpy()
     if calibration is not None:
-        hub = calibrated(hub, weights, lat, lon, calibration)
+        hub, mean_factor = calibrated(hub, lat, lon, calibration)
+        hub = hub * mean_factor * mean(unadjusted, final_weights) / mean(hub, final_weights)
     hub = hub * world.scale_at(options["scale"], row, column)
     period_mean, factor = mean(hub, weights), 1.0
     monthly = pd.Series(hub, cell.index.month).groupby(level=0).mean().reindex(range(1, 13))
@@ -127,10 +134,8 @@ def cell_climate(world, options, row, column, calibration=None):
         if method == "ratio":
             factor = by_ratio
         elif method == "weights":
-            corners = world.reference_corners(lat, lon)
-            raking = sum(share * raked(one, long_weights, offered.index, clock.to_numpy()) for share, one in corners)
             gaps = mean(reference.speed[offered.index], clock) / mean(concurrent.speed, weights)
-            weights = weights * raking[cell.index].to_numpy()
+            weights = final_weights
             factor = gaps if month_cover(offered.index).min() >= 0.1 else by_ratio * period_mean / mean(hub, weights)
         else:
             paired = clock[cell.index].to_numpy()
@@ -145,12 +150,14 @@ def cell_climate(world, options, row, column, calibration=None):
     speeds, losses = factor * hub, options["losses"]
     gross = capacity_factor(speeds, weights, world.CURVE)
     annual = bool(method) or is_annual(cell.index, weighting)
+    # Sectors are balanced for the gaps in the record, but not for the gaps of a single cell.
+    by_clock = weights / season_weights(cell.index, weighting) * clock[cell.index].to_numpy()
     found = {
         "wind_speed": mean(speeds, weights),
         "wind_speed_monthly": monthly.to_numpy(),
         "wind_speed_std": np.sqrt(mean((speeds - mean(speeds, weights)) ** 2, weights)),
         "power_density": 1.225 / 2 * mean(speeds**3, weights),
-        "sector_frequency": np.bincount(sector_of(cell.direction), weights, 12) / weights.sum(),
+        "sector_frequency": np.bincount(sector_of(cell.direction), by_clock, 12) / by_clock.sum(),
         "shear_exponent": np.log(mean(unadjusted, weights) / mean(cell.speed, weights)) / np.log(world.HEIGHT / 10),
         "capacity_factor": gross,
         "annual_energy": gross * world.CURVE.power.max() * 8.766 if annual else np.nan,

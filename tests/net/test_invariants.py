@@ -97,7 +97,8 @@ def assert_cropping_commutes(path, row, column, size):
     starts = np.unravel_index(np.hypot(lat - corner[0], lon - corner[1]).argmin(), lat.shape)
     part = whole.isel({dim: slice(start, start + cut.sizes[dim]) for dim, start in zip(whole.land.dims, starts)})
     assert_same(cut, part.drop_vars("distance_to_shore"))
-    np.testing.assert_allclose(cut.distance_to_shore, part.distance_to_shore, rtol=0.02, atol=1)
+    # Beyond 200 km, the distance comes from a coarse coastline that lacks islets.
+    np.testing.assert_allclose(*(one.distance_to_shore.clip(max=200) for one in (cut, part)), rtol=0.02, atol=1)
     np.testing.assert_allclose(*(hubwind.summarise_zones(one).area_km2 for one in (cut, part)), rtol=1e-3)
     return cut
 

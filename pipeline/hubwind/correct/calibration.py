@@ -15,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.correct.kriging import Kriging
+from hubwind.correct.model_error import ModelErrors
 from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
@@ -25,47 +26,53 @@ from hubwind.profile.profile_options import ProfileOptions
 CalibrationLike = xr.Dataset | str | os.PathLike[str]
 # A reanalysis misses the spread by more than the mean: the prior of ln(s/m), in priors of ln m.
 SHAPE_PRIORS = 2.5
-USUAL_LENGTH, USUAL_PRIOR = 200.0, 0.04
+USUAL_LENGTH = 200.0
+# The error of a station's ratio of means for each unit of ln(its height / the map's height).
+_HEIGHT_ERROR = 0.03
 _SEA_ROUGHNESS = 2e-4
 # Heights that differ by more than this factor have too little in common to go unremarked.
 _FAR_HEIGHT = 1.5
 
 
 class Transfer(NamedTuple):
-    """U' = max(gain U + offset, 0). `error` is the relative standard error of the mean that results."""
+    """U' = max(gain U + offset, 0)."""
 
     mean_factor: np.ndarray
     gain: np.ndarray
     offset: np.ndarray
-    error: np.ndarray
 
     def applied(self, speed: Any) -> Any:
         return np.maximum(self.gain * speed + self.offset, 0)
 
 
-def krigings(stations: xr.Dataset) -> tuple[Kriging, Kriging]:
-    """Of ln m and of ln(s/m), for one height of a calibration."""
+def krigings(stations: xr.Dataset, height: float | None = None) -> tuple[Kriging, Kriging]:
+    """Of ln m and of ln(s/m), for one height of a calibration. Stations far from `height` count for less."""
+    apart = _HEIGHT_ERROR * np.log(stations["station_height"].values / height) if height else 0.0
     place, length = (
         (stations["station_lat"].values, stations["station_lon"].values),
         float(stations["correlation_length"]),
     )
     mean, shape = (
         Kriging(
-            *place, stations[name].values, stations[f"{name}_error"].values, float(stations[f"{name}_prior"]), length
+            *place,
+            stations[name].values,
+            np.hypot(stations[f"{name}_error"].values, times * apart),
+            float(stations[f"{name}_prior"]),
+            length,
         )
-        for name in ("log_mean_ratio", "log_shape_ratio")
+        for name, times in (("log_mean_ratio", 1), ("log_shape_ratio", SHAPE_PRIORS))
     )
     return mean, shape
 
 
 def transfer_at(stations: xr.Dataset, lat: np.ndarray, lon: np.ndarray, height: Any) -> Transfer:
     """A cell's own μ is not known before the pass, so that of the stations nearby stands in, moved to `height`."""
-    mean, shape = krigings(stations)
-    log_mean, error = mean.at(lat, lon)
-    mean_factor, gain = np.exp(log_mean), np.exp(log_mean + shape.at(lat, lon)[0])
+    mean, shape = krigings(stations, height)
+    log_mean = mean.at(lat, lon)
+    mean_factor, gain = np.exp(log_mean), np.exp(log_mean + shape.at(lat, lon))
     slopes = stations["model_mean"].values / np.log(stations["station_height"].values / _SEA_ROUGHNESS)
     pivot = mean.nearby_mean(slopes, lat, lon) * np.log(height / _SEA_ROUGHNESS)
-    return Transfer(mean_factor, gain, (mean_factor - gain) * pivot, error)
+    return Transfer(mean_factor, gain, (mean_factor - gain) * pivot)
 
 
 def made_from(surface: xr.Dataset, profile: ProfileOptions) -> dict[str, Any]:
@@ -113,19 +120,61 @@ class Calibration:
                 "run hubwind calibrate with this map's inputs and profile",
             )
 
+    def _stations(self, height: float) -> xr.Dataset:
+        return self.data.isel(height=np.abs(np.log(self.data["height"].values / height)).argmin())
+
     def fields(self, grid: Grid, heights: tuple[float, ...], attrs: dict[str, Any]) -> dict[str, xr.DataArray]:
         """The static fields of a pass, for each of its heights by number."""
-        fields, own = {}, self.data["height"].values
+        fields = {}
         attrs |= {"calibration": self.to_json()} | ({"synthetic": "true"} if "synthetic" in self.data.attrs else {})
         for level, height in enumerate(heights):
-            stations = self.data.isel(height=np.abs(np.log(own / height)).argmin())
-            measured = float(stations["station_height"].median())
-            if max(measured / height, height / measured) > _FAR_HEIGHT:
-                warn(attrs, f"the calibration is from stations at {measured:g} m, and is taken to hold at {height:g} m")
+            stations = self._stations(height)
+            own = stations["station_height"].to_series()
+            if len(far := own[np.abs(np.log(own / height)) > np.log(_FAR_HEIGHT)]):
+                names = listed([f"{name} at {z:g} m" for name, z in far.items()], 3)
+                warn(
+                    attrs,
+                    f"Some stations measure far from the map's height of {height:g} m, and so count for less: {names}.",
+                )
+            if krigings(stations)[0].errors_at(*grid.mesh()).unexplained.min() > 0.98:
+                warn(attrs, "Every station is too far from the map for the calibration to change it much.")
             transfer = transfer_at(stations, *grid.mesh(), height)
-            if transfer.error.min() > 0.99 * stations["log_mean_ratio_prior"]:
-                warn(attrs, "every station is too far from the map for the calibration to change it much")
-            for name in ("gain", "offset", "error"):
-                values = getattr(transfer, name).astype(np.float32)
-                fields[f"calibration_{name}_{level}"] = xr.DataArray(values, dims=grid.dims)
+            for name, values in (("gain", transfer.gain), ("offset", transfer.offset)):
+                fields[f"calibration_{name}_{level}"] = xr.DataArray(values.astype(np.float32), dims=grid.dims)
         return fields
+
+    def mean_factors(self, grid: Grid, heights: np.ndarray) -> np.ndarray:
+        """The factor on the mean speed, as (height, y, x)."""
+        return np.exp([krigings(self._stations(z), z)[0].at(*grid.mesh()) for z in heights])
+
+    def errors_left(self, before: ModelErrors, grid: Grid, heights: np.ndarray, explicit: float | None) -> ModelErrors:
+        """The model's errors once the stations have explained what they can. `explicit` is `model_uncertainty`."""
+        found = [krigings(self._stations(z), z)[0] for z in heights]
+        noise, unexplained = np.swapaxes([one.errors_at(*grid.mesh()) for one in found], 0, 1)
+        prior = np.array([one.prior for one in found])[:, None, None]
+        # The calibration's prior is the error of the input, so only what exceeds it counts as the model's.
+        counted = np.minimum(prior, explicit) if explicit else prior
+        model = None if explicit is None and "seasons_error" in self.data else before.model
+        return ModelErrors(
+            None if model is None else np.sqrt(np.maximum(model**2 - prior**2, 0) * unexplained),
+            None if before.profile is None else before.profile * np.sqrt(unexplained),
+            None if before.coast is None else before.coast * ~self._cells(grid),
+            np.sqrt(noise + unexplained * counted**2),
+        )
+
+    def places(self) -> tuple[np.ndarray, np.ndarray]:
+        first = self.data.isel(height=0)
+        return first["station_lat"].values, first["station_lon"].values
+
+    def _cells(self, grid: Grid) -> np.ndarray:
+        """Whether each cell holds a station."""
+        rows, columns = grid.locate(*self.places())
+        cells, inside = np.zeros(grid.shape, bool), ~np.isnan(rows + columns)
+        cells[np.rint(rows[inside]).astype(int), np.rint(columns[inside]).astype(int)] = True
+        return cells
+
+
+def calibration_of(climate: xr.Dataset) -> Calibration | None:
+    """The calibration that a map was made with."""
+    text = climate.attrs.get("calibration")
+    return Calibration(xr.Dataset.from_dict(json.loads(text))) if text else None

@@ -1,7 +1,9 @@
 """Optimal interpolation between stations: a Gaussian process with mean zero, on the sphere."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +13,14 @@ from hubwind_kernels.physics.constants import EARTH_RADIUS
 # The settings are estimated only from so many stations, and are then held near their usual values by this spread in ln.
 LEAST_TO_ESTIMATE = 10
 _DOUBT = 0.7
-_POINTS_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 500_000
+
+
+class KrigingErrors(NamedTuple):
+    """The variance of an estimate is `noise` + `unexplained` × the variance of the prior."""
+
+    noise: np.ndarray  # what the stations' own errors bring
+    unexplained: np.ndarray  # the share of the model's error that the stations cannot see
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +44,31 @@ class Kriging:
     def _covariance(self) -> np.ndarray:
         return self.prior**2 * self.correlation(self.lat, self.lon) + np.diag(self.errors**2 + 1e-10)
 
-    def at(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The estimate and its standard error, at points of any shape."""
-        inverse = np.linalg.inv(self._covariance)
-        estimate, error = np.empty((2, lat.size))
-        for start in range(0, lat.size, _POINTS_AT_ONCE):
-            some = slice(start, start + _POINTS_AT_ONCE)
-            shared = self.prior**2 * self.correlation(lat.flat[some], lon.flat[some])
-            weights = shared @ inverse
-            estimate[some] = weights @ self.values
-            error[some] = np.sqrt(np.maximum(self.prior**2 - (weights * shared).sum(axis=1), 0))
-        return estimate.reshape(lat.shape), error.reshape(lat.shape)
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return np.linalg.inv(self._covariance)
+
+    @cached_property
+    def _coefficients(self) -> np.ndarray:
+        return self.prior**2 * np.linalg.solve(self._covariance, self.values)
+
+    def _correlations(self, lat: np.ndarray, lon: np.ndarray) -> Iterator[np.ndarray]:
+        step = max(_PAIRS_AT_ONCE // len(self.values), 1)
+        return (self.correlation(lat.flat[at : at + step], lon.flat[at : at + step]) for at in range(0, lat.size, step))
+
+    def at(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """The estimate at points of any shape."""
+        return np.concatenate([one @ self._coefficients for one in self._correlations(lat, lon)]).reshape(lat.shape)
+
+    def errors_at(self, lat: np.ndarray, lon: np.ndarray) -> "KrigingErrors":
+        noise, explained = [], []
+        for correlation in self._correlations(lat, lon):
+            weights = self.prior**2 * correlation @ self._inverse
+            noise.append(weights**2 @ self.errors**2)
+            explained.append((weights * correlation).sum(axis=1))
+        variance = np.concatenate(noise).reshape(lat.shape)
+        unexplained = 1 - np.concatenate(explained).reshape(lat.shape) - variance / self.prior**2
+        return KrigingErrors(variance, np.maximum(unexplained, 0))
 
     def nearby_mean(self, values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """Of other `values` at the stations, by inverse squared distance."""

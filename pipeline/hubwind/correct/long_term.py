@@ -6,20 +6,19 @@ import xarray as xr
 from hubwind.correct.estimators import Estimate, by_classes, by_ratio, month_shares
 from hubwind.correct.long_term_notes import note_correction
 from hubwind.correct.reference import Reference
+from hubwind.correct.uncertainty import assess, put_variability
 from hubwind.domain.errors import HubwindError, check_choice
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import Topic, announce, notes_of, silenced, warn
 from hubwind.domain.ordering import in_order
-from hubwind.domain.seasons import has_every_month, has_month, is_annual, month_counts
+from hubwind.domain.seasons import has_every_month, has_month, is_annual, month_counts, unseen_seasons_error
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.variables import Variable, Variables, times_of
 from hubwind.files.stored import with_warning_topics
 from hubwind.options.map_options import LONG_TERM_CLASSES
-from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.pairs import PAIR_VARIABLES
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import rescale
-from hubwind.statistics.uncertainty import Uncertainty
 
 VARIABLES = Variables(
     wind_speed_period=Variable("mean wind speed of the period, uncorrected", standard_name="wind_speed"),
@@ -49,7 +48,7 @@ def correct_long_term(
         raise HubwindError("This map is long-term corrected already.", "Correct the uncorrected map.")
     said = notes_of(climate.attrs)
     with silenced():
-        correct_in_place(climate, source, method)
+        assess(correct_in_place(climate, source, method))
     announce(climate.attrs, except_for=said)
     return climate.drop_vars(PAIR_VARIABLES, errors="ignore")
 
@@ -159,10 +158,10 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
         VARIABLES.put(climate, "season_factor", factor)
         factor = climate["wind_speed"].values / speed
     VARIABLES.put(climate, "long_term_factor", factor)
-    VARIABLES.put(climate, "long_term_uncertainty", error * factor)
-    Uncertainty(recipe).assess(climate, estimate.spread, estimate.years)
-    for energy in energies_of(recipe):
-        energy.add_annual(climate)
+    counts = climate["count_monthly"].values
+    seasons = np.where(has_every_month(counts, times), 0, unseen_seasons_error(counts)) * climate.attrs["annual_mean"]
+    VARIABLES.put(climate, "long_term_uncertainty", np.hypot(error, seasons * speed) * factor)
+    put_variability(climate, estimate.spread, estimate.years)
 
 
 def _standard_error(residuals: np.ndarray, counts: np.ndarray, times: Timeline) -> np.ndarray:

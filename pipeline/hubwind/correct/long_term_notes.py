@@ -59,7 +59,7 @@ def _note_seasons(climate: xr.Dataset, source: Reference, times: Timeline, weigh
     elif not is_annual(climate["count_monthly"].values[:, 0][:, mapped], times, weighting).all():
         note(
             "The correction carries part of a year to all seasons. "
-            "Its stated error leaves out the seasons that the map lacks."
+            "Its stated error includes an allowance for the seasons that the map lacks."
         )
     climate.attrs["annual_mean"] = int(annual)
     set_flag(climate, "not_annual", np.where(mapped, not annual, flagged(climate, "not_annual")))

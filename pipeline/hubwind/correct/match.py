@@ -6,7 +6,6 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.notes import warn
 from hubwind.domain.variables import Variable, Variables
-from hubwind.statistics.net_energy import energies_of
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import rescale
 
@@ -52,10 +51,6 @@ def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label
         rescale(climate, recipe, applied)
         if "long_term_uncertainty" in climate:
             climate["long_term_uncertainty"].values = (climate["long_term_uncertainty"].values * applied).astype("f4")
-        for energy in energies_of(recipe):
-            energy.add_annual(climate)
     VARIABLES.put(climate, "match_factor", factor[None])
     climate.attrs["matched_to"] = f"{label} at {height:g} m"
-    for name in {"wind_speed_uncertainty", "annual_energy_p90", "net_annual_energy_p90"} & set(climate):
-        climate[name].attrs["comment"] += " The error of the matched atlas is left out too."
     return climate

@@ -1,10 +1,30 @@
 """The words that say what a map shows, the same in figures, reports and exports."""
 
+import numpy as np
 import xarray as xr
 
-from hubwind.domain.quality import flagged
+from hubwind.domain.quality import FLAGS, flagged
 
 SYNTHETIC = "SYNTHETIC DATA: not a real wind climate"
+_MONTHS = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
+_EVERYWHERE = {
+    "coastal": "all cells are coastal",
+    "sea_ice": "sea ice at times in all cells",
+    "low_coverage": "all cells have data at under 90 % of the times",
+}
 _UNITS = {"m s-1": "m/s", "W m-2": "W/m²", "kg m-3": "kg/m³", "MW h": "MWh", "1": ""}
 
 
@@ -31,6 +51,28 @@ def quantity(climate: xr.Dataset, name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def _months_covered(climate: xr.Dataset) -> str:
+    """Such as "June to August only", where the record is one unbroken run of calendar months."""
+    if "count_monthly" not in climate or "long_term_method" in climate.attrs or "month" not in climate.dims:
+        return "not an annual mean"
+    counts = climate["count_monthly"]
+    has = (counts > 0).any([dim for dim in counts.dims if dim != "month"]).values
+    firsts, lasts = (np.flatnonzero(has & ~np.roll(has, step)) for step in (1, -1))
+    if len(firsts) != 1 or len(has) != 12:
+        return "not an annual mean"
+    return " to ".join(dict.fromkeys(_MONTHS[index] for index in (firsts[0], lasts[0]))) + " only"
+
+
+def whole_map_flags(climate: xr.Dataset) -> dict[str, str]:
+    """The words for each flag that every mapped cell has. A caption states these, since hatching would hide the map."""
+    if "quality" not in climate or "wind_speed" not in climate or climate["quality"].ndim < 2:
+        return {}
+    speed = climate["wind_speed"]
+    mapped = speed.notnull().any([dim for dim in speed.dims if dim not in climate["quality"].dims]).values
+    names = [name for name in FLAGS if mapped.any() and flagged(climate, name)[mapped].all()]
+    return {name: _months_covered(climate) if name == "not_annual" else _EVERYWHERE[name] for name in names}
+
+
 def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     """The method, the period and the correction."""
     attrs = climate.attrs
@@ -38,6 +80,7 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
         return str(attrs["basis"])
     corrected = "long_term_method" in attrs and "uncorrected" not in climate[name].attrs.get("long_name", "")
     parts = [attrs.get("method_title", ""), attrs.get("period", "")]
+    parts += whole_map_flags(climate).values()
     if attrs.get("seasons_balanced"):
         parts.append("seasons balanced")
     if corrected:

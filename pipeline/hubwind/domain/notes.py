@@ -24,6 +24,7 @@ class Topic(enum.StrEnum):
 
     NOT_ANNUAL = enum.auto()
     NO_ANNUAL_ENERGY = enum.auto()
+    CHANGED_AFTER_CALIBRATION = "changed after calibration"
     NO_P90 = enum.auto()
     LONG_TERM = enum.auto()
 

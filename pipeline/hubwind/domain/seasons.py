@@ -12,6 +12,9 @@ _LEAST_MONTH = 0.1
 _EVEN_SHARE, _EVEN_MONTHS = 0.01, 1 / 28
 # A plain mean passes for an annual one if the months weigh the same to within this.
 _NEARLY_EVEN = 0.1
+# The rms of the yearly and the half-yearly swing of a measured mean over a modelled one. With these, five months
+# leave 1.7 %, which is what six offshore stations showed beyond their sampling error.
+_SWINGS = {1: 0.022, 2: 0.011}
 
 
 def month_counts(times: Timeline) -> np.ndarray:
@@ -63,3 +66,15 @@ def month_weights(counts: np.ndarray, times: Timeline, weighting: str) -> np.nda
 def time_weights(times: Timeline, weighting: str) -> np.ndarray:
     """The weight of each time that follows from the clock alone."""
     return month_weights(month_counts(times), times, weighting)[times.months % 12]
+
+
+def unseen_seasons_error(counts: np.ndarray) -> np.ndarray:
+    """The relative standard error of a ratio of mean speeds that is carried from some months to the whole year.
+
+    Such a ratio swings through the year. Each harmonic of the swing remains as far as the months fail to cancel it.
+    """
+    angles = 2j * np.pi * np.arange(12) / 12
+    remaining = (
+        swing * np.abs(np.tensordot(np.exp(harmonic * angles), counts, 1)) for harmonic, swing in _SWINGS.items()
+    )
+    return np.asarray(np.hypot(*remaining) / np.maximum(counts.sum(axis=0), 1))

@@ -28,6 +28,8 @@ _REMAKE = "Restore the earlier value, or make the parts again with hubwind map -
 def record_in(attrs: dict[str, Any]) -> Provenance:
     """A part's record, with all its options. Before format 3, a part stored only its config."""
     options = tomllib.loads(attrs["config"])
+    if attrs["hubwind_format"] < 3 and options.get("model_uncertainty") == 0:  # That was the default, and not a choice.
+        del options["model_uncertainty"]
     record = Provenance.stored_in(attrs) or Provenance({}, version=attrs["hubwind_version"])
     return replace(record, options=options)
 

@@ -166,6 +166,8 @@ def _hub_series(config: Config, work: Pass, surface: xr.Dataset, climate: xr.Dat
     wind = extrapolate(surface, member.recipe.heights, **vars(member.recipe.profile))
     attrs = {key: wind.attrs.pop(key) for key in ("synthetic", "warnings", "method") if key in wind.attrs}
     factor, attrs["comment"] = _factor(config, climate)
+    if "calibration_balance" in climate:
+        factor = climate["calibration_balance"].fillna(1).variable * (1 if factor is None else factor)
     if factor is not None:  # The pass may have a height that served only to match a raster, and that is dropped later.
         factor = factor.isel(height=climate.indexes["height"].get_indexer(wind["height"].values))
     series = xr.Dataset({"wind_speed": _read_again(work, surface, wind, member.recipe)}, attrs=attrs)

@@ -11,6 +11,7 @@ from hubwind.domain.captions import is_synthetic, marked
 from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import variable_of
+from hubwind.domain.rounding import to_error
 from hubwind.domain.timeline import Timeline
 from hubwind.domain.zone import Zone
 from hubwind.engine.parts import Part
@@ -25,7 +26,17 @@ from hubwind.write.windio import write_resource
 from hubwind.zones.capacity_series import adjusted, without_gaps
 from hubwind.zones.summary import Zoning, mapped_cells, zone_table
 
-_SHOWN = ("zone", "height", "area_km2", "wind_speed", "capacity_factor", "capacity_gw", "gross_twh", "net_twh")
+_SHOWN = (
+    "zone",
+    "height",
+    "area_km2",
+    "wind_speed",
+    "wind_speed_uncertainty",
+    "capacity_factor",
+    "capacity_gw",
+    "gross_twh",
+    "net_twh",
+)
 _MOST_SHOWN = 20
 
 
@@ -61,6 +72,9 @@ def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
         heading = marked(table.attrs["settings"], climate, "\n")
     shown = table[[name for name in _SHOWN if name in table]].dropna(axis=1, how="all")
     shown = shown.assign(zone=shown["zone"].str.replace(r"[\x00-\x1f\x7f-\x9f]", " ", regex=True))
+    for name in {"wind_speed", "wind_speed_uncertainty"} & set(shown):
+        shown[name] = list(map(to_error, table[name], table["wind_speed_uncertainty"]))
+    shown = shown.rename(columns={"wind_speed_uncertainty": "±"})
     digits = {"height": "{:g}".format, "area_km2": "{:,.1f}".format, "capacity_factor": "{:.3f}".format}
     text = shown.to_string(
         index=False, max_rows=_MOST_SHOWN, na_rep="–", float_format="{:,.2f}".format, formatters=digits

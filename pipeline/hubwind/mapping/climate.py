@@ -8,6 +8,7 @@ import xarray as xr
 from hubwind.correct.calibration import CalibrationLike
 from hubwind.correct.long_term import REPLACEABLE
 from hubwind.correct.match import match_in_place
+from hubwind.correct.uncertainty import assess
 from hubwind.domain.grids import Grid
 from hubwind.domain.ordering import in_order
 from hubwind.domain.surface import as_record
@@ -62,4 +63,4 @@ def match_mean(climate: xr.Dataset, raster: RasterLike, height: float) -> xr.Dat
     """
     matched = with_warning_topics(in_order(climate).copy(deep=True))
     target = Target.of(raster, height, Grid.of(matched))
-    return match_in_place(matched, *target)
+    return assess(match_in_place(matched, *target))

@@ -1,4 +1,4 @@
-"""From finished sums to a map: the statistics, the long-term correction, and the match to another atlas."""
+"""From finished sums to a map: the statistics, the corrections, and last the uncertainty."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from hubwind.correct.calibrated_mean import restore_calibrated_mean
 from hubwind.correct.long_term import correct_in_place
 from hubwind.correct.match import match_in_place
 from hubwind.correct.reference import Reference
+from hubwind.correct.uncertainty import assess, put_variability
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import announce, notes_of, silenced
@@ -64,12 +66,16 @@ class Finishing:
 def finish(part: Part, finishing: Finishing) -> xr.Dataset:
     """Make the map. This uses up `part`, whose arrays become the map's."""
     part.recipe, said = part.recipe.finished_with(finishing.options), notes_of(part.attrs)
-    with silenced():  # A later step may withdraw a warning, so they are all announced at the end.
+    with silenced(), np.errstate(divide="ignore", invalid="ignore"):
+        # A later step may withdraw a warning, so they are all announced at the end.
         climate = _statistics(part)
+        restore_calibrated_mean(climate, part.recipe)
+        put_variability(climate)
         if finishing.reference:
             climate = correct_in_place(climate, finishing.reference)
         if finishing.target:
             climate = match_in_place(climate, *finishing.target)
+        assess(climate)
     announce(climate.attrs, except_for=said)
     heights = list(checked_heights(finishing.options.height))
     return climate if len(heights) == climate.sizes["height"] else climate.sel(height=heights)

@@ -34,7 +34,7 @@ from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import layout_of, named_statistics
 
 Fields = dict[str, xr.DataArray]
-_CARRIED = ("inputs", "warnings", "synthetic")
+_CARRIED = ("inputs", "warnings", "synthetic", "reanalysis")
 
 
 class Plan(NamedTuple):
@@ -125,6 +125,8 @@ def _member(
     asks = {ask: True for name in names for ask in named[name].asks}
     recipe = replace(recipe, profile=resolved(surface, recipe.profile, recipe.heights, attrs))
     profile, fields = prepare(surface, recipe.profile, recipe.heights, attrs, **asks)
+    levels = [height for name, height in profile.physics.heights.items() if name in fields and "wind_speed" in name]
+    attrs["wind_levels"] = np.array(levels, float)
     if averaging and (names or recipe.turbine or calibration or recipe.long_term != "ratio"):
         raise HubwindError(
             f"the wind is given as {averaging} means, which have no distribution, energy or extremes",

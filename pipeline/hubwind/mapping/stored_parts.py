@@ -53,6 +53,8 @@ def _from_format_2(stored: xr.Dataset, recipe: Recipe) -> xr.Dataset:
         weights = [stored["season"].values[months == month].mean() for month in stored["months"].values]
         by_month = stored["uncalibrated" if recipe.calibration else "speed"]
         changed["profile_speed"] = by_month.dot(xr.DataArray(weights, dims="sum_month")) / _scale_of(recipe)
+    if recipe.calibration:
+        changed["speed_scale"] = xr.full_like(stored["land_fraction"], np.nan_to_num(_scale_of(recipe), nan=1.0))
     return stored.assign(changed)
 
 

@@ -167,9 +167,10 @@ class StatisticOptions(Options):
     min_coverage: float = option(
         0.5, "The minimum fraction of times at which a cell must have data.", FINISH, metavar="FRACTION", limits=(0, 1)
     )
-    model_uncertainty: float = option(
-        0.0,
-        "The standard error of the modelled mean speed, as a fraction.",
+    model_uncertainty: float | None = option(
+        None,
+        "The standard error of the modelled mean speed, as a fraction. The default depends on the reanalysis, "
+        "the height, the method and the coast. 0 leaves this part out.",
         FINISH,
         metavar="FRACTION",
         limits=(0, 1),

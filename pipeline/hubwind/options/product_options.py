@@ -29,13 +29,18 @@ class CalibrationOptions(Options):
     )
     prior_uncertainty: float | None = option(
         None,
-        "The model's error far from all stations. The default is 0.04, or an estimate from ten stations or more.",
+        "The model's error far from all stations. "
+        "The default is that of the reanalysis, or an estimate from ten stations or more.",
         PRODUCT,
         metavar="FRACTION",
         limits=(0.001, 0.5),
     )
     station_uncertainty: float = option(
-        0.0, "The standard error of each station's mean speed.", PRODUCT, metavar="FRACTION", limits=(0, 0.5)
+        0.02,
+        "The standard error of a station's mean speed, from its instrument and its siting.",
+        PRODUCT,
+        metavar="FRACTION",
+        limits=(0, 0.5),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.patches import Patch
 
+from hubwind.domain.captions import whole_map_flags
 from hubwind.domain.quality import FLAGS, flagged
 
 HATCHES = {"coastal": "////", "not_annual": "\\\\", "sea_ice": "..", "low_coverage": "--"}
@@ -22,7 +23,9 @@ _STROKES = (((1.0, 1.0, 1.0, 0.3), 1.1), (_INK, 0.35))
 
 
 def flag_masks(climate: xr.Dataset) -> dict[str, np.ndarray]:
-    return {name: flagged(climate, name) for name in FLAGS if flagged(climate, name).any()}
+    """The flags that vary from cell to cell."""
+    whole = whole_map_flags(climate)
+    return {name: flagged(climate, name) for name in FLAGS if flagged(climate, name).any() and name not in whole}
 
 
 def hatch_area(axes: Any, x: np.ndarray, y: np.ndarray, cells: np.ndarray, name: str) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hubwind.correct.calibration import made_from, transfer_at
+from hubwind.correct.calibration import krigings, made_from, transfer_at
+from hubwind.correct.model_error import input_error
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
@@ -41,6 +42,7 @@ _ABOUT = {
     "correlation": ("correlation of the pairs", "1"),
     "measured_mean": ("measured mean of the pairs", "m s-1"),
     "model_mean": ("modelled mean of the pairs", "m s-1"),
+    "seasons_error": ("relative standard error from the seasons that the station did not measure", "1"),
     "correlation_length": ("correlation length", "km"),
     "mean_factor": ("factor on the mean speed", "1"),
     "spread_factor": ("factor on the spread of the speed", "1"),
@@ -82,10 +84,12 @@ def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[flo
     return wind.compute()
 
 
-def _scores(paired: list[Paired], options: CalibrationOptions, turbine: Turbine) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _scores(
+    paired: list[Paired], options: CalibrationOptions, prior: float, turbine: Turbine
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each test, and the pairs that were left out in time, with their calibrated wind."""
     rows, pieces = [], []
-    for test, station, after in held_out(paired, options):
+    for test, station, after in held_out(paired, options, prior):
         measured, before = station.pairs["measured"].to_numpy(), station.pairs["model"].to_numpy()
         period = f"{station.pairs.index[0]:%Y-%m-%d} to {station.pairs.index[-1]:%Y-%m-%d}"
         row = {"test": test, "station": station.name, "height": station.height, "period": period, "pairs": len(after)}
@@ -110,9 +114,15 @@ def _with_grids(result: xr.Dataset, grid: Grid, land: np.ndarray) -> xr.Dataset:
     heights = result["height"].values
     transfers = [transfer_at(result.sel(height=height), *grid.mesh(), height) for height in heights]
     result = result.assign_coords(grid.coords()).assign(land=(grid.dims, land.astype(np.int8)))
-    for name, part in (("mean_factor", "mean_factor"), ("spread_factor", "gain"), ("uncertainty", "error")):
-        values = np.where(land, np.nan, [getattr(transfer, part) for transfer in transfers])
-        result[name] = ("height", *grid.dims), values.astype(np.float32)
+    means = [krigings(result.sel(height=height), height)[0] for height in heights]
+    left = [(mean.prior, mean.errors_at(*grid.mesh())) for mean in means]
+    grids = {
+        "mean_factor": [transfer.mean_factor for transfer in transfers],
+        "spread_factor": [transfer.gain for transfer in transfers],
+        "uncertainty": [np.sqrt(one.noise + one.unexplained * prior**2) for prior, one in left],
+    }
+    for name, values in grids.items():
+        result[name] = ("height", *grid.dims), np.where(land, np.nan, values).astype(np.float32)
     return result
 
 
@@ -153,9 +163,9 @@ def make_calibration(
             ]
             paired[one.name] = [Paired(one.name, one.lat, one.lon, z, *own) for z, own in zip(targets[one.name], found)]
     by_level = [list(level) for level in zip(*(paired[name] for name in names))]
-    result = xr.concat([fitted(level, options) for level in by_level], "height", data_vars="all")
+    result = xr.concat([fitted(level, options, input_error(surface)) for level in by_level], "height", data_vars="all")
     result = result.assign_coords(height=("height", list(levels), HEIGHT_ATTRS), station=names)
-    scores, pairs = zip(*(_scores(level, options, turbine or GENERIC) for level in by_level))
+    scores, pairs = zip(*(_scores(level, options, input_error(surface), turbine or GENERIC) for level in by_level))
     result = _with_grids(_with_scores(result, pd.concat(scores), pairs[-1]), grid, land)
     for name, (long_name, units) in _ABOUT.items():
         result[name].attrs = {"long_name": long_name, "units": units}

@@ -21,7 +21,7 @@ _FAULT_SECONDS, _FAULT_RECORDS = 3 * HOUR, 4
 _ICED_SHARE, _ICED_WIND = 0.3, 6.0
 _MOST_LAG_HOURS = 14
 _LEAST_CORRELATION = 0.5
-_LEAST_MONTHS = 5
+_ONE_SEASON, _NEARLY_A_YEAR = 4, 11  # in months
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +112,10 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
             f"{label} has too few pairs with the model ({clock.span()}): {len(pairs):,}, on {len(days)} days",
             f"it needs {LEAST_PAIRS} on {_LEAST_DAYS} days: give inputs for its period, or take it out",
         )
-    if (days.month.value_counts() >= 5).sum() < _LEAST_MONTHS:
+    if (seen := (days.month.value_counts() >= 5).sum()) < _NEARLY_A_YEAR:
+        extent = "about a single season" if seen <= _ONE_SEASON else "part of the year"
         months = ", ".join(dict.fromkeys(days.strftime("%b")))
-        note(f"its pairs are from about a single season ({months}), and its stated error leaves the others out")
+        note(f"its pairs are from {extent} ({months}), so its stated error includes an allowance for the other months.")
     lags = sorted(range(-_MOST_LAG_HOURS, _MOST_LAG_HOURS + 1), key=abs)
     found = {lag: _correlation(_around(measured, step, clock.seconds + lag * HOUR, width), speeds) for lag in lags}
     best = max(found, key=lambda lag: found[lag])

@@ -10,10 +10,10 @@ import xarray as xr
 from hubwind.correct.calibration import (
     SHAPE_PRIORS,
     USUAL_LENGTH,
-    USUAL_PRIOR,
     krigings,
     transfer_at,
 )
+from hubwind.domain.seasons import unseen_seasons_error
 from hubwind.domain.turbine import Turbine
 from hubwind.options.product_options import CalibrationOptions
 from hubwind.site.pairing import LEAST_PAIRS
@@ -48,6 +48,7 @@ def _row(station: Paired, instrument: float) -> dict[str, float]:
     blocks = np.array_split(np.arange(len(values)), count)
     jackknife = np.array([_log_ratios(np.delete(values, block, axis=0)) for block in blocks])
     (log_mean, log_shape), (mean_error, shape_error) = _log_ratios(values), jackknife.std(axis=0) * np.sqrt(count - 1)
+    seasons = float(unseen_seasons_error(np.bincount(station.pairs.index.month - 1, minlength=12)))
     return {
         "station_lat": station.lat,
         "station_lon": station.lon,
@@ -58,16 +59,17 @@ def _row(station: Paired, instrument: float) -> dict[str, float]:
         "measured_mean": values[:, 0].mean(),
         "model_mean": values[:, 1].mean(),
         "log_mean_ratio": log_mean,
-        "log_mean_ratio_error": np.hypot(mean_error, instrument),
+        "log_mean_ratio_error": np.sqrt(mean_error**2 + instrument**2 + seasons**2),
+        "seasons_error": seasons,
         "log_shape_ratio": log_shape,
-        "log_shape_ratio_error": shape_error,
+        "log_shape_ratio_error": np.hypot(shape_error, seasons),
     }
 
 
-def fitted(stations: list[Paired], options: CalibrationOptions) -> xr.Dataset:
+def fitted(stations: list[Paired], options: CalibrationOptions, input_error: float) -> xr.Dataset:
     """One height of a calibration."""
     rows = pd.DataFrame([_row(station, options.station_uncertainty) for station in stations])
-    prior = options.prior_uncertainty or USUAL_PRIOR
+    prior = options.prior_uncertainty or input_error
     table = xr.Dataset({name: ("station", column.to_numpy()) for name, column in rows.items()}).assign(
         correlation_length=options.correlation_length or USUAL_LENGTH,
         log_mean_ratio_prior=prior,
@@ -92,7 +94,9 @@ def _folds(stations: list[Paired]) -> pd.DatetimeIndex:
     return months[:: -(-len(months) // _MOST_FOLDS)][1:]
 
 
-def held_out(stations: list[Paired], options: CalibrationOptions) -> Iterator[tuple[str, Paired, np.ndarray]]:
+def held_out(
+    stations: list[Paired], options: CalibrationOptions, input_error: float
+) -> Iterator[tuple[str, Paired, np.ndarray]]:
     """Each test, the pairs that it scores, and their calibrated wind."""
     edges = _folds(stations)
     labels = [edges.searchsorted(station.pairs.index, side="right") for station in stations]
@@ -103,7 +107,7 @@ def held_out(stations: list[Paired], options: CalibrationOptions) -> Iterator[tu
         left = [one._replace(pairs=one.pairs[own == fold]) for one, own in zip(stations, labels)]
         rest, left = ([one for one in some if len(one.pairs) >= LEAST_PAIRS / 4] for some in (rest, left))
         if rest and left:
-            table = fitted(rest, options)
+            table = fitted(rest, options, input_error)
             for one in left:
                 pieces[one.name].append(predicted(table, one))
                 scored[one.name].append(one.pairs)
@@ -111,7 +115,7 @@ def held_out(stations: list[Paired], options: CalibrationOptions) -> Iterator[tu
     for one in (one for one in stations if pieces[one.name]):
         yield ALL_OUT, one._replace(pairs=pd.concat(scored[one.name])), np.concatenate(pieces[one.name])
     if len(stations) > 1:
-        table = fitted(stations, options)
+        table = fitted(stations, options, input_error)
         for index, station in enumerate(stations):
             yield STATION_OUT, station, predicted(table.drop_isel(station=index), station)
 

@@ -9,20 +9,19 @@ from hubwind.domain.notes import Topic, warn, withdraw
 from hubwind.domain.quality import flagged
 from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.turbine import Turbine
+from hubwind.domain.variability import lasting_error, shortfall, years_of
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import columns_of
 from hubwind.statistics.records import Records
 from hubwind.statistics.statistic import Arrays, Statistic
 from hubwind.statistics.totals import Totals
-from hubwind.statistics.uncertainty import years_of
 from hubwind_kernels.compiling import apply
 from hubwind_kernels.physics.air import equivalent_speed
 from hubwind_kernels.sums.energy import CURVE_STEPS, fill_output, mean_of_curve
 from hubwind_kernels.sums.groups import add_weighted
 
 HOURS_IN_YEAR = 8766.0
-# Standard deviations below the mean, by the probability of exceedance in percent.
-_SIGMAS = {50: 0.0, 75: 0.6744898, 90: 1.2815516, 99: 2.3263479}
+_EXCEEDANCE_PERCENT = (50, 75, 90, 99)
 _HORIZONS = (1, 10, 20)
 _HIGHEST_PEAK = 1.001
 _NO_P90 = "There is no P90, because the spread between years needs 3 whole years of the map or of its reference."
@@ -69,10 +68,9 @@ class EnergyStatistic(Statistic[Arrays]):
 
     def put_capacity_factor(self, climate: xr.Dataset, values: np.ndarray) -> None:
         self._put(climate, "capacity_factor", values)
-        self.add_annual(climate)
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
-        """`add_annual` must follow, once all else is rescaled."""
+        """The annual energy follows when the map is assessed."""
         before = climate[f"{self.prefix}capacity_factor"].values
         self._put(climate, "capacity_factor", before * self.responses(climate, factor)[0])
 
@@ -104,17 +102,19 @@ class EnergyStatistic(Statistic[Arrays]):
         self._put(climate, "annual_energy_p50", energy, **reason)
         if "interannual_variability" not in climate:
             warn(climate.attrs, _NO_P90, Topic.NO_P90)
+            for name in {f"{self.prefix}annual_energy_{one}" for one in ("p90", "exceedance")} & set(climate):
+                del climate[name]
             return
         withdraw(climate.attrs, Topic.NO_P90)
         self._add_exceedance(climate, energy)
 
     def _add_exceedance(self, climate: xr.Dataset, energy: np.ndarray) -> None:
         """The error of the long-term mean stays, while the spread between years falls as 1/√N."""
-        lasting = climate["wind_speed_uncertainty"].values / climate["wind_speed"].values
-        levels = np.empty((len(_SIGMAS), len(_HORIZONS), *energy.shape), np.float32)
-        for row, sigmas in enumerate(_SIGMAS.values()):
+        lasting = lasting_error(climate)
+        levels = np.empty((len(_EXCEEDANCE_PERCENT), len(_HORIZONS), *energy.shape), np.float32)
+        for row, percent in enumerate(_EXCEEDANCE_PERCENT):
             for column, years in enumerate(_HORIZONS):
-                change = sigmas * np.hypot(lasting, climate["interannual_variability"].values / np.sqrt(years))
+                change = np.minimum(shortfall(climate, percent, years, lasting), 0.99)
                 # Where storms cut the turbine out, the poor year is the windy one.
                 poor, windy = self.responses(climate, 1 - change, 1 + change)
                 levels[row, column] = energy * np.minimum(np.minimum(poor, windy), 1)
@@ -123,7 +123,7 @@ class EnergyStatistic(Statistic[Arrays]):
             f"{climate['wind_speed_uncertainty'].attrs['comment']} "
             f"{self.left_out}"
         )
-        label(climate, "exceedance", list(_SIGMAS), "probability that it is exceeded", "percent")
+        label(climate, "exceedance", _EXCEEDANCE_PERCENT, "probability that it is exceeded", "percent")
         label(climate, "horizon", _HORIZONS, "years that the mean is taken over")
         self._put(climate, "annual_energy_exceedance", levels, comment=comment)
         p90 = climate[f"{self.prefix}annual_energy_exceedance"].sel(exceedance=90, horizon=1).values.copy()

@@ -76,6 +76,7 @@ class Recipe(StatisticOptions):
 
         stored = json.loads(text, object_pairs_hook=frozen)
         stored.setdefault("weighting", "records")  # format 1 knew no other
+        stored["fields"] = tuple(name for name in stored["fields"] if not name.startswith("calibration_error"))
         if "max_sea_ice" in stored:  # and had this outside the profile
             stored["profile"]["max_sea_ice"] = stored.pop("max_sea_ice")
         turbine = stored["turbine"] and Turbine(**stored["turbine"])

@@ -28,7 +28,6 @@ from hubwind.statistics.stability import Stability
 from hubwind.statistics.statistic import Statistic
 from hubwind.statistics.surface_layer import Surface
 from hubwind.statistics.uncalibrated_mean import Calibrated
-from hubwind.statistics.uncertainty import Uncertainty
 from hubwind.statistics.weibull import Weibull
 from hubwind.statistics.weights import LongTermWeights
 from hubwind.statistics.years import Years
@@ -53,7 +52,6 @@ STATISTICS: list[type[Statistic[Any]]] = [
     Surface,
     Stability,
     Calibrated,
-    Uncertainty,
     GrossEnergy,
     NetEnergy,
     ReferencePairs,

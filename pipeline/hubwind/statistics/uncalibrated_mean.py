@@ -1,4 +1,4 @@
-"""What a calibrated map keeps of its calibration: the mean without it, and its error."""
+"""What a calibrated map keeps of its calibration: the mean without it, and any factor that was applied on top."""
 
 from typing import Generic, NamedTuple
 
@@ -15,13 +15,13 @@ from hubwind_kernels.sums.groups import add_weighted
 
 class CalibrationSums(NamedTuple, Generic[Each]):
     uncalibrated: Each
-    calibration_error: Each
+    speed_scale: Each
 
 
 class Calibrated(Statistic[CalibrationSums[Array]]):
     variables = Variables(
         wind_speed_uncalibrated=Variable("mean wind speed without the calibration", standard_name="wind_speed"),
-        wind_speed_uncertainty_calibration=Variable("standard error of the mean speed, from the calibration"),
+        scale_factor=Variable("the user's factor on the calibrated speeds", "1", 0),
     )
 
     @property
@@ -29,15 +29,16 @@ class Calibrated(Statistic[CalibrationSums[Array]]):
         return bool(self.recipe.calibration)
 
     def sums(self) -> CalibrationSums[Sum]:
-        return CalibrationSums(uncalibrated=Sum("month"), calibration_error=Sum(dtype=np.float32, largest=True))
+        return CalibrationSums(
+            uncalibrated=Sum("month"), speed_scale=Sum(per_height=False, dtype=np.float32, largest=True)
+        )
 
     def add(self, records: Records, sums: CalibrationSums[Array]) -> None:
         add_weighted(records.uncalibrated, records.weight_in_month, records.month, sums.uncalibrated)
-        for level, error in enumerate(sums.calibration_error):
-            error[:] = records.fields[f"calibration_error_{level}"][0]
+        sums.speed_scale[:] = records.fields["speed_scale"][0] if self.recipe.scale else 1
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         sums = totals.of(CalibrationSums)
         self.variables.put(climate, "wind_speed_uncalibrated", totals.mean(sums.uncalibrated))
-        error = sums.calibration_error * climate["wind_speed"].values
-        self.variables.put(climate, "wind_speed_uncertainty_calibration", error)
+        if self.recipe.scale:
+            self.variables.put(climate, "scale_factor", np.where(totals.mapped, sums.speed_scale, np.nan))

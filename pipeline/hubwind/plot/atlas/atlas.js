@@ -1,5 +1,5 @@
 // The map and its controls. Leaflet's latitudes and longitudes are rows and columns here.
-import { arrays, atlas, cellAt, cellNear, cornerOf, element, flagsOf, placeName, plane, spell } from "./data.js";
+import { arrays, atlas, cellAt, cellNear, cornerOf, element, flagsOf, placeName, plane, speedWithError, spell } from "./data.js";
 import { describe, plainNames } from "./panel.js";
 
 const control = (id) => document.getElementById(id);
@@ -58,7 +58,9 @@ function draw() {
 }
 
 function wordsFor(cell) {
-  const value = `${spell(state.values[cell])} ${state.units} at ${placeName(cell)}`;
+  const isMean = control("variable").value === "wind_speed";
+  const amount = isMean ? speedWithError(cell, state.level) : `${spell(state.values[cell])} ${state.units}`;
+  const value = `${amount} at ${placeName(cell)}`;
   return [value, ...flagsOf(cell).map((flag) => flag.label)].join(", ");
 }
 

@@ -68,3 +68,12 @@ export function element(tag, ...children) {
   made.append(...children);
   return made;
 }
+
+// The mean speed, rounded to the first significant digit of its standard error.
+export function speedWithError(cell, level) {
+  const speed = plane("wind_speed", level)[cell];
+  const error = arrays.wind_speed_uncertainty ? plane("wind_speed_uncertainty", level)[cell] : Number.NaN;
+  if (Number.isNaN(error)) return `${spell(speed)} m/s`;
+  const decimals = error >= 0.095 ? 1 : 2;
+  return `${speed.toFixed(decimals)} ± ${error.toFixed(decimals)} m/s`;
+}

@@ -1,6 +1,6 @@
 // All that is known of one cell, to read and to save.
 import { bars, profile, rose } from "./charts.js";
-import { arrays, atlas, element, flagsOf, groups, placeName, plane, spell } from "./data.js";
+import { arrays, atlas, element, flagsOf, groups, placeName, plane, speedWithError, spell } from "./data.js";
 
 export const plainNames = Object.keys(atlas.arrays).filter((name) => atlas.arrays[name].plain);
 const GROUP_NAMES = {
@@ -86,8 +86,7 @@ function table(cell, level) {
 
 export function describe(cell, level) {
   if (cell === undefined) return [element("p", "Nothing is mapped there: it is land, off the map, or short of data.")];
-  const error = arrays.wind_speed_uncertainty ? plane("wind_speed_uncertainty", level)[cell] : Number.NaN;
-  const speed = `${spell(plane("wind_speed", level)[cell])}${Number.isNaN(error) ? "" : ` ± ${error.toFixed(2)}`} m/s`;
+  const speed = speedWithError(cell, level);
   const flags = flagsOf(cell).map((flag) => element("p", `Flagged ${flag.label}: ${flag.meaning}.`));
   for (const flag of flags) flag.className = "warning";
   return [

@@ -6,18 +6,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from hubwind.domain.captions import whole_map_flags
 from hubwind.domain.grids import Grid
 from hubwind.domain.points import at_point, place_name, point_of
 from hubwind.domain.quality import FLAGS, flagged, flags_at
+from hubwind.domain.rounding import with_error
 from hubwind.plot.report.numbers import percent, significant
 
 _MOST_SITES = 5
-
-
-def _speed(mean: float, error: float) -> str:
-    if np.isnan(error):
-        return f"{mean:.1f} m/s"
-    return f"{mean:.1f} ± {max(error, 0.1):.1f} m/s"  # never ± 0.0
 
 
 def _wind(level: xr.Dataset) -> str:
@@ -46,8 +42,8 @@ def _energy(level: xr.Dataset) -> str:
 def _ranking(zones: pd.DataFrame) -> str:
     first, second = zones.nlargest(2, "wind_speed").itertuples()
     text = (
-        f"The windiest zone is {first.zone}, with {_speed(first.wind_speed, first.wind_speed_uncertainty)}, "
-        f"and then {second.zone}, with {_speed(second.wind_speed, second.wind_speed_uncertainty)}."
+        f"The windiest zone is {first.zone}, with {with_error(first.wind_speed, first.wind_speed_uncertainty)}, "
+        f"and then {second.zone}, with {with_error(second.wind_speed, second.wind_speed_uncertainty)}."
     )
     if first.wind_speed - second.wind_speed < np.hypot(first.wind_speed_uncertainty, second.wind_speed_uncertainty):
         text += " That lead is within their uncertainty."
@@ -67,7 +63,7 @@ def _potential(zones: pd.DataFrame) -> str:
 
 
 def _site(name: str, point: xr.Dataset) -> str:
-    text = f"{name} has {_speed(float(point['wind_speed']), float(point.get('wind_speed_uncertainty', np.nan)))}"
+    text = f"{name} has {with_error(float(point['wind_speed']), float(point.get('wind_speed_uncertainty', np.nan)))}"
     flags = ", ".join(flag.label for flag in flags_at(point))
     return f"{text}, in a flagged cell ({flags})." if flags else f"{text}."
 
@@ -94,10 +90,7 @@ def confidence(level: xr.Dataset) -> Iterator[str]:
             + error.attrs["comment"]
         )
     else:
-        yield (
-            "No uncertainty can be stated: that needs a calibration, a reference, three whole years "
-            "or a model_uncertainty."
-        )
+        yield "The map states no uncertainty. Make it again without model_uncertainty = 0 to get one."
     if "calibrated_to" in attrs:
         yield f"The map is calibrated to {attrs['calibrated_to']}. Far from the stations it is the model's own."
     else:
@@ -108,7 +101,10 @@ def confidence(level: xr.Dataset) -> Iterator[str]:
         yield f"The record ({attrs['period']}) is not corrected to the long term."
     if not attrs.get("annual_mean"):
         yield "It does not weigh all seasons alike, so its means are not annual."
-    shares = {flag.label: flagged(level, name)[mapped].mean() for name, flag in FLAGS.items()}
+    whole = whole_map_flags(level)
+    if conditions := [words for name, words in whole.items() if name != "not_annual"]:
+        yield f"These conditions hold for the whole map: {'; '.join(conditions)}."
+    shares = {flag.label: flagged(level, name)[mapped].mean() for name, flag in FLAGS.items() if name not in whole}
     if any(shares.values()):
         words = ", ".join(f"{percent(share)} {label}" for label, share in shares.items() if share)
         yield f"Some cells are flagged as weak, and hatched on the maps: {words}."

@@ -27,6 +27,7 @@ from hubwind.plot.maps import plot_map
 from hubwind.plot.overlays import Overlays
 from hubwind.plot.panels import MONTHS
 from hubwind.plot.point_figures import plot_point
+from hubwind.plot.report.budget import budget_table
 from hubwind.plot.report.findings import confidence, findings
 from hubwind.plot.report.numbers import LEAST_FOR_FIT, spelled, without_weak_fits
 from hubwind.plot.report.zone_tables import zone_tables
@@ -62,6 +63,7 @@ def _picture(figure: Figure, words: str) -> dict[str, str]:
 
 def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
     names = [str(name) for name, one in climate.data_vars.items() if set(one.dims) == dims and name not in _REPEATED]
+    names = [name for name in names if not name.startswith("wind_speed_uncertainty_")]  # The budget has these.
     return sorted(names, key=lambda name: not name.startswith(("wind_speed", "long_term")) or "50yr" in name)
 
 
@@ -171,8 +173,8 @@ def report_html(
     climate = without_weak_fits(climate)
     heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
-    times = Timeline.of(climate["record_time"].values)
-    mapped = int(at_height(climate, height)["wind_speed"].notnull().sum())
+    times, level = Timeline.of(climate["record_time"].values), at_height(climate, height)
+    mapped = int(level["wind_speed"].notnull().sum())
     lead, *maps = _maps(climate, height, partial(plot_map, climate, sites=sites, overlays=overlays))
     zones = None if zones is None else zones[zones["height"] == height]
     if not sites and zones is None:
@@ -188,9 +190,10 @@ def report_html(
         synthetic=SYNTHETIC if is_synthetic(climate) else "",
         attrs=attrs,
         height=f"{height:g} m",
-        heights=[f"{level:g} m" for level in heights],
-        findings=list(findings(at_height(climate, height), sites, zones)),
-        confidence=list(confidence(at_height(climate, height))),
+        heights=[f"{one:g} m" for one in heights],
+        findings=list(findings(level, sites, zones)),
+        confidence=list(confidence(level)),
+        budget=budget_table(level, {name: at_point(level, point_of(sites[name])) for name in list(sites)[:5]}),
         lead=lead,
         zones=None if zones is None else zone_tables(zones),
         least_for_fit=LEAST_FOR_FIT,

@@ -2,22 +2,18 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from hubwind.domain.rounding import to_error
 from hubwind.plot.report.numbers import percent, significant
 
-
-def _speed(value: float) -> str:
-    return "–" if np.isnan(value) else f"{value:.2f}"
-
-
+_SPEEDS = ["wind_speed", "wind_speed_uncertainty", "wind_speed_min", "wind_speed_max"]
 _WIND = {
     "area_km2": ("Area (km²)", significant),
-    "wind_speed": ("Mean (m/s)", _speed),
-    "wind_speed_uncertainty": ("± (m/s)", _speed),
-    "wind_speed_min": ("Least (m/s)", _speed),
-    "wind_speed_max": ("Most (m/s)", _speed),
+    "wind_speed": ("Mean (m/s)", str),
+    "wind_speed_uncertainty": ("± (m/s)", str),
+    "wind_speed_min": ("Least (m/s)", str),
+    "wind_speed_max": ("Most (m/s)", str),
     "power_density": ("Power (W/m²)", significant),
     "capacity_factor": ("Gross capacity factor", percent),
     "net_capacity_factor": ("Net", percent),
@@ -43,4 +39,10 @@ def zone_tables(zones: pd.DataFrame) -> dict[str, Any]:
     potential = {
         kind + name: (words + unit, significant) for kind, words in kinds.items() for name, unit in _POTENTIAL.items()
     }
-    return {"wind": _table(zones, _WIND), "potential": _table(zones, potential), "settings": zones.attrs["settings"]}
+    errors = zones["wind_speed_uncertainty"]
+    speeds = {name: list(map(to_error, zones[name], errors)) for name in _SPEEDS if zones[name].notna().any()}
+    return {
+        "wind": _table(zones.assign(**speeds), _WIND),
+        "potential": _table(zones, potential),
+        "settings": zones.attrs["settings"],
+    }

@@ -53,7 +53,9 @@ class DatasetStore:
         yield Header(variables, dict(self.dataset.attrs), lambda name: self.read(name, ()))
 
     def read(self, name: str, slab: Slab) -> np.ndarray:
-        variable = self.dataset.variables[name][slab].compute(scheduler="synchronous")  # It may be inside a task.
+        variable = self.dataset.variables[name][slab]
+        if variable.chunks:
+            variable = variable.compute(scheduler="synchronous")  # This may run inside a task.
         if times := _encoded_times(variable):
             return np.asarray(times[0])
         return np.asarray(variable.values.astype(np.uint8) if variable.dtype == bool else variable.values)

@@ -15,6 +15,7 @@ from hubwind.domain.errors import HubwindError, check_choice, listed
 from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import Note, warn
+from hubwind.domain.reanalyses import reanalysis_in
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.files.provenance import Provenance, by_status, plain
 from hubwind.options.map_options import LAND_MASKS
@@ -126,6 +127,7 @@ def assemble(
     attrs |= {
         "read_otherwise_until": _read_otherwise_until(fields, grid),
         "product": lead.first.source,
+        "reanalysis": reanalysis_in(catalog.origins.get(lead.first.store.label, ""), lead.first.source),
         "averaging": lead.averaging,
         "speed_from_mean_components": int(from_means),
         "problems": json.dumps(problems),

@@ -17,6 +17,8 @@ from hubwind.read.gridded.headers import FileLayers
 from hubwind.read.gridded.hints import Hints
 from hubwind.read.gridded.places import GridReader
 
+_ORIGIN_KEYS = ("title", "Title", "source", "Source", "institution", "Institution", "LongName", "description")
+
 
 @dataclass
 class Catalog:
@@ -26,6 +28,8 @@ class Catalog:
     variables: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     synthetic: bool = False
+    # What each store says of its origin, by the store's label.
+    origins: dict[str, str] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
@@ -38,6 +42,7 @@ def _add(catalog: Catalog, store: Store, hints: Hints, grids: GridReader) -> Non
             store, header = reduced, reduced.shown(header)
         catalog.layers += FileLayers(store, header, hints, grids).layers()
         catalog.variables |= {name: one.text("units") for name, one in header.variables.items() if len(one.dims) > 1}
+        catalog.origins[store.label] = " ".join(str(header.attrs.get(key, "")) for key in _ORIGIN_KEYS)
         catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
 
 

@@ -1,0 +1,116 @@
+"""The uncertainty budget of a map's mean speed, and the annual energy and P90 that depend on it.
+
+`assess` works from the finished map alone, so every step that changes a map can call it again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hubwind.correct.calibration import calibration_of
+from hubwind.correct.model_error import ModelErrors, model_errors
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import Topic, warn, withdraw
+from hubwind.domain.variability import pooled, years_of
+from hubwind.domain.variables import Variable, Variables, times_of
+from hubwind.statistics.net_energy import energies_of
+from hubwind.statistics.recipe import Recipe
+
+
+class BudgetPart(NamedTuple):
+    title: str
+    words: str
+
+
+TOTAL = "wind_speed_uncertainty"
+PARTS = {
+    "model": BudgetPart("Input data", "the error of the input"),
+    "profile": BudgetPart("Vertical extrapolation", "the error of the profile"),
+    "coast": BudgetPart("Coastal cell", "the error of a coastal cell"),
+    "refinement": BudgetPart("Coastal refinement", "the error of the refinement"),
+    "calibration": BudgetPart("Calibration", "the error that the calibration leaves"),
+    "adjustment": BudgetPart("Change after calibration", "the change made after the calibration"),
+    "record": BudgetPart("Length of the record", "the error of a mean over few years"),
+    "long_term": BudgetPart("Long-term correction (MCP)", "the error of the long-term correction"),
+}
+VARIABLES = Variables(
+    {
+        f"{TOTAL}_{name}": Variable(f"standard error of the mean speed: {part.title.lower()}")
+        for name, part in PARTS.items()
+    },
+    interannual_variability=Variable("standard deviation of single years, relative to the mean speed", "1", 0),
+    wind_speed_uncertainty=Variable("standard error of the mean speed"),
+)
+
+
+def put_variability(climate: xr.Dataset, of_reference: np.ndarray | None = None, years: int = 0) -> None:
+    """Store the interannual variability of the map, or of a reference if that has more whole `years`."""
+    speed, own_years, variability = climate["wind_speed"].values, len(times_of(climate).whole_years()), of_reference
+    if "wind_speed_interannual_std" in climate and (variability is None or years <= own_years):
+        variability, years = climate["wind_speed_interannual_std"].values / speed, own_years
+    if variability is not None:
+        VARIABLES.put(climate, "interannual_variability", np.where(np.isnan(speed), np.nan, variability), years=years)
+    elif "interannual_variability" in climate:
+        del climate["interannual_variability"]
+
+
+def _change_after_calibration(climate: xr.Dataset) -> np.ndarray | None:
+    """The relative change of a calibrated mean by `scale` and `match_mean`, if either was used."""
+    withdraw(climate.attrs, Topic.CHANGED_AFTER_CALIBRATION)
+    used = [option for option, name in (("scale", "scale_factor"), ("match_mean", "match_factor")) if name in climate]
+    if "calibration" not in climate.attrs or not used:
+        return None
+    factor = climate.get("scale_factor", 1) * climate.get("match_factor", xr.DataArray(1.0)).fillna(1)
+    change = np.abs(1 - 1 / factor.values)
+    text = (
+        f"The calibrated wind was changed again by {' and '.join(used)}, by up to {np.nanmax(change):.1%}, so it no "
+        "longer agrees with the stations. The stated uncertainty includes this change."
+    )
+    warn(climate.attrs, text, Topic.CHANGED_AFTER_CALIBRATION)
+    return np.asarray(change)
+
+
+def _relative_errors(climate: xr.Dataset, recipe: Recipe) -> dict[str, np.ndarray | None]:
+    model: ModelErrors = model_errors(climate, recipe)
+    if calibration := calibration_of(climate):
+        model = calibration.errors_left(model, Grid.of(climate), climate["height"].values, recipe.model_uncertainty)
+    errors = model._asdict() | {"adjustment": _change_after_calibration(climate)}
+    if "interannual_variability" in climate:
+        errors["record"] = pooled(climate) / np.sqrt(years_of(climate))
+    return errors
+
+
+def _what_is_left_out(climate: xr.Dataset, known: list[str]) -> list[str]:
+    lacking = {
+        "the error of the input and the profile, because model_uncertainty is 0": not {"model", "calibration"}
+        & {*known},
+        "the error of a mean over few years, which needs 3 whole years": "record" not in known,
+        "the error of the long-term correction, which needs three months": (
+            "long_term_uncertainty" in climate and "long_term" not in known
+        ),
+        "the error of the matched atlas, for which that of the input stands in": "match_factor" in climate,
+    }
+    return [words for words, holds in lacking.items() if holds]
+
+
+def assess(climate: xr.Dataset) -> xr.Dataset:
+    """Work out every part of the uncertainty again, add them in squares, and derive the annual energy and its P90."""
+    recipe, speed = Recipe.from_json(climate.attrs["recipe"]), climate["wind_speed"].values
+    errors = {name: speed * error for name, error in _relative_errors(climate, recipe).items() if error is not None}
+    if "long_term_uncertainty" in climate and climate["long_term_uncertainty"].notnull().any():
+        errors["long_term"] = climate["long_term_uncertainty"].values
+    if "refinement_error" in climate:
+        errors["refinement"] = speed * climate["refinement_error"].values
+    for name in {TOTAL, *(f"{TOTAL}_{part}" for part in PARTS)} & set(climate):
+        del climate[name]
+    if known := [part for part in PARTS if part in errors]:
+        for part in known:
+            VARIABLES.put(climate, f"{TOTAL}_{part}", errors[part])
+        comment = f"Includes {'; '.join(PARTS[part].words for part in known)}."
+        if lacking := _what_is_left_out(climate, known):
+            comment += f" Leaves out {'; '.join(lacking)}."
+        VARIABLES.put(climate, TOTAL, np.sqrt(sum(error**2 for error in errors.values())), comment=comment)
+    for energy in energies_of(recipe):
+        energy.add_annual(climate)
+    return climate

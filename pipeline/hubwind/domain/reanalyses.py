@@ -1,0 +1,44 @@
+"""The standard error of each reanalysis's mean wind speed at hub height over the open sea."""
+
+import re
+from typing import NamedTuple
+
+
+class Reanalysis(NamedTuple):
+    """`pattern` recognises it in a file's attributes. `error` is a fraction of the mean speed."""
+
+    pattern: str
+    error: float
+    evidence: str
+
+
+UNKNOWN = "unknown"
+# Each error is the smallest whole percentage that keeps every known bias within two standard errors.
+REANALYSES = {
+    "ERA5": Reanalysis(
+        r"\bERA-?5",
+        0.05,
+        "+0.4 % at N-9, -2.4 % at FINO1 (Spangehl et al. 2023), "
+        "and about -10 % off the US east coast (Pronk et al. 2022)",
+    ),
+    "MERRA-2": Reanalysis(
+        r"\bMERRA-?2|\bNASA.{0,40}\bPOWER\b", 0.06, "within 2.5 % of two North Sea lidars, and -12 % off New York"
+    ),
+    "NCEP": Reanalysis(
+        r"NCEP/NCAR|\bNMC reanalysis",
+        0.08,
+        "a judgement, not a measurement: its cells are four times as wide as MERRA-2's",
+    ),
+    UNKNOWN: Reanalysis(
+        r"(?!)", 0.08, "a judgement, not a measurement: it is taken to be as poor as the poorest known source"
+    ),
+}
+
+
+def reanalysis_in(*texts: str) -> str:
+    """The reanalysis named by the first of `texts` that names exactly one."""
+    for text in texts:
+        found = [name for name, one in REANALYSES.items() if re.search(one.pattern, text)]
+        if len(found) == 1:
+            return found[0]
+    return UNKNOWN

@@ -1,0 +1,14 @@
+"""Rounding a value to the precision that its standard error allows."""
+
+import math
+
+
+def to_error(value: float, error: float) -> str:
+    """A speed in m/s, to the first significant digit of its `error`, and to one or two decimals."""
+    return "–" if math.isnan(value) else f"{value:.{1 if error >= 0.095 else 2}f}"
+
+
+def with_error(value: float, error: float) -> str:
+    if math.isnan(error):
+        return f"{value:.1f} m/s"
+    return f"{to_error(value, error)} ± {to_error(max(error, 0.01), error)} m/s"
