@@ -9,6 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 import xarray as xr
+from benchmarks import whole_chain
 from benchmarks.long_term import single_years
 from benchmarks.peers import coare
 
@@ -168,6 +169,7 @@ def main(data: Path) -> None:
     page = jinja2.Template(
         Path(__file__).with_name("accuracy.md.jinja").read_text(), keep_trailing_newline=True
     ).render(
+        whole_chain=whole_chain.table(data),
         north_sea=north_sea,
         fitted=fitted,
         humboldt=humboldt,

@@ -52,8 +52,12 @@ def synthetic_sea(seed: int, counts: tuple[int, ...], folder: Path) -> dict[int,
         stations.append({"files": folder / f"{number}.csv", "wind": {100: "wind"}, "synthetic": True} | place)
     found = {0: (100 * float(np.sqrt(np.mean((1 / truth - 1) ** 2))), np.nan)}
     for count in counts:
-        calibration = hubwind.calibrate(surface, stations[:count], **AS_IT_IS)
-        climate = hubwind.wind_climate(surface, 100, calibration=calibration, **AS_IT_IS).isel(height=0)
+        calibration = hubwind.calibrate(
+            surface, stations[:count], station_uncertainty=0, prior_uncertainty=0.04, **AS_IT_IS
+        )
+        climate = hubwind.wind_climate(surface, 100, calibration=calibration, model_uncertainty=0, **AS_IT_IS).isel(
+            height=0
+        )
         error = climate["wind_speed"] - truth * wind.mean()
         rms = 100 * np.sqrt(((error / truth / wind.mean()) ** 2).mean())
         found[count] = float(rms), float((abs(error) <= climate["wind_speed_uncertainty"]).mean())

@@ -12,6 +12,8 @@ _HOMES = {
     "extrapolate": "profile.extrapolate",
     "wind_climate": "mapping.climate",
     "correct_long_term": "correct.long_term",
+    "refine": "coast.refine",
+    "wakes": "farms.wakes",
     "write_map": "write.map_file",
     "export_map": "write.export",
     "plot_map": "plot.maps",

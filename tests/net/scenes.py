@@ -5,11 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+import plain_model
 import shapely
 import tomli_w
 import xarray as xr
 from polygons import save_zones
 from scipy import signal
+from scipy.special import gamma
 from weather import save_surface
 
 import hubwind
@@ -166,3 +168,22 @@ def assert_same(found, expected, rtol=2e-5):
     for name, variable in expected.data_vars.items():
         tolerance = 20 * rtol if "weibull" in name or "uncertainty" in name else rtol
         np.testing.assert_allclose(found[name], variable, rtol=tolerance, atol=tolerance / 10, err_msg=name)
+
+
+def assert_consistent(level):
+    """A map's variables agree with each other."""
+    close = np.testing.assert_allclose
+    close(level.sector_frequency.sum("sector"), 1, 1e-5)
+    close(level.sector_histogram.sum("sector"), level.histogram, atol=1e-5)
+    close((level.sector_frequency * level.sector_wind_speed).sum("sector"), level.wind_speed, 1e-4)
+    close((level.histogram * level.speed_bin).sum("speed_bin"), level.wind_speed, 4e-3)
+    close(1.225 / 2 * level.weibull_A**3 * gamma(1 + 3 / level.weibull_k), level.power_density, 1e-3)
+    if "long_term_factor" in level:
+        close(level.wind_speed_period * level.long_term_factor * level.get("match_factor", 1), level.wind_speed, 1e-5)
+        whole = level.wind_speed_monthly.notnull().all("month").values
+        by_months = np.tensordot(plain_model.MONTH_DAYS / 365.25, level.wind_speed_monthly, 1)
+        close(by_months[whole], level.wind_speed.values[whole], 1e-3)
+    if "annual_energy_p90" in level:
+        assert not (level.annual_energy_p90 > level.annual_energy).any()
+    if "net_capacity_factor" in level:
+        assert (level.net_capacity_factor < level.capacity_factor).all()

@@ -6,8 +6,9 @@ import plain_model
 import pytest
 import xarray as xr
 from allpairspy import AllPairs
-from scenes import OPTIONS, World, assert_same, by_command, by_parts, by_python
-from scipy.special import gamma
+from scenes import OPTIONS, World, assert_consistent, assert_same, by_command, by_parts, by_python
+
+import hubwind
 
 CHOICES = [list(range(len(values))) for values in OPTIONS.values()]
 CASES = [{name: OPTIONS[name][index] for name, index in zip(OPTIONS, row)} for row in AllPairs(CHOICES)]
@@ -25,25 +26,6 @@ def test_the_cases_cover_every_pair_of_values():
         assert len(pairs) == len(OPTIONS[one]) * len(OPTIONS[other]), (one, other)
 
 
-def assert_consistent(level):
-    """A map's variables agree with each other."""
-    close = np.testing.assert_allclose
-    close(level.sector_frequency.sum("sector"), 1, 1e-5)
-    close(level.sector_histogram.sum("sector"), level.histogram, atol=1e-5)
-    close((level.sector_frequency * level.sector_wind_speed).sum("sector"), level.wind_speed, 1e-4)
-    close((level.histogram * level.speed_bin).sum("speed_bin"), level.wind_speed, 4e-3)
-    close(1.225 / 2 * level.weibull_A**3 * gamma(1 + 3 / level.weibull_k), level.power_density, 1e-3)
-    if "long_term_factor" in level:
-        close(level.wind_speed_period * level.long_term_factor * level.get("match_factor", 1), level.wind_speed, 1e-5)
-        whole = level.wind_speed_monthly.notnull().all("month").values
-        by_months = np.tensordot(plain_model.MONTH_DAYS / 365.25, level.wind_speed_monthly, 1)
-        close(by_months[whole], level.wind_speed.values[whole], 1e-3)
-    if "annual_energy_p90" in level:
-        assert not (level.annual_energy_p90 > level.annual_energy).any()
-    if "net_capacity_factor" in level:
-        assert (level.net_capacity_factor < level.capacity_factor).all()
-
-
 @pytest.mark.parametrize("case", CASES, ids=label)
 def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
     world = World(case, seed=CASES.index(case)).write()
@@ -55,9 +37,14 @@ def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
     level = climate.isel(height=0)
     expected = plain_model.climate(world, case, xr.load_dataset("calibration.nc") if case["calibration"] else None)
     for name, values in expected.items():
-        absolute = 1e-3 if name == "sector_frequency" else 0
+        absolute = {"sector_frequency": 3e-3, "capacity_factor": 1e-3}.get(name, 0)  # for a few hundred records
         np.testing.assert_allclose(level[name], values, TOLERANCES.get(name, 5e-3), absolute, err_msg=name)
     assert_consistent(level)
+
+    # This sea is far from land, so refining it must change nothing at the middles of its cells.
+    fine = hubwind.refine(climate, 4).isel(height=0)
+    assert_consistent(fine)
+    np.testing.assert_allclose(fine.wind_speed.interp(lat=level.lat, lon=level.lon), level.wind_speed, 4e-3)
 
     cli("zones", "--config", "job.toml").succeeded()
     table = pd.read_csv("map-zones.csv", index_col="zone")

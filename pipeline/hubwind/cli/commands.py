@@ -61,6 +61,12 @@ def _product_config(arguments: Arguments, key: str) -> Any:
     return config
 
 
+def refine(arguments: Arguments) -> None:
+    from hubwind.jobs.refine import run_refine
+
+    run_refine(_product_config(arguments, "refined"), say)
+
+
 def report(arguments: Arguments) -> None:
     from hubwind.jobs import products
 
@@ -80,6 +86,12 @@ def zones(arguments: Arguments) -> None:
 
     windio = arguments.pop("windio", None)
     print(run_zones(_product_config(arguments, "zone_table"), windio, say))
+
+
+def wakes(arguments: Arguments) -> None:
+    from hubwind.jobs.wakes import run_wakes
+
+    print(run_wakes(_product_config(arguments, "wake_table"), say))
 
 
 def export(arguments: Arguments) -> None:
@@ -138,5 +150,20 @@ def sample(arguments: Arguments) -> None:
 
 COMMANDS = {"map": make_map} | {
     one.__name__: one
-    for one in (merge, plot, report, atlas, zones, export, inspect, compare, calibrate, site, fetch, sample)
+    for one in (
+        merge,
+        refine,
+        plot,
+        report,
+        atlas,
+        zones,
+        wakes,
+        export,
+        inspect,
+        compare,
+        calibrate,
+        site,
+        fetch,
+        sample,
+    )
 }

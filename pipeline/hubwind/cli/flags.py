@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, get_origin
 
+from hubwind.options.coast_options import FarmOptions, RefineOptions, WakeOptions
 from hubwind.options.declare import Option, Stage, options_of
 from hubwind.options.job import JobOptions
 from hubwind.options.map_options import CorrectionOptions, HubOptions, InputOptions, ProfileKeys, StatisticOptions
@@ -65,8 +66,8 @@ _TITLE = _own("--title", "TEXT", "The title of the page.")
 _HEIGHT = _own("--height", "Z", "One of the map's heights, in m.", type=float)
 _AT = _own("--at", "LAT,LON", "A point, in degrees.")
 _WORKERS = _keys("workers", "scheduler")
-_ZONES = _groups(ZoneFiles, ZoneOptions)
-_OUTLINES = _keys("zones", "zone_name")
+_ZONES = _groups(ZoneFiles, ZoneOptions, WakeOptions)
+_OUTLINES = _keys("zones", "zone_name", "zone_layer")
 _MAPPING = _groups(InputOptions, HubOptions, ProfileKeys, StatisticOptions, CorrectionOptions)
 _FINISHING = [
     name for name, one in options_of(JobOptions).items() if one.stage is Stage.FINISH and not name.startswith("series")
@@ -91,6 +92,19 @@ ARGUMENTS = {
     "merge": Command(
         "Join the parts of a job array into a map.", ("parts", "PART", "*"), "MAP.nc", [_CONFIG, *_keys(*_FINISHING)]
     ),
+    "refine": Command(
+        "Model a map's detail near the coast, at a resolution of about 1 km.",
+        _MAP,
+        "FINE.nc",
+        [
+            _CONFIG,
+            _own(
+                "--bbox", "W,S,E,N", "The area to refine, in degrees. The default is the whole map.", dest="refine_bbox"
+            ),
+            *_groups(RefineOptions),
+            *_keys("update"),
+        ],
+    ),
     "plot": Command(
         "Draw a map, or all the figures that a config lists.",
         _MAP,
@@ -102,6 +116,17 @@ ARGUMENTS = {
         _MAP,
         "TABLE.csv",
         [_CONFIG, _own("--windio", "DIRECTORY", "Also write a windIO resource for each zone.", type=Path), *_ZONES],
+    ),
+    "wakes": Command(
+        "Write a table of each farm's wake losses and net annual energy.",
+        _MAP,
+        "TABLE.csv",
+        [
+            _CONFIG,
+            *_groups(FarmOptions),
+            *_keys("turbine", "losses"),
+            *(one for one in _ZONES if one.name != "--zone-wakes"),
+        ],
     ),
     "atlas": Command(
         "Write an interactive atlas as one HTML file that works offline.",

@@ -1,6 +1,7 @@
 """The entry point, and the exit status: 0 for done, 2 for a user's mistake, 128 and the signal for a stop."""
 
 import gc
+import os
 import signal
 import sys
 from typing import Any
@@ -16,6 +17,10 @@ def main(arguments: list[str]) -> int:
         with printing_warnings():
             command, given = parse(arguments)
             COMMANDS[command](given)
+            sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except HubwindError as error:
         say(f"error: {error}")
         return 2

@@ -162,6 +162,11 @@ class Calibration:
             np.sqrt(noise + unexplained * counted**2),
         )
 
+    def less(self, explained: np.ndarray, heights: np.ndarray) -> "Calibration":
+        """A calibration at `heights`, with `explained` (height, station) taken off its log ratios of means."""
+        own = self.data.sel(height=[self._stations(z)["height"].item() for z in heights]).assign_coords(height=heights)
+        return Calibration(own.assign(log_mean_ratio=own["log_mean_ratio"] - explained))
+
     def places(self) -> tuple[np.ndarray, np.ndarray]:
         first = self.data.isel(height=0)
         return first["station_lat"].values, first["station_lon"].values

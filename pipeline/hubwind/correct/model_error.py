@@ -45,7 +45,5 @@ def _profile_error(climate: xr.Dataset, recipe: Recipe) -> np.ndarray:
 def model_errors(climate: xr.Dataset, recipe: Recipe) -> ModelErrors:
     if recipe.model_uncertainty is not None:
         return ModelErrors(np.array(recipe.model_uncertainty) if recipe.model_uncertainty else None)
-    coastal = flagged(climate, "coastal") & ("refinement_error" not in climate)
-    return ModelErrors(
-        np.array(input_error(climate)), _profile_error(climate, recipe), _COASTAL * coastal if coastal.any() else None
-    )
+    coastal = None if "refinement_error" in climate else _COASTAL * flagged(climate, "coastal")
+    return ModelErrors(np.array(input_error(climate)), _profile_error(climate, recipe), coastal)

@@ -94,6 +94,7 @@ def _what_is_left_out(climate: xr.Dataset, known: list[str]) -> list[str]:
     return [words for words, holds in lacking.items() if holds]
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def assess(climate: xr.Dataset) -> xr.Dataset:
     """Work out every part of the uncertainty again, add them in squares, and derive the annual energy and its P90."""
     recipe, speed = Recipe.from_json(climate.attrs["recipe"]), climate["wind_speed"].values

@@ -92,6 +92,7 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
     parts += (
         [f"calibrated to {attrs['calibrated_to']}"] if "calibrated_to" in attrs and "uncalibrated" not in name else []
     )
+    parts += [attrs.get("refinement", "")]
     parts += [f"matched to {attrs['matched_to']}"] if "matched_to" in attrs else []
     parts += [f"speeds scaled by {attrs['speed_scale']}"] if "speed_scale" in attrs else []
     parts += [attrs["turbine"]] if name.startswith(("capacity", "annual_energy", "net_")) and "turbine" in attrs else []

@@ -49,11 +49,19 @@ class Shore(NamedTuple):
     near: Any
 
     @classmethod
-    def around(cls, grid: Grid, step: float) -> "Shore":
+    def around(cls, grid: Grid, step: float, detail: str | None = None) -> "Shore":
         west, south, east, north = grid.box
         wider = min(_NEAR / np.cos(np.radians(min(max(-south, north) + _NEAR, 89))), 180)
         box = Box(west - wider, south - _NEAR, east + wider, north + _NEAR)
-        return cls(box, _coast_tree(box, "i" if (east - west) * (north - south) < _LARGE else "l", step))
+        detail = detail or ("i" if (east - west) * (north - south) < _LARGE else "l")
+        return cls(box, _coast_tree(box, detail, step))
+
+    def is_within(self, km: float, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """This is much faster than `distance` for points that are far out."""
+        if km > _NEAR * KM_PER_DEGREE or not self.near:
+            return self.distance(lat, lon) <= km
+        chords = self.near.query(unit_vectors(lat, lon), distance_upper_bound=1000 * km / EARTH_RADIUS)[0]
+        return np.asarray(np.isfinite(chords))
 
     def distance(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """In km."""

@@ -11,6 +11,8 @@ from hubwind.domain.notes import Note
 
 # Between the blade tip and the sea, in m. Real turbines have 20 m or more.
 _LEAST_CLEARANCE = 10
+# A turbine that stands by draws at most this fraction of its rated power.
+_MOST_STANDBY = 0.05
 # In W for each m² of rotor. Real turbines have 250 to 500.
 _HIGHEST_SPECIFIC_POWER = 550
 
@@ -24,6 +26,27 @@ class Turbine:
     power: tuple[float, ...]
     rated: float
     diameter: float | None = field(default=None, compare=False, repr=False)  # of the rotor in m, where it is known
+    thrust: tuple[float, ...] | None = field(default=None, compare=False, repr=False)  # the coefficient Ct at `speeds`
+
+    @classmethod
+    def from_points(
+        cls, name: str, speeds: np.ndarray, power: np.ndarray, thrust: np.ndarray | None = None
+    ) -> "Turbine":
+        """From points in any order. Standby consumption counts as no output, and a vertical step is kept as a cut."""
+        power = np.where((power < 0) & (power >= -_MOST_STANDBY * power.max(initial=0)), 0, power)
+        running = speeds[power > 0]
+        is_step = (power == 0) & np.isin(speeds, [running.min(initial=np.inf), running.max(initial=0)])
+        beyond = (power == 0) & np.any(
+            [(speeds - cut) * (running.mean() - cut) <= 0 for cut in speeds[is_step]], axis=0
+        )
+        kept = np.flatnonzero(~beyond)
+        kept = kept[np.unique(np.column_stack([speeds, power])[kept], axis=0, return_index=True)[1]]
+        known = (
+            None if thrust is None or np.isnan(thrust[power > 0]).any() else tuple(np.nan_to_num(thrust[kept]).tolist())
+        )
+        return cls(
+            name, tuple(speeds[kept].tolist()), tuple(power[kept].tolist()), float(power.max(initial=0)), None, known
+        )
 
     def __post_init__(self) -> None:
         speeds, power = np.array(self.speeds), np.array(self.power)

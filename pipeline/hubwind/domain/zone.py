@@ -11,6 +11,7 @@ class Zone(NamedTuple):
 
     name: str
     shape: Any
+    capacity: float | None = None  # in MW, where the file states it
 
 
 def polygons_of(shapes: Any) -> np.ndarray:

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 
 import pydantic
+import tomli_w
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from hubwind.domain.errors import HubwindError, all_of, suggestion
+from hubwind.domain.fields import FIELDS
 from hubwind.domain.points import point_of
 from hubwind.files.toml_text import read_toml
 from hubwind.options import declare
@@ -52,6 +54,17 @@ Names = Annotated[list[str], BeforeValidator(_split)]
 PeriodText = Annotated[str, BeforeValidator(_period_text)]
 
 
+_TABLES_OF_NAMES = ("var", "units", "input_height", "reference_var", "reference_units", "losses")
+
+
+def _misplaced(where: str, table: str, key: str, value: Any) -> HubwindError:
+    line = " ".join(tomli_w.dumps({key: value}).split())
+    return HubwindError(
+        f"{where}: the key {key!r} stands below [{table}], so TOML counts it as part of that table.",
+        f"Move it above the first [table]: {line}",
+    )
+
+
 class Mistake(NamedTuple):
     key: str
     error: HubwindError
@@ -68,6 +81,11 @@ class Settings(pydantic.BaseModel):
     @classmethod
     def sift(cls, values: dict[str, Any], where: str, folder: Path = Path()) -> tuple[dict[str, Any], list[Mistake]]:
         """Return the values that are valid, converted to their types, and a mistake for each of the others."""
+        if strays := cls._strays(values, where):
+            valid, others = cls.sift(
+                {key: one for key, one in values.items() if key not in dict(strays)}, where, folder
+            )
+            return valid, strays + others
         try:
             return cls.model_validate(values, context={"folder": folder}).given(), []
         except pydantic.ValidationError as error:
@@ -76,6 +94,17 @@ class Settings(pydantic.BaseModel):
         rest = {key: value for key, value in values.items() if key not in {one.key for one in mistakes}}
         valid = cls.sift(rest, where, folder)[0] if len(rest) < len(values) else {}
         return valid, list({one.error.cause: one for one in reversed(mistakes)}.values())[::-1]
+
+    @classmethod
+    def _strays(cls, values: dict[str, Any], where: str) -> list[Mistake]:
+        """Top-level keys that were written below a table of free names, where their value happens to be valid."""
+        tables = {name: values[name] for name in _TABLES_OF_NAMES if isinstance(values.get(name), dict)}
+        return [
+            Mistake(name, _misplaced(where, name, key, value))
+            for name, table in tables.items()
+            for key, value in table.items()
+            if key in cls.model_fields and key not in FIELDS
+        ]
 
     def given(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
@@ -138,9 +167,17 @@ def _table_in(annotation: Any) -> type[Settings] | None:
     return next(filter(None, map(_table_in, typing.get_args(annotation))), None)
 
 
+def _is_foreign(model: type[Settings], keys: list[str]) -> bool:
+    """Whether the last of `keys` has no meaning in the table that it stands in."""
+    table = _table_in(model.model_fields[keys[0]].annotation) if keys[0] in model.model_fields else None
+    return table is None or keys[-1] not in table.model_fields
+
+
 def _explained(model: type[Settings], problem: Any, where: str) -> HubwindError:
     keys = [part for part in problem["loc"] if isinstance(part, str) and not re.search(r"\[|^(float|int|str)$", part)]
     name, inner = ".".join(keys), problem.get("ctx", {}).get("error")
+    if len(keys) > 1 and keys[-1] in model.model_fields and problem["type"] != "missing" and _is_foreign(model, keys):
+        return _misplaced(where, keys[0], keys[-1], problem["input"])
     if isinstance(inner, HubwindError):
         return HubwindError(f"{where}: {inner.cause}", inner.cure)
     if problem["type"] == "missing":
@@ -151,6 +188,4 @@ def _explained(model: type[Settings], problem: Any, where: str) -> HubwindError:
     table = model
     for key in keys[:-1]:
         table = (_table_in(table.model_fields[key].annotation) if key in table.model_fields else None) or table
-    misplaced = table is not model and keys[-1] in model.model_fields
-    cure = "move it above the first [table]" if misplaced else suggestion(keys[-1], table.model_fields)
-    return HubwindError(f"{where}: unknown key {name!r}", cure)
+    return HubwindError(f"{where}: unknown key {name!r}", suggestion(keys[-1], table.model_fields))

@@ -13,6 +13,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Code pages, and what text in each looks like: two letters of its own script in a row, or a sign for degrees Celsius.
+_EAST_ASIAN = {
+    "cp932": "[\u3040-\u30ff\u4e00-\u9fff]{2}|℃",
+    "cp949": "[\uac00-\ud7a3]{2}|℃",
+    "gb18030": "[\u4e00-\u9fff]{2}|℃",
+}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -44,7 +50,15 @@ def decoded(data: bytes, encoding: str | None = None) -> str | None:
 
 
 def in_code_pages(data: bytes) -> dict[str, str]:
-    """Text that is not UTF-8, by each code page that it is likely to be in, the likeliest first."""
-    japanese = decoded(data, "cp932")
-    texts = {"cp932": japanese} if japanese and re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|℃", japanese) else {}
-    return texts | {"cp1252": decoded(data, "cp1252") or decoded(data, "latin-1") or ""}
+    """Text that is not UTF-8, in each code page that it may be in, the likeliest first.
+
+    A few words are too little to detect an encoding for certain, so a reader of tables takes the first in which it
+    finds its columns.
+    """
+    from charset_normalizer import from_bytes
+
+    words = b"\n".join([line for line in data[:1_000_000].splitlines() if not line.isascii()][:200])
+    detected = [match.encoding for match in from_bytes(words, cp_isolation=list(_EAST_ASIAN))]
+    texts = {page: text for page in (*detected, *_EAST_ASIAN) if (text := decoded(data, page))}
+    likely = {page: text for page, text in texts.items() if re.search(_EAST_ASIAN[page], text)}
+    return likely | {"cp1252": decoded(data, "cp1252") or decoded(data, "latin-1") or ""} | texts

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from hubwind.domain.errors import HubwindError, all_of
 from hubwind.domain.grids import Box
+from hubwind.domain.points import point_of
 from hubwind.domain.timeline import Period
 from hubwind.engine.cluster import ClusterSettings
 from hubwind.files.provenance import plain
@@ -91,18 +92,23 @@ class Config(JobOptions):
         yield ("losses", "wake_speed_loss"), self.check_losses
         yield ("var", "units", "input_height"), self.hints
         yield ("reference_var", "reference_units"), self.reference_hints
+        yield ("position",), self._place
         yield ("period",), lambda: self.period and Period(self.period)
         yield ("reference_period",), lambda: self.reference_period and Period(self.reference_period)
         yield ("bbox",), lambda: self.bbox is None or Box.of(self.bbox)
+        yield ("refine_bbox",), lambda: self.refine_bbox is None or Box.of(self.refine_bbox)
         yield ("part",), self.part_numbers
         yield ("min_depth", "max_depth", "min_distance", "max_distance"), self.check_limits
         yield ("zone_series",), self.zone_series_paths
 
     def hints(self) -> Hints:
-        return Hints(self.var, self.units, self.input_height, self.select, self.overlap, self.records)
+        return Hints(self.var, self.units, self.input_height, self.select, self.overlap, self.records, self._place())
+
+    def _place(self) -> tuple[float, float] | None:
+        return point_of(self.position) if self.position else None
 
     def reference_hints(self) -> Hints:
-        return Hints(self.reference_var, self.reference_units, overlap=self.overlap)
+        return Hints(self.reference_var, self.reference_units, overlap=self.overlap, position=self._place())
 
     def part_numbers(self) -> tuple[int, int] | None:
         match = re.fullmatch(r"(\d+)/(\d+)", self.part or "")

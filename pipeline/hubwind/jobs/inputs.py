@@ -18,7 +18,7 @@ from hubwind.read.gridded.catalog import Catalog, scan
 from hubwind.read.gridded.reference_winds import open_reference
 from hubwind.read.tables.turbines import read_turbine
 
-_NAMING_FILES = ("turbine", "scale", "calibration", "match_mean", "zones", "depth", "exclude")
+_NAMING_FILES = ("turbine", "scale", "calibration", "match_mean", "zones", "depth", "exclude", "pattern", "farms")
 
 
 def named_files(config: Config, names: list[str]) -> dict[str, list[Path]]:

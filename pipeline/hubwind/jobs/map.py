@@ -74,7 +74,12 @@ def make_map(config: Config, listener: Listener) -> None:
 def pass_request(config: Config, files: Files, surface: xr.Dataset, provenance: Provenance) -> Request:
     grid = Grid.of(surface)
     areas = zone_areas_of(config, grid, land_fraction(surface, grid) < MOSTLY) if config.zone_series else None
-    return replace(request_of(config, files, grid, provenance), turbine=turbine_of(config), zone_areas=areas)
+    request = replace(request_of(config, files, grid, provenance), turbine=turbine_of(config), zone_areas=areas)
+    if areas and config.zone_wakes:
+        from hubwind.jobs.zone_outputs import zone_efficiency
+
+        return replace(request, zone_efficiency=zone_efficiency(config, grid, request.recipe(), areas.names))
+    return request
 
 
 def write_results(config: Config, part: Part, climate: xr.Dataset) -> None:

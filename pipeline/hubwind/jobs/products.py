@@ -16,11 +16,13 @@ from hubwind.files.stored import open_stored
 from hubwind.files.suffixes import check_suffix
 from hubwind.jobs.config import Config
 from hubwind.jobs.inputs import record_of
+from hubwind.options.coast_options import WakeOptions
 from hubwind.options.declare import options_of
 from hubwind.options.product_options import FigureOptions, ZoneFiles, ZoneOptions
 
 _ZONE_KEYS = [*options_of(ZoneFiles), *options_of(ZoneOptions)]
-_OVERLAY_KEYS = ["zones", "zone_name", "depth", "depth_positive", "fixed_depth"]
+_FARM_KEYS = [*options_of(WakeOptions), "farms", "hub_height", "wake_directions", "turbine", "losses"]
+_OVERLAY_KEYS = ["zones", "zone_name", "zone_layer", "depth", "depth_positive", "fixed_depth"]
 
 
 def _record(config: Config, names: list[str], *maps: Path | None, **arguments: Any) -> Provenance:
@@ -42,16 +44,27 @@ def _write_page(output: Path, page: str, record: Provenance) -> None:
 def _overlays(config: Config, climate: Any, stack: contextlib.ExitStack) -> Any:
     """The config's zones and depth grid, which stays open as long as `stack`."""
     from hubwind.plot.overlays import Overlays
+    from hubwind.read.gis.depth import open_depth
     from hubwind.read.gis.polygons import read_zones
-    from hubwind.zones.depth import open_depth
 
-    zones = read_zones(config.zones, config.zone_name) if config.zones else []
+    zones = read_zones(config.zones, config.zone_name, config.zone_layer) if config.zones else []
     if config.depth is None:
         return Overlays(zones)
     grid = Grid.of(climate)
     lat, lon = (axis.ravel() for axis in grid.points_in_cells(max(int(200 / np.sqrt(np.prod(grid.shape))), 1)))
     depth = stack.enter_context(open_depth(config.depth, config.depth_positive, lat, lon))
     return Overlays(zones, partial(depth.at, nearest=False), config.fixed_depth)
+
+
+def _with_farms(config: Config, climate: Any) -> Any:
+    """The map with the config's farms and their losses, unless it has farms already."""
+    if not config.farms or "farms" in climate.attrs:
+        return climate
+    from hubwind.domain.farm_records import farms_to_json
+    from hubwind.jobs.wakes import study_of
+
+    study = study_of(config, climate)
+    return climate.assign_attrs(farms=farms_to_json(study.farms, study.energy.flow.fleet.rows))
 
 
 def _sites(config: Config, climate: Any) -> dict[str, Any]:
@@ -97,7 +110,7 @@ def write_report(config: Config, title: str | None, height: float | None, say: L
     source = config.needed_output()
     output, zoned = config.report or source.with_suffix(".html"), bool(config.given & set(_ZONE_KEYS))
     check_suffix(output, ".html")
-    record = _record(config, _ZONE_KEYS, kind="report", title=title, height=height, zoned=zoned)
+    record = _record(config, _ZONE_KEYS + _FARM_KEYS, kind="report", title=title, height=height, zoned=zoned)
     if _is_current(config, record, output, say):
         return
     from hubwind.jobs.zone_outputs import table_of
@@ -107,7 +120,11 @@ def write_report(config: Config, title: str | None, height: float | None, say: L
     with open_stored(source, "map") as climate, contextlib.ExitStack() as stack:
         zones = table_of(config, climate) if zoned else None
         overlays = _overlays(config, climate, stack)
-        _write_page(output, report_html(climate, _sites(config, climate), title, height, zones, overlays), record)
+        _write_page(
+            output,
+            report_html(_with_farms(config, climate), _sites(config, climate), title, height, zones, overlays),
+            record,
+        )
     say(f"wrote {output}")
 
 
@@ -115,15 +132,17 @@ def write_atlas(config: Config, title: str | None, say: Logger) -> None:
     source = config.needed_output()
     output = config.atlas or source.with_name(f"{source.stem}-atlas.html")
     check_suffix(output, ".html")
-    record = _record(config, ["zones", "zone_name"], kind="atlas", title=title)
+    record = _record(config, _ZONE_KEYS + _FARM_KEYS, kind="atlas", title=title)
     if _is_current(config, record, output, say):
         return
+    from hubwind.domain.farm_records import farm_outlines
     from hubwind.jobs.zone_outputs import outlines_of
     from hubwind.plot.atlas.atlas_page import atlas_html
 
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate:
-        _write_page(output, atlas_html(climate, _sites(config, climate), outlines_of(config) or [], title), record)
+        outlines = [*(outlines_of(config) or []), *farm_outlines(_with_farms(config, climate))]
+        _write_page(output, atlas_html(climate, _sites(config, climate), outlines, title), record)
     say(f"wrote {output}")
 
 

@@ -1,6 +1,7 @@
 """A config's zones: their table, their series from the pass, their windIO files, and their outlines for figures."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from hubwind.domain.captions import is_synthetic, marked
 from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.grids import Grid
+from hubwind.domain.notes import warn
 from hubwind.domain.points import variable_of
 from hubwind.domain.rounding import to_error
 from hubwind.domain.timeline import Timeline
@@ -18,13 +20,16 @@ from hubwind.engine.parts import Part
 from hubwind.files.atomic import check_writable
 from hubwind.files.stored import open_stored
 from hubwind.jobs.config import Config
+from hubwind.jobs.wakes import siting_of
 from hubwind.options.product_options import ZoneOptions
 from hubwind.read.gis.polygons import read_zones
+from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.zone_series import zone_outputs
 from hubwind.write.csv_files import write_csv
 from hubwind.write.windio import write_resource
 from hubwind.zones.capacity_series import adjusted, without_gaps
 from hubwind.zones.summary import Zoning, mapped_cells, zone_table
+from hubwind.zones.wake_losses import ZoneWakes
 
 _SHOWN = (
     "zone",
@@ -35,13 +40,14 @@ _SHOWN = (
     "capacity_factor",
     "capacity_gw",
     "gross_twh",
+    "wake_loss",
     "net_twh",
 )
 _MOST_SHOWN = 20
 
 
 def outlines_of(config: Config) -> list[Zone] | None:
-    return read_zones(config.zones, config.zone_name) if config.zones else None
+    return read_zones(config.zones, config.zone_name, config.zone_layer) if config.zones else None
 
 
 def zoning_of(config: Config, grid: Grid, mapped: np.ndarray) -> Zoning:
@@ -49,8 +55,22 @@ def zoning_of(config: Config, grid: Grid, mapped: np.ndarray) -> Zoning:
     return Zoning.of(grid, mapped, outlines_of(config), config.depth, config.exclude, options)
 
 
-def table_of(config: Config, climate: xr.Dataset) -> pd.DataFrame:
-    return zone_table(climate, zoning_of(config, Grid.of(climate), mapped_cells(climate)))
+def _wakes_of(config: Config, recipe: Recipe) -> ZoneWakes:
+    return ZoneWakes.of(outlines_of(config), siting_of(config, recipe, 0), config.turbulence_intensity)
+
+
+def zone_efficiency(config: Config, grid: Grid, recipe: Recipe, names: tuple[str, ...]) -> np.ndarray:
+    """(height, zone, sector, speed bin), for the pass."""
+    if not {"sectors", "all"} & set(recipe.statistics):
+        raise HubwindError("Modelled wake losses need the wind direction.", "Add --statistics sectors.")
+    wakes = _wakes_of(config, recipe)
+    tables = [wakes.efficiencies(grid, height, recipe.sectors, partial(warn, {})) for height in recipe.heights]
+    return np.array([[table[name] for name in names] for table in tables])
+
+
+def table_of(config: Config, climate: xr.Dataset, zoning: Zoning | None = None) -> pd.DataFrame:
+    wakes = _wakes_of(config, Recipe.from_json(climate.attrs["recipe"])) if config.zone_wakes else None
+    return zone_table(climate, zoning or zoning_of(config, Grid.of(climate), mapped_cells(climate)), wakes)
 
 
 def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
@@ -64,7 +84,7 @@ def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
         if windio:
             variable_of(climate, "sector_histogram")
         zoning = zoning_of(config, Grid.of(climate), mapped_cells(climate))
-        table = zone_table(climate, zoning)
+        table = table_of(config, climate, zoning)
         write_csv(table.assign(settings=table.attrs["settings"]), output, climate)
         say(f"wrote {output}")
         if windio:
@@ -103,7 +123,8 @@ def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Log
 
 def write_zone_series(config: Config, part: Part, climate: xr.Dataset) -> None:
     table, recipe = table_of(config, climate).set_index("zone"), part.recipe
-    outputs, column = zone_outputs(part.sums, recipe), "net_capacity_factor" if recipe.net else "capacity_factor"
+    outputs = zone_outputs(part.sums, recipe)
+    column = "net_capacity_factor" if "net_capacity_factor" in table else "capacity_factor"
     times = pd.Index(Timeline(part.sums.seconds, part.calendar).values())
 
     def write(series: pd.DataFrame, path: Path, *labels: str) -> None:

@@ -35,6 +35,7 @@ class Member:
     profile: Profile
     seasons: np.ndarray  # the weight of a record in each calendar month, by the clock alone
     zone_areas: Any = None
+    zone_efficiency: Any = None
 
     def add(self, fields: Fields, times: Timeline, cells: np.ndarray, sums: Sums) -> Records:
         flat = sums.with_flat_cells()
@@ -78,6 +79,7 @@ class Member:
             weight_in_month=in_month,
             weight=weight,
             zone_areas=self.zone_areas,
+            zone_efficiency=self.zone_efficiency,
             **rows,
         )
 

@@ -65,7 +65,8 @@ def plan(surface: xr.Dataset, request: Request) -> Plan:
         if "method" not in request.options.given and not request.models:
             advise(surface, recipe.heights, attrs)
         arrays |= {name: on_grid(field, surface, grid) for name, field in fields.items() if name not in arrays}
-        members.append(replace(member, zone_areas=request.zone_areas and request.zone_areas.matrix))
+        areas = request.zone_areas and request.zone_areas.matrix
+        members.append(replace(member, zone_areas=areas, zone_efficiency=request.zone_efficiency))
         parts.append(Part(member.recipe, grid, land, times.calendar, _empty_sums(member.recipe, times, grid), attrs))
     arrays["wind_speed"] = arrays["wind_speed"].broadcast_like(surface["time"]).transpose("time", *grid.dims)
     arrays["land"] = xr.DataArray(fraction, dims=grid.dims)
@@ -96,6 +97,7 @@ def _shared(
         fields["speed_scale"], recipe = xr.DataArray(factors, dims=grid.dims), replace(recipe, scale=words)
     if areas := request.zone_areas:
         recipe = replace(recipe, zones=len(areas.names), zone_names=areas.names, zone_mark=areas.mark)
+        recipe = replace(recipe, zone_wakes=request.zone_efficiency is not None)
     if request.point:
         recipe = replace(recipe, points=(int(np.ravel_multi_index(cell_at(grid, request.point, land), grid.shape)),))
     if recipe.turbine:

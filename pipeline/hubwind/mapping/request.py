@@ -55,6 +55,7 @@ class Request:
     reference: xr.Dataset | None = None
     match_mean: RasterLike | None = None
     zone_areas: ZoneAreas | None = None
+    zone_efficiency: Any = None  # (height, zone, sector, speed bin), for zone series with modelled wakes
     models: Sequence[str] = ()
     point: Point | None = None  # where to keep each model's time series
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from hubwind.options.coast_options import FarmOptions, RefineOptions, WakeOptions
 from hubwind.options.declare import Stage, options_of
 from hubwind.options.map_options import CorrectionOptions, HubOptions, InputOptions, ProfileKeys, StatisticOptions
 from hubwind.options.product_options import (
@@ -25,6 +26,9 @@ class JobOptions(
     CalibrationOptions,
     ZoneFiles,
     ZoneOptions,
+    RefineOptions,
+    WakeOptions,
+    FarmOptions,
     OutputOptions,
     RunOptions,
 ):

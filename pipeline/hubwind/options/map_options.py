@@ -33,6 +33,9 @@ class InputOptions(Options):
         INPUT,
         metavar="W,S,E,N",
     )
+    position: Sequence[float] | None = option(
+        None, "The position of a time series in a table that does not state it.", INPUT, metavar="LAT,LON"
+    )
     var: Mapping[str, str] = option(
         {}, "The variable that holds a field, such as sea_temperature=SST.", INPUT, metavar="FIELD=NAME"
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from hubwind.domain.errors import check_range
+from hubwind.domain.errors import HubwindError, check_range
 from hubwind.options.declare import Options, Stage, option
 
 FINISH, PRODUCT, RUN = Stage.FINISH, Stage.PRODUCT, Stage.RUN
@@ -66,7 +66,11 @@ class ZoneFiles(Options):
     zone_name: str | None = _zone_option(
         None, "The column that holds the zones' names, if it is not `name` or similar.", metavar="COLUMN"
     )
+    zone_layer: str | None = _zone_option(
+        None, "The layer that holds the zones, if the file has several.", metavar="NAME"
+    )
     exclude: Sequence[Path] = _zone_option((), "Polygons of sea to leave out.", metavar="FILE")
+    zone_wakes: bool = _zone_option(False, "Model each zone's wake loss, in place of a flat one.")
     depth: Path | None = _zone_option(None, "Bathymetry, such as GEBCO, in NetCDF or GeoTIFF.", metavar="FILE")
 
 
@@ -91,13 +95,23 @@ class ZoneOptions(Options):
     )
     min_wind_speed: float = option(0.0, "The minimum mean speed of a cell.", PRODUCT, unit="m/s", limits=(0, 30))
     capacity_density: float = option(
-        3.0, "The installed capacity for each unit of area.", PRODUCT, unit="MW/km²", limits=(0.01, 30)
+        3.0,
+        "The installed capacity for each unit of area.",
+        PRODUCT,
+        unit="MW/km²",
+        limits=(0.01, 30),
+        in_pass_if=lambda options: options.zone_series and options.zone_wakes,
     )
 
     def check_limits(self) -> None:
         check_range("min_depth", self.min_depth, 0, self.max_depth, "m")
         if self.max_distance is not None:
             check_range("max_distance", self.max_distance, self.min_distance, 3000, "km")
+
+    def check_depth_grid(self, is_given: bool) -> None:
+        for name in ("min_depth", "fixed_depth", "max_depth"):
+            if not is_given and getattr(self, name) != getattr(ZoneOptions, name):
+                raise HubwindError(f"{name} needs a depth grid", "give one with --depth FILE")
 
     def distances(self) -> list[float]:
         """The limits on the distance from the shore that are in force."""

@@ -1,5 +1,6 @@
 """The capacity factor, record by record, and the annual energy and P90 that follow from it."""
 
+from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple
 
 import numpy as np
@@ -74,17 +75,22 @@ class EnergyStatistic(Statistic[Arrays]):
         before = climate[f"{self.prefix}capacity_factor"].values
         self._put(climate, "capacity_factor", before * self.responses(climate, factor)[0])
 
+    @cached_property
+    def _integral(self) -> np.ndarray:
+        return np.cumsum(np.append(0, self.table().prod(axis=0))) / CURVE_STEPS
+
+    def output_from_histogram(self, climate: xr.Dataset, factor: np.ndarray | None = None) -> np.ndarray:
+        """The mean share of rated power, if all speeds grow by `factor`."""
+        mean = np.empty(climate["wind_speed"].shape)
+        factors = np.ones(mean.size) if factor is None else factor.astype(float).ravel()
+        mean_of_curve(columns_of(climate), factors, self._integral, mean.reshape(-1))
+        return mean
+
     def responses(self, climate: xr.Dataset, *factors: np.ndarray) -> list[np.ndarray]:
-        """By how much the energy grows if all speeds grow by each factor, from the histogram."""
-        integral = np.cumsum([0, *self.table().prod(axis=0)]) / CURVE_STEPS
-
-        def output(factor: np.ndarray) -> np.ndarray:
-            mean = np.empty(factor.shape)
-            mean_of_curve(columns_of(climate), factor.astype(float).ravel(), integral, mean.reshape(-1))
-            return mean
-
-        before = output(np.ones(factors[0].shape))
-        return [np.where((before == 0) & ~np.isnan(factor), 1, output(factor) / before) for factor in factors]
+        """By how much the energy grows if all speeds grow by each factor."""
+        before = self.output_from_histogram(climate)
+        outputs = [self.output_from_histogram(climate, factor) for factor in factors]
+        return [np.where((before == 0) & ~np.isnan(output), 1, output / before) for output in outputs]
 
     def add_annual(self, climate: xr.Dataset) -> None:
         energy = climate[f"{self.prefix}capacity_factor"].values * (self.turbine.rated / 1000 * HOURS_IN_YEAR)
@@ -112,12 +118,13 @@ class EnergyStatistic(Statistic[Arrays]):
         """The error of the long-term mean stays, while the spread between years falls as 1/√N."""
         lasting = lasting_error(climate)
         levels = np.empty((len(_EXCEEDANCE_PERCENT), len(_HORIZONS), *energy.shape), np.float32)
-        for row, percent in enumerate(_EXCEEDANCE_PERCENT):
+        levels[0], before = energy, self.output_from_histogram(climate)
+        for row, percent in enumerate(_EXCEEDANCE_PERCENT[1:], start=1):
             for column, years in enumerate(_HORIZONS):
                 change = np.minimum(shortfall(climate, percent, years, lasting), 0.99)
                 # Where storms cut the turbine out, the poor year is the windy one.
-                poor, windy = self.responses(climate, 1 - change, 1 + change)
-                levels[row, column] = energy * np.minimum(np.minimum(poor, windy), 1)
+                poor, windy = (self.output_from_histogram(climate, 1 + sign * change) for sign in (-1, 1))
+                levels[row, column] = energy * np.where(before == 0, 1, np.minimum(np.minimum(poor, windy) / before, 1))
         comment = (
             f"From the spread between {years_of(climate)} years, and the uncertainty of the mean speed. "
             f"{climate['wind_speed_uncertainty'].attrs['comment']} "

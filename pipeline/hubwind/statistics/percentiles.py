@@ -17,6 +17,9 @@ class Percentiles(Statistic[NoSums]):
     variables = Variables(wind_speed_percentile=Variable("wind speed that is not exceeded", by=("percentile",)))
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
+        self.put(climate)
+
+    def put(self, climate: xr.Dataset) -> None:
         speeds = np.empty((len(PERCENTILES), *climate["wind_speed"].shape), np.float32)
         for percentile, speed in zip(PERCENTILES, speeds):
             fill_quantile(columns_of(climate), percentile / 100, speed.reshape(-1))

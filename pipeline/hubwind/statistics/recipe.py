@@ -8,7 +8,7 @@ from typing import Any
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.turbine import Turbine
 from hubwind.options.declare import Stage, options_of
-from hubwind.options.map_options import StatisticOptions
+from hubwind.options.map_options import StatisticOptions, is_wake_loss
 from hubwind.profile.profile_options import ProfileOptions
 
 _OF_THE_FINISH = [name for name, option in options_of(StatisticOptions).items() if option.stage is Stage.FINISH]
@@ -28,6 +28,7 @@ class Recipe(StatisticOptions):
     zones: int = 0  # the number of zones whose series are kept
     zone_names: tuple[str, ...] = ()
     zone_mark: str = ""  # changes with the zones' names and areas
+    zone_wakes: bool = False  # whether the zones' series have modelled wakes
     # From the input:
     density: bool = False
     averaging: str = ""
@@ -55,6 +56,11 @@ class Recipe(StatisticOptions):
     def kept_share(self) -> float:
         """The fraction of the energy that the named losses leave."""
         return math.prod(1 - share for share in self.losses.values())
+
+    @property
+    def kept_besides_wakes(self) -> float:
+        """The same without a flat wake loss, for where a modelled one takes its place."""
+        return math.prod(1 - share for name, share in self.losses.items() if not is_wake_loss(name))
 
     def finished_with(self, options: StatisticOptions) -> "Recipe":
         """This recipe, with the values that `options` has for the options of the finish."""

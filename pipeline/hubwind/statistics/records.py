@@ -31,6 +31,7 @@ class Records:
     weight_in_month: np.ndarray  # for sums by month, whose seasons are balanced afterwards
     weight: np.ndarray  # for all other sums: that times `season`
     zone_areas: Any  # a sparse (zone, cell of the whole grid), where the recipe has zones
+    zone_efficiency: Any  # (height, zone, sector, speed bin), where those zones have modelled wakes
     # For each time, its row in the sums by month, by year and by time.
     month: np.ndarray
     year: np.ndarray

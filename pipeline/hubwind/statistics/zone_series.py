@@ -15,7 +15,19 @@ def zone_outputs(sums: Sums, recipe: Recipe) -> np.ndarray:
     """(time, zone, height), as a share of rated power."""
     own = named(ZoneSums, sums.arrays)
     with np.errstate(invalid="ignore"):
-        return recipe.kept_share * own.zone_output / own.zone_area
+        return (recipe.kept_besides_wakes if recipe.zone_wakes else recipe.kept_share) * own.zone_output / own.zone_area
+
+
+def _waked_outputs(records: Records, level: int, output: np.ndarray) -> np.ndarray:
+    """(time, zone): the gross `output` times each zone's efficiency at the record's direction and speed."""
+    efficiency, areas = records.zone_efficiency[level], records.zone_areas[:, records.cells].tocoo()
+    zones, sectors, bins = efficiency.shape
+    directions = np.broadcast_to(records.direction(level), output.shape)[:, areas.col]
+    sector = np.rint(np.nan_to_num(directions) * sectors / 360).astype(int) % sectors
+    position = np.clip(records.hub[level][:, areas.col] - 0.5, 0, bins - 1.001)
+    below, above = (efficiency[areas.row, sector, position.astype(int) + step] for step in (0, 1))
+    pieces = output[:, areas.col] * areas.data * (below + position % 1 * (above - below))
+    return np.asarray(pieces @ (areas.row[:, None] == np.arange(zones)))
 
 
 class ZoneSums(NamedTuple, Generic[Each]):
@@ -37,5 +49,9 @@ class ZoneSeries(Statistic[ZoneSums[Array]]):
         used = np.flatnonzero(np.diff(areas.indptr))
         areas, valid = areas[:, used].astype(float), records.valid[:, used]
         sums.zone_area[records.time, :, 0] += (areas @ valid.T).T
-        for level, output in enumerate(energies_of(self.recipe)[-1].output(records)):
-            sums.zone_output[records.time, :, level] += (areas @ (output[:, used] * valid).T).T
+        energy = energies_of(self.recipe)[0 if self.recipe.zone_wakes else -1]
+        for level, output in enumerate(energy.output(records)):
+            if self.recipe.zone_wakes:
+                sums.zone_output[records.time, :, level] += _waked_outputs(records, level, output * records.valid)
+            else:
+                sums.zone_output[records.time, :, level] += (areas @ (output[:, used] * valid).T).T

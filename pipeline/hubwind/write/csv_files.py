@@ -19,13 +19,15 @@ def _inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
-def write_csv(table: pd.DataFrame, path: Path, origin: xr.Dataset | None = None) -> None:
+def write_csv(table: pd.DataFrame, path: Path, origin: xr.Dataset | None = None, digits: int = 7) -> None:
     texts = [name for name in table if table[name].dtype.kind not in "fiubM"]
     table = table.assign(**{name: table[name].map(_inert) for name in texts}).rename(columns=_inert)
     if origin is not None and is_synthetic(origin):
         table = table.assign(data="synthetic")
     with replacing(path) as draft:
-        table.to_csv(draft, index=False, float_format="%.7g", date_format="%Y-%m-%dT%H:%M:%S", lineterminator="\n")
+        table.to_csv(
+            draft, index=False, float_format=f"%.{digits}g", date_format="%Y-%m-%dT%H:%M:%S", lineterminator="\n"
+        )
 
 
 def with_flag_names(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,12 +8,11 @@ import numpy as np
 import shapely
 
 from hubwind.domain.coastline import SEA, types_at
-from hubwind.domain.errors import HubwindError
 from hubwind.domain.grids import Grid
 from hubwind.domain.shore import KM_PER_DEGREE, Shore
 from hubwind.options.product_options import ZoneOptions
+from hubwind.read.gis.depth import Depth, open_depth, windows
 from hubwind.read.gis.rasters import RasterLike
-from hubwind.zones.depth import Depth, open_depth, windows
 from hubwind.zones.overlap import Pieces, places_of
 
 # Points taken at once; and in all, unless the depth grid has more.
@@ -89,11 +88,8 @@ def _shares(pieces: Pieces, depth: Depth | None, shore: Shore | None, options: Z
 
 
 def usable_shares(pieces: Pieces, grid: Grid, source: RasterLike | None, options: ZoneOptions) -> Shares:
-    count, usual = len(pieces.shapes), ZoneOptions()
-    if source is None:
-        for name in ("min_depth", "fixed_depth", "max_depth"):
-            if getattr(options, name) != getattr(usual, name):
-                raise HubwindError(f"{name} needs a depth grid", "give one with --depth FILE")
+    count = len(pieces.shapes)
+    options.check_depth_grid(source is not None)
     if not count or (source is None and not options.distances()):
         return Shares(np.ones(count), np.zeros(count), np.zeros(count))
     shore = Shore.around(grid, _SHORE_STEP / 2) if options.distances() else None

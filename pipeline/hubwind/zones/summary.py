@@ -3,8 +3,9 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,17 @@ from hubwind.domain.notes import warn
 from hubwind.domain.ordering import in_order
 from hubwind.domain.quality import FLAGS, flagged
 from hubwind.domain.zone import Zone
+from hubwind.farms.resource import check_has_sectors
+from hubwind.farms.siting import Siting
+from hubwind.farms.wakes import turbine_in
+from hubwind.options.keywords import ZoneKeywords
 from hubwind.options.product_options import ZoneOptions
-from hubwind.read.gis.polygons import read_zones
+from hubwind.read.gis.polygons import read_exclusions, read_zones
 from hubwind.read.gis.rasters import RasterLike
+from hubwind.statistics.recipe import Recipe
 from hubwind.zones.overlap import Pieces, pieces_of
 from hubwind.zones.potential import Shares, usable_shares
+from hubwind.zones.wake_losses import ZoneWakes, check_flat_loss
 
 PathLike = str | os.PathLike[str]
 _MEANS = ("wind_speed_uncertainty", "power_density", "capacity_factor", "net_capacity_factor")
@@ -57,7 +64,7 @@ class Zoning:
                 "check the zones' CRS, and that longitude comes first",
             )
         options.check_limits()
-        files = [(Path(path).name, read_zones(path)) for path in exclude]
+        files = [(Path(path).name, read_exclusions(path)) for path in exclude]
         idle = [name for name, polygons in files if not _touches(pieces, polygons, name)]
         used = listed(name for name, _ in files if name not in idle)
         pieces = pieces.without([polygon for _, polygons in files for polygon in polygons])
@@ -161,17 +168,40 @@ def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
         warn(table.attrs, f"these zones have no annual energy, since cells in them lack a season: {listed(lacking)}")
 
 
-def zone_table(climate: xr.Dataset, zoning: Zoning) -> pd.DataFrame:
+def _with_wakes(columns: dict[str, Any], zoning: Zoning, level: xr.Dataset, wakes: ZoneWakes) -> dict[str, Any]:
+    """The net columns from each zone's modelled loss and the other named losses."""
+    check_has_sectors(level)
+    if "capacity_factor" not in level:
+        raise HubwindError("Modelled wake losses need a map with a turbine.", "Make the map again with --turbine.")
+    pieces, areas = zoning.pieces, zoning.areas(level)
+    cells = np.nan_to_num(level["sector_histogram"].values.reshape(*level["sector_histogram"].shape[:2], -1))
+    histograms = {
+        name: cells[..., pieces.cell[pieces.zone == zone]] @ areas[pieces.zone == zone]
+        for zone, name in enumerate(pieces.names)
+    }
+    loss = np.array(wakes.losses(level, histograms, partial(warn, {})))
+    kept = (1 - loss) * Recipe.from_json(level.attrs["recipe"]).kept_besides_wakes
+    gross = {name: values for name, values in columns.items() if name.endswith("gross_twh")}
+    net = {name.replace("gross", "net"): values * kept for name, values in gross.items()}
+    return columns | {"net_capacity_factor": columns["capacity_factor"] * kept, "wake_loss": loss} | net
+
+
+def zone_table(climate: xr.Dataset, zoning: Zoning, wakes: ZoneWakes | None = None) -> pd.DataFrame:
     tables = []
     for height in climate["height"].values:
         level = climate.sel(height=height)
         areas = zoning.areas(level)
         with np.errstate(invalid="ignore", divide="ignore"):
             columns = _wind_columns(zoning, level, areas) | _potential_columns(zoning, level, areas)
+            columns = _with_wakes(columns, zoning, level, wakes) if wakes else columns
         tables.append(pd.DataFrame({"zone": zoning.pieces.names, "height": height} | columns))
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
     table.attrs = {"settings": zoning.describe()} | ({"synthetic": "true"} if is_synthetic(climate) else {})
     _remark(table, zoning)
+    if wakes:
+        table.attrs["settings"] += "; each zone's own wakes by TurbOPark, in place of a flat loss"
+    elif "recipe" in climate.attrs:
+        check_flat_loss(table, Recipe.from_json(climate.attrs["recipe"]), zoning.options.capacity_density)
     return table
 
 
@@ -184,9 +214,13 @@ def summarise_zones(
     zones: PathLike | None = None,
     *,
     zone_name: str | None = None,
+    zone_layer: str | None = None,
     depth: RasterLike | None = None,
     exclude: PathLike | Sequence[PathLike] = (),
-    **options: Any,
+    zone_wakes: bool = False,
+    rotor_diameter: float | None = None,
+    turbulence_intensity: float | None = None,
+    **options: Unpack[ZoneKeywords],
 ) -> pd.DataFrame:
     """A row for each zone and height, with its area, wind, capacity and energy. See docs/zones.md.
 
@@ -196,7 +230,18 @@ def summarise_zones(
     for name in options:
         check_choice("option", name, [field.name for field in fields(ZoneOptions)])
     climate = in_order(climate if "height" in climate.dims else climate.expand_dims("height"))
-    outlines = None if zones is None else read_zones(zones, zone_name)
+    outlines = None if zones is None else read_zones(zones, zone_name, zone_layer)
     excluded = [exclude] if isinstance(exclude, str | os.PathLike) else exclude
     zoning = Zoning.of(Grid.of(climate), mapped_cells(climate), outlines, depth, excluded, ZoneOptions(**options))
-    return zone_table(climate, zoning)
+    if not zone_wakes:
+        return zone_table(climate, zoning)
+    turbine = turbine_in(Recipe.from_json(climate.attrs["recipe"]))
+    siting = Siting(
+        turbine=turbine,
+        hub_height=0,
+        rotor_diameter=rotor_diameter,
+        options=zoning.options,
+        exclude=excluded,
+        depth=depth,
+    )
+    return zone_table(climate, zoning, ZoneWakes.of(outlines, siting, turbulence_intensity))

@@ -74,7 +74,7 @@ def test_a_click_shows_the_files_values_and_saves_them(visit, climate):
         page.mouse.click(*middle_of(page, row, column))
         cell = climate.sel(height=150).isel(lat=row, lon=column)
         assert (shown(page), shown(page, "count")) == (f"{cell.wind_speed:.2f}", f"{cell['count']:,}")
-    assert f"± {cell.wind_speed_uncertainty:.2f}" in page.inner_text("#cell")
+    assert f"{cell.wind_speed:.1f} ± {cell.wind_speed_uncertainty:.1f} m/s" in page.inner_text("#cell")
     assert page.locator("#cell svg").count() == 4
     with page.expect_download() as download:
         page.click("#save")

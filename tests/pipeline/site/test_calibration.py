@@ -23,6 +23,7 @@ SURFACE = random_surface(TIMES, (2, 3)).assign_coords(lat=[30.0, 30.25], lon=[15
 SURFACE.wind_speed[:] = MODEL.to_numpy()[:, None, None]
 CONFIG = (
     'inputs = "in.nc"\nmethod = "power"\nexponent = 0\nheight = 100\nstation = "mast.toml"\ncalibration = "cal.nc"\n'
+    "station_uncertainty = 0\n"
 )
 
 
@@ -48,10 +49,12 @@ def job(tmp_path):
 
 def test_the_map_has_the_stations_distribution_there_and_the_models_far_away(tmp_path):
     turbine = hubwind.read_turbine("IEA 15 MW")
-    calibration = hubwind.calibrate(SURFACE, station(tmp_path), **AS_IT_IS)
-    climate = hubwind.wind_climate(SURFACE, 100, calibration=calibration, turbine=turbine, **AS_IT_IS).isel(
-        height=0, lat=0
+    calibration = hubwind.calibrate(
+        SURFACE, station(tmp_path), station_uncertainty=0, prior_uncertainty=0.04, **AS_IT_IS
     )
+    climate = hubwind.wind_climate(
+        SURFACE, 100, calibration=calibration, turbine=turbine, model_uncertainty=0, **AS_IT_IS
+    ).isel(height=0, lat=0)
     for cell, wind in ((climate.sel(lon=150), TRUTH), (climate.sel(lon=180), MODEL)):
         output = np.interp(wind, turbine.speeds, turbine.power, left=0, right=0).mean() / turbine.rated
         found = [cell[name].item() for name in ("wind_speed", "wind_speed_std", "power_density", "capacity_factor")]
@@ -67,8 +70,10 @@ def test_kriging_one_station_is_the_closed_form():
     one = Kriging(np.zeros(1), np.zeros(1), np.array([0.1]), np.array([0.03]), prior=0.04, length=200)
     scaled = np.sqrt(3) * 111.19 / 200
     shared = (1 + scaled) * np.exp(-scaled)
-    expected = [0.1 * 0.64 * shared, 0.04 * np.sqrt(1 - 0.64 * shared**2)]
-    assert np.ravel(one.at(np.zeros(1), np.ones(1))) == pytest.approx(expected, rel=1e-4)
+    assert one.at(np.zeros(1), np.ones(1)) == pytest.approx(0.1 * 0.64 * shared, rel=1e-4)
+    noise, unexplained = one.errors_at(np.zeros(1), np.ones(1))
+    assert noise == pytest.approx((0.64 * shared * 0.03) ** 2, rel=1e-3)
+    assert noise + unexplained * 0.04**2 == pytest.approx(0.04**2 * (1 - 0.64 * shared**2), rel=1e-3)
 
 
 def test_the_commands_write_scores_and_figures_and_parts_merge(cli, job):
@@ -151,3 +156,31 @@ def test_more_stations_give_a_better_map_with_an_honest_error(tmp_path):
 def test_the_buoys_mean_cube_on_months_left_out(shared):
     errors = score_summary(buoys(shared / "data")).loc["all blocks, each left out"]
     assert errors.mean_cube_before > 13 and errors.mean_cube_after < 5 and errors.mean_after < 3
+
+
+def test_the_spread_is_calibrated_without_moving_the_mean_of_a_calmer_cell(tmp_path):
+    surface = SURFACE.assign_coords(lon=[150.0, 150.25, 150.5])
+    surface = surface.assign(wind_speed=surface.wind_speed * xr.DataArray([1, 0.9, 0.8], dims="lon"))
+    calibration = hubwind.calibrate(surface, station(tmp_path, 1.2 * MODEL - 0.2 * MODEL.mean()), **AS_IT_IS)
+    climate = hubwind.wind_climate(surface, 100, calibration=calibration, **AS_IT_IS)
+    np.testing.assert_allclose(climate.wind_speed[0, 0], MODEL.mean() * np.array([1, 0.9, 0.8]), 1e-4)
+
+
+def test_two_good_lidars_that_differ_bend_the_map_by_less_than_their_error(tmp_path):
+    surface = SURFACE.assign_coords(lon=[150.0, 150.1, 151.0])
+    folders = [tmp_path / name for name in "ab"]
+    stations = [
+        station(folder.mkdir() or folder, factor * MODEL, name=folder.name, longitude=lon)
+        for folder, factor, lon in zip(folders, (0.985, 1.015), (150, 150.1))
+    ]
+    assert np.abs(hubwind.calibrate(surface, stations, **AS_IT_IS).mean_factor - 1).max() < 0.015
+
+
+@pytest.mark.parametrize("option", ["scale", "match_mean"])
+def test_a_change_after_a_calibration_is_warned_of_and_covered(tmp_path, option):
+    calibration = hubwind.calibrate(SURFACE, station(tmp_path), **AS_IT_IS)
+    atlas = xr.full_like(SURFACE.wind_speed[0], 1.1 * TRUTH.mean()).drop_vars("time")
+    change = {"scale": 1.1} if option == "scale" else {"match_mean": atlas, "match_height": 100}
+    with pytest.warns(hubwind.HubwindWarning, match=f"changed again by {option}"):
+        cell = hubwind.wind_climate(SURFACE, 100, calibration=calibration, **change, **AS_IT_IS).isel(lat=0, lon=0)
+    assert cell.wind_speed - TRUTH.mean() < 1.01 * cell.wind_speed_uncertainty

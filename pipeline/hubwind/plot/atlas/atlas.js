@@ -58,8 +58,8 @@ function draw() {
 }
 
 function wordsFor(cell) {
-  const isMean = control("variable").value === "wind_speed";
-  const amount = isMean ? speedWithError(cell, state.level) : `${spell(state.values[cell])} ${state.units}`;
+  const isMean = control("variable").value === "wind_speed" && control("month").selectedIndex === 0;
+  const amount = isMean ? speedWithError(cell, control("height").selectedIndex) : `${spell(state.values[cell])} ${state.units}`;
   const value = `${amount} at ${placeName(cell)}`;
   return [value, ...flagsOf(cell).map((flag) => flag.label)].join(", ");
 }

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic, quantity, units_of
 from hubwind.domain.errors import HubwindWarning
+from hubwind.domain.farm_records import farm_table
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import notes_of
 from hubwind.domain.points import at_height, at_point, place_name, point_of
@@ -30,10 +31,10 @@ from hubwind.plot.point_figures import plot_point
 from hubwind.plot.report.budget import budget_table
 from hubwind.plot.report.findings import confidence, findings
 from hubwind.plot.report.numbers import LEAST_FOR_FIT, spelled, without_weak_fits
-from hubwind.plot.report.zone_tables import zone_tables
+from hubwind.plot.report.zone_tables import farm_rows, zone_tables
 from hubwind.write.calibration_tables import score_summary, station_table
 
-_MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty")
+_MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty", "wind_speed_deficit")
 _REPEATED = ("annual_energy", "net_annual_energy", "long_term_uncertainty")  # under other names
 _METHOD_NOTES = {
     "ohsawa": (
@@ -196,6 +197,7 @@ def report_html(
         budget=budget_table(level, {name: at_point(level, point_of(sites[name])) for name in list(sites)[:5]}),
         lead=lead,
         zones=None if zones is None else zone_tables(zones),
+        farms=None if (farms := farm_table(climate)) is None else farm_rows(farms),
         least_for_fit=LEAST_FOR_FIT,
         warnings=notes_of(attrs) + (notes_of(zones.attrs) if zones is not None else []),
         summary=_summary(climate, height),

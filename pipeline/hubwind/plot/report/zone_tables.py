@@ -17,9 +17,21 @@ _WIND = {
     "power_density": ("Power (W/m²)", significant),
     "capacity_factor": ("Gross capacity factor", percent),
     "net_capacity_factor": ("Net", percent),
+    "wake_loss": ("Wake loss", percent),
     "share_flagged": ("Flagged", percent),
     "share_unmapped": ("Unmapped", percent),
     "share_excluded": ("Excluded", percent),
+}
+_FARMS = {
+    "turbines": ("Turbines", "{:,}".format),
+    "capacity_gw": ("Capacity (GW)", significant),
+    "gross_twh": ("Gross AEP (TWh)", significant),
+    "wake_loss": ("Wake loss", percent),
+    "wake_loss_internal": ("Internal", percent),
+    "wake_loss_external": ("External", percent),
+    "net_twh": ("Net AEP (TWh)", significant),
+    "net_twh_uncertainty": ("± (TWh)", lambda error: significant(error, 2)),
+    "net_twh_p90": ("P90 of one year (TWh)", significant),
 }
 _POTENTIAL = {"area_km2": "km²", "capacity_gw": "GW", "gross_twh": "gross TWh/yr", "net_twh": "net TWh/yr"}
 
@@ -32,6 +44,10 @@ def _table(zones: pd.DataFrame, columns: dict[str, tuple[str, Any]]) -> dict[str
             (row["zone"], [spell(row[name]) for name, (_, spell) in shown.items()]) for _, row in zones.iterrows()
         ],
     }
+
+
+def farm_rows(farms: pd.DataFrame) -> dict[str, Any]:
+    return _table(farms.rename(columns={"farm": "zone"}), _FARMS) | {"settings": farms.attrs["settings"]}
 
 
 def zone_tables(zones: pd.DataFrame) -> dict[str, Any]:

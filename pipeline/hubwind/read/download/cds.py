@@ -22,7 +22,7 @@ class _Store:
         purpose = "fetching from the Climate Data Store"
         cdsapi, self.library = (import_extra(module, "fetch", purpose) for module in ("cdsapi", "ecmwf.datastores"))
         try:
-            url, self.key, _ = cdsapi.api.get_url_key_verify(url, None, None)
+            url, self.key, self.verify = cdsapi.api.get_url_key_verify(url, None, None)
         except Exception:  # which is what cdsapi raises
             raise HubwindError(
                 "there is no key for the Climate Data Store",
@@ -31,7 +31,7 @@ class _Store:
         for name in ("ecmwf.datastores", "multiurl"):  # their logs may quote the key
             logging.getLogger(name).setLevel(logging.CRITICAL)
         with warnings.catch_warnings(action="ignore"):  # it asks for the store's news, which may fail
-            self.client = self.library.Client(url, self.key, progress=False, maximum_tries=1)
+            self.client = self.library.Client(url, self.key, verify=self.verify, progress=False, maximum_tries=1)
         self.what = what
 
     def ask(self, question: Any) -> Any:
@@ -100,7 +100,7 @@ def retrieve(url: str | None, request: dict[str, Any], path: Path) -> None:
                 ticket.unlink(missing_ok=True)
             raise
     try:
-        download(location, path)
+        download(location, path, store.verify)
     except transfer.AbsentError:
         ticket.unlink()
         raise HubwindError(

@@ -15,8 +15,9 @@ from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.domain.grids import Box, Grid, eastward_order
 from hubwind.files.atomic import replacing
 from hubwind.read.download import cds
+from hubwind.read.download.delivery import delivery_of
 from hubwind.read.download.needs import Need
-from hubwind.read.download.transfer import Download, PassingError, keep_best, retried
+from hubwind.read.download.transfer import Download, PassingError, keep_best, preliminary, retried
 
 ARCO_URL = "https://storage.googleapis.com/gcp-public-data-arco-era5/ar/full_37-1h-0p25deg-chunk-1.zarr-v3"
 VARIABLES = {
@@ -89,8 +90,19 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
         "data_format": "grib",
         "download_format": "unarchived",
     }
-    is_final = pd.Timestamp.now() > days[-1].to_period("M").end_time + _UNTIL_FINAL
-    keep_best(path, is_final, partial(cds.retrieve, url, request))
+    is_due, early = pd.Timestamp.now() > days[-1].to_period("M").end_time + _UNTIL_FINAL, preliminary(path)
+    if not is_due and early.exists() and delivery_of(early, days).missing_hours.empty:
+        return
+    cds.retrieve(url, request, early)
+    missing, is_final = delivery_of(early, days)
+    if not missing.empty:
+        raise HubwindError(
+            f"The Climate Data Store did not deliver {len(missing):,} of the hours, "
+            f"from {missing[0]:%Y-%m-%d %H:%M} on. The other hours are in {early}.",
+            "ERA5 ends about five days ago. End the period earlier, or run the same command again later.",
+        )
+    if is_final or (is_final is None and is_due):
+        early.replace(path)
 
 
 def from_arco(need: Need) -> list[Download]:

@@ -75,15 +75,15 @@ def _public(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def download(url: str, path: Path) -> None:
+def download(url: str, path: Path, verify: bool = True) -> None:
     check_writable(path)
-    retried(lambda: _attempt(url, path), _public(url))
+    retried(lambda: _attempt(url, path, verify), _public(url))
 
 
-def _attempt(url: str, path: Path) -> None:
+def _attempt(url: str, path: Path, verify: bool) -> None:
     part, tag = path.with_name(f".{path.name}.part"), path.with_name(f".{path.name}.version")
     try:
-        _receive(url, part, tag)
+        _receive(url, part, tag, verify)
     except requests.RequestException as error:  # whose text may quote the address
         raise PassingError(f"the connection failed ({type(error).__name__})") from None
     except OSError as error:
@@ -102,13 +102,13 @@ def _attempt(url: str, path: Path) -> None:
     part.replace(path)
 
 
-def _receive(url: str, part: Path, tag: Path) -> None:
+def _receive(url: str, part: Path, tag: Path, verify: bool) -> None:
     """Bytes already here are kept only if the server vouches that its file is still the same."""
     have = part.stat().st_size if part.exists() and tag.exists() else 0
     headers = {"Accept-Encoding": "identity"} | (
         {"Range": f"bytes={have}-", "If-Range": tag.read_text()} if have else {}
     )
-    with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT) as reply:
+    with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT, verify=verify) as reply:
         status = f"the server said {reply.status_code} {reply.reason}"
         start = re.match(r"bytes (\d+)-", reply.headers.get("Content-Range", ""))
         if reply.status_code == 416 or (reply.status_code == 206 and not (start and int(start[1]) == have)):

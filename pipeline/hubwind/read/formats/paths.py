@@ -12,6 +12,7 @@ from hubwind.read.formats.grib.grib_store import grib_stores
 from hubwind.read.formats.netcdf import NetCDFStore
 from hubwind.read.formats.store import Store
 from hubwind.read.formats.zarr import ZarrStore, is_zarr
+from hubwind.read.tables.point_series import is_table
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -65,7 +66,9 @@ def _matches(path: Path) -> list[Path]:
         return [path]
     root = next(parent for parent in path.parents if parent.exists())  # whose brackets are no pattern
     found = [root / match for match in glob.glob(str(path.relative_to(root)), root_dir=root, recursive=True)]  # noqa: PTH207
-    return sorted(match for match in found if match.is_dir() or _is_data(match.name, match))
+    return sorted(match for match in found if match.is_dir() or _is_data(match.name, match)) or sorted(
+        filter(is_table, found)
+    )
 
 
 def find_files(paths: Paths) -> list[Path]:
@@ -80,6 +83,7 @@ def find_files(paths: Paths) -> list[Path]:
         if not matches:
             raise HubwindError(f"no such file or folder: {path}", "check the path; `hubwind fetch` downloads inputs")
         files = [file for match in matches for file in (_walk(match, set()) if match.is_dir() else [match])]
+        files = files or sorted(file for match in matches for file in match.glob("*.csv*") if is_table(file))
         if not files:
             raise HubwindError(f"no NetCDF, GRIB, Zarr or archive files in {path}", "check the path")
         for file in files:

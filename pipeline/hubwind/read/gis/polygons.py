@@ -1,25 +1,30 @@
 """Polygons from GeoJSON, GeoPackage, shapefile or KML, in any CRS."""
 
+import itertools
 import os
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from shapely.affinity import translate
 
 from hubwind.domain.errors import HubwindError, listed, suggestion
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Note, warn
 from hubwind.domain.zone import Zone, polygons_of
+from hubwind.read.gis.layers import MAX_VERTICES, Layer, read_layers, too_many_vertices
 
-_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz")
 _NAME_COLUMNS = ("name", "zone", "zone_name", "title", "label", "id")
 # An edge is straight in its file's CRS, and is followed in steps of this many degrees.
 _STEP, _METRES_PER_DEGREE = 0.05, 111_195.0
+_WIDEST_CROSSING = 60  # degrees
+_SAME_AREA = 1e-6
+_CAPACITY_COLUMNS = {"capacity_mw": 1, "capacity_m": 1, "power_mw": 1, "mw": 1, "capacity_gw": 1000, "capacity_g": 1000}
+_MOST_NOTES = 20
 _CRS_CURE = "give the file its CRS (a shapefile's is in its .prj), as with ogr2ogr -a_srs"
 
 
@@ -44,28 +49,68 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _features(path: Path, name_column: str | None) -> Iterator[tuple[str, bytes | None, str | None]]:
-    """The name, the geometry and the CRS of each feature of each layer."""
-    import pyogrio.raw
+def _check_layers(path: Path, layers: list[Layer]) -> None:
+    """Layers that cover the same sea, such as leases and their blocks, would count it twice."""
+    areas = {one.name: polygons_of(shapely.from_wkb(one.shapes, on_invalid="ignore")) for one in layers}
+    areas = {name: polygons for name, polygons in areas.items() if len(polygons)}
+    if len(areas) < 2:
+        return
+    cause, cure = f"{path} has {len(areas)} layers of polygons: {listed(areas, 30)}.", "Choose one with --zone-layer."
+    overlap = any(
+        shapely.STRtree(shapely.make_valid(one)).query(shapely.point_on_surface(other), "within").size
+        for one, other in itertools.permutations(areas.values(), 2)
+    )
+    if overlap and path.suffix.lower() not in (".kml", ".kmz"):  # In KML, every folder is a layer.
+        raise HubwindError(f"{cause} They overlap.", cure)
+    warn({}, f"{cause} All of them are read. {cure}")
 
-    if not path.is_file():
-        raise HubwindError(f"no such file: {path}", "check the path")
-    if path.suffix.lower() not in _SUFFIXES:
-        raise HubwindError(f"cannot tell a format of polygons from {path.name}", f"give one of {listed(_SUFFIXES)}")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # GDAL's, of what is refused by name below
-            names = [name for name, kind in pyogrio.list_layers(path.absolute()) if kind]
-            layers = [pyogrio.raw.read(path.absolute(), layer=name, force_2d=True) for name in names]
-    except (RuntimeError, UnicodeError) as error:
-        raise HubwindError(
-            f"cannot read {path} ({str(error).split(';')[0]})", "export it again from your GIS"
-        ) from None
+
+def _features(
+    path: Path, name_column: str | None, layers: list[Layer]
+) -> Iterator[tuple[str, bytes | None, str | None]]:
+    """The name, the geometry and the CRS of each feature of each layer."""
     number = 0
-    for about, _, shapes, values in layers:
-        labels = _name_column(dict(zip(about["fields"], values)), name_column, path) if len(shapes) else None
-        for index, shape in enumerate(shapes):
+    for layer in layers:
+        labels = _name_column(layer.columns, name_column, path) if len(layer.shapes) else None
+        for index, shape in enumerate(layer.shapes):
             number += 1
-            yield (labels is not None and _text(labels[index])) or f"zone {number}", shape, about["crs"]
+            yield (labels is not None and _text(labels[index])) or f"zone {number}", shape, layer.crs
+
+
+def _capacities(path: Path, name_column: str | None, layers: list[Layer]) -> dict[str, float]:
+    """The stated capacity of each zone in MW. The parts of one zone add up, unless they all repeat the same figure."""
+    figures = []
+    for layer in layers:
+        columns = [
+            (one, factor) for name, one in layer.columns.items() if (factor := _CAPACITY_COLUMNS.get(name.lower()))
+        ]
+        values, factor = columns[0] if columns else (np.full(len(layer.shapes), np.nan), 1)
+        figures += list(factor * pd.to_numeric(values, errors="coerce"))
+    by_zone = pd.Series(figures, [name for name, _, _ in _features(path, name_column, layers)], float).groupby(level=0)
+    return dict(by_zone.sum().where(by_zone.nunique() != 1, by_zone.max()))
+
+
+def _repaired(polygon: Any, note: Note) -> Any:
+    """Raises ValueError if the repair would change the area."""
+    if polygon.is_valid:
+        return polygon
+    reason, valid = shapely.is_valid_reason(polygon), shapely.union_all(polygons_of(shapely.make_valid(polygon)))
+    if not valid.area or abs(valid.area - polygon.area) > _SAME_AREA * valid.area:
+        raise ValueError(reason)
+    note(f"was not a valid polygon ({reason}), and was repaired with no change in its area")
+    return valid
+
+
+def _crosses_antimeridian(shell: np.ndarray, note: Note) -> bool:
+    """An edge of more than 180° may go the long way round, or the short way across 180°."""
+    unbroken = _unbroken(shell)
+    if np.array_equal(unbroken, shell):
+        return False
+    as_drawn = shapely.Polygon(shell)
+    crosses = bool(np.ptp(unbroken[:, 0]) < _WIDEST_CROSSING or not as_drawn.is_valid)
+    way = "to cross the antimeridian" if crosses else "as it is drawn, and not to cross the antimeridian"
+    note(f"has an edge that spans more than 180° of longitude, which is taken {way}")
+    return crosses
 
 
 def _unbroken(ring: np.ndarray) -> np.ndarray:
@@ -79,7 +124,7 @@ def _unbroken(ring: np.ndarray) -> np.ndarray:
     return np.column_stack([lon, lat])
 
 
-def _in_degrees(polygon: Any, transformer: pyproj.Transformer) -> Any:
+def _in_degrees(polygon: Any, transformer: pyproj.Transformer, note: Note) -> Any:
     """Raises ValueError, with the reason."""
     crs = transformer.source_crs
     assert crs
@@ -93,23 +138,33 @@ def _in_degrees(polygon: Any, transformer: pyproj.Transformer) -> Any:
         raise ValueError(
             f"its coordinates are no places in {crs.name}: the CRS is missing or wrong, or the axes are swapped"
         )
-    shell, *holes = map(_unbroken, rings)
+    shell, *holes = map(_unbroken, rings) if not crs.is_geographic or _crosses_antimeridian(rings[0], note) else rings
     west = shell[:, 0].min()
     placed = shapely.Polygon(shell, [hole - [360 * np.floor((hole[0, 0] - west) / 360), 0] for hole in holes])
-    if not placed.is_valid:
-        raise ValueError(shapely.is_valid_reason(placed))
-    placed = shapely.segmentize(placed, _STEP)
+    placed = shapely.segmentize(_repaired(placed, note), _STEP)
     if west >= -180 and shell[:, 0].max() <= 180:
         return placed
     return shapely.union_all([translate(placed, turn) & shapely.box(-180, -90, 180, 90) for turn in (-360, 0, 360)])
 
 
-def read_zones(source: str | os.PathLike[str], name_column: str | None = None) -> list[Zone]:
+def read_zones(source: str | os.PathLike[str], name_column: str | None = None, layer: str | None = None) -> list[Zone]:
     """Features of one name are one zone."""
-    path, passed, doubled = Path(source), [], []
+    layers = read_layers(Path(source), layer)
+    _check_layers(Path(source), layers)
+    return _zones(Path(source), name_column, layers)
+
+
+def read_exclusions(source: str | os.PathLike[str]) -> list[Zone]:
+    """The polygons of all layers, since it does no harm if they overlap."""
+    return _zones(Path(source), None, read_layers(Path(source), None))
+
+
+def _zones(path: Path, name_column: str | None, layers: list[Layer]) -> list[Zone]:
+    passed, doubled = [], []
+    remarks: dict[str, list[str]] = defaultdict(list)
     parts: dict[str, list[Any]] = defaultdict(list)
     transformers: dict[str, pyproj.Transformer] = {}
-    for name, geometry, crs in _features(path, name_column):
+    for name, geometry, crs in _features(path, name_column, layers):
         try:
             if geometry is None:
                 raise ValueError("it has no geometry")
@@ -117,13 +172,15 @@ def read_zones(source: str | os.PathLike[str], name_column: str | None = None) -
             if not len(polygons):
                 passed.append(name)
                 continue
+            if shapely.get_num_coordinates(polygons).max() > MAX_VERTICES:
+                raise too_many_vertices(path)
             if not crs or "Undefined" in crs[:40]:
                 raise HubwindError(f"the zone {name!r} in {path} has no CRS", _CRS_CURE)
             if crs not in transformers:
                 transformers[crs] = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
             if name in parts:
                 doubled.append(name)
-            parts[name] += [_in_degrees(polygon, transformers[crs]) for polygon in polygons]
+            parts[name] += [_in_degrees(polygon, transformers[crs], remarks[name].append) for polygon in polygons]
         except HubwindError:
             raise
         except (ValueError, shapely.errors.ShapelyError, pyproj.exceptions.ProjError) as error:
@@ -133,8 +190,11 @@ def read_zones(source: str | os.PathLike[str], name_column: str | None = None) -
         raise HubwindError(
             f"{path} has no polygons" + (f", only {listed(passed)}" if passed else ""), "draw each zone as an area"
         )
+    for text in [f"The zone {name!r} in {path.name} {one}." for name in remarks for one in remarks[name]][:_MOST_NOTES]:
+        warn({}, text)
     if passed:
         warn({}, f"points and lines in {path.name} are left out: {listed(passed)}")
     if doubled:
         warn({}, f"polygons of one name in {path.name} are joined: {listed(dict.fromkeys(doubled))}")
-    return [Zone(name, shapely.union_all(shapes)) for name, shapes in parts.items()]
+    stated = _capacities(path, name_column, layers)
+    return [Zone(name, shapely.union_all(shapes), stated.get(name) or None) for name, shapes in parts.items()]

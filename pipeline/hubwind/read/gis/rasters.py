@@ -131,6 +131,12 @@ def _only_grid(stored: xr.Dataset, path: Path, names: tuple[str, ...]) -> xr.Dat
     return stored[grids[0]]
 
 
+def _check_mask_file(path: Path) -> None:
+    for other in path.parent.iterdir():
+        if other.name.lower() == f"{path.name.lower()}.msk" and format_of(other) != "tiff":
+            raise HubwindError(f"The mask {other} is not a GeoTIFF, and could refer to other files.", "Remove it.")
+
+
 @contextlib.contextmanager
 def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
     """Of several variables in a NetCDF file, the first of `names` is taken."""
@@ -145,7 +151,9 @@ def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
         if kind == "tiff":
             rasterio = import_extra("rasterio", "gis", f"reading {path}")
             with warnings.catch_warnings(action="ignore"):  # of a missing CRS, which is an error below
-                file = rasterio.open(path)
+                _check_mask_file(path)
+                # Overviews may lie in another file, of a format that refers to further files and URLs.
+                file = rasterio.open(path.absolute(), driver="GTiff", OVERVIEW_LEVEL="NONE")
             with file:
                 yield _GeoTiff(file, path)
         else:
@@ -155,6 +163,12 @@ def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
                 yield _Labelled(_only_grid(stored, path, names))
     except (OSError, RuntimeError) as error:
         raise HubwindError(f"cannot read {path} ({error})", "download it again") from None
+
+
+@contextlib.contextmanager
+def open_mean_speeds(source: RasterLike) -> Iterator[Raster]:
+    with open_raster(source, "wind_speed") as raster:
+        yield _Screened(raster, _HIGHEST["wind_speed"])
 
 
 def sampled(raster: Raster, lat: np.ndarray, lon: np.ndarray, reach: float = 0.0, nearest: bool = False) -> np.ndarray:

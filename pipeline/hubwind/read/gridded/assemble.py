@@ -15,6 +15,7 @@ from hubwind.domain.errors import HubwindError, check_choice, listed
 from hubwind.domain.fields import FIELDS, kind_of, spoken
 from hubwind.domain.grids import Box, Grid
 from hubwind.domain.notes import Note, warn
+from hubwind.domain.points import point_of
 from hubwind.domain.reanalyses import reanalysis_in
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.files.provenance import Provenance, by_status, plain
@@ -49,6 +50,7 @@ def open_surface(
     land_mask: str = "auto",
     lakes: bool = False,
     records: str | None = None,
+    position: Sequence[float] | str | None = None,
 ) -> xr.Dataset:
     """Opens files, globs or folders as one lazy dataset in SI units, on the wind's grid and clock.
 
@@ -58,7 +60,8 @@ def open_surface(
     about a time; `records` is "instants" or "means", where the files do not say. The
     variable `land` marks what is not open sea, lakes too unless `lakes` is set.
     """
-    hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap, records)
+    place = None if position is None else point_of(position)
+    hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap, records, place)
     within, box = Period(period) if period else None, None if bbox is None else Box.of(bbox)
     check_choice("land mask", land_mask, LAND_MASKS)
     files = [] if isinstance(paths, xr.Dataset) else find_files(paths)
@@ -73,6 +76,7 @@ def open_surface(
         "select": hints.select,
         "overlap": overlap,
         "records": records,
+        "position": hints.position,
         "land_mask": land_mask,
         "lakes": lakes,
     }
@@ -145,6 +149,8 @@ def _read_otherwise_until(fields: dict[str, Joined], grid: Grid) -> str:
 
 
 def _note_files(catalog: Catalog, note: Note) -> None:
+    for text in catalog.notes:
+        note(text)
     if catalog.unused:
         note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
     if early := [path for path in catalog.files if "preliminary" in path.name]:

@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed, suggestion
+from hubwind.domain.fields import FIELDS, kind_of
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.in_memory import DatasetStore
 from hubwind.read.formats.paths import stores_in
@@ -15,9 +16,22 @@ from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.headers import FileLayers
 from hubwind.read.gridded.hints import Hints
+from hubwind.read.gridded.meanings import Meanings
 from hubwind.read.gridded.places import GridReader
+from hubwind.read.tables.point_series import is_table, read_point_series
 
-_ORIGIN_KEYS = ("title", "Title", "source", "Source", "institution", "Institution", "LongName", "description")
+_LOWEST_KELVIN = 150
+_ORIGIN_KEYS = (
+    "title",
+    "Title",
+    "source",
+    "Source",
+    "institution",
+    "Institution",
+    "LongName",
+    "description",
+    "derived_from",
+)
 
 
 @dataclass
@@ -28,6 +42,7 @@ class Catalog:
     variables: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     synthetic: bool = False
+    notes: list[str] = field(default_factory=list)
     # What each store says of its origin, by the store's label.
     origins: dict[str, str] = field(default_factory=dict)
 
@@ -46,11 +61,29 @@ def _add(catalog: Catalog, store: Store, hints: Hints, grids: GridReader) -> Non
         catalog.synthetic |= str(header.attrs.get("synthetic", "")).lower() == "true"
 
 
+def _point_store(path: Path, hints: Hints, catalog: Catalog) -> Store:
+    """The tables of the Climate Data Store state no units, so a known column without one is taken to be in SI units."""
+    series = read_point_series(path, hints.position, catalog.notes.append)
+    with DatasetStore(series).header() as header:
+        meanings = Meanings(header)
+        found = {name: meanings.of(name, header.variables[name]) for name in map(str, series) if not series[name].attrs}
+    fields = {
+        name: known[1].field for name, known in found.items() if known and not hints.said(hints.units, known[1].field)
+    }
+    for name, kind in fields.items():
+        unit = FIELDS[kind_of(kind)].unit
+        series[name].attrs["units"] = "degC" if unit == "K" and series[name].median() < _LOWEST_KELVIN else unit
+    if fields:
+        units = listed(f"{name} in {series[name].attrs['units']}" for name in fields)
+        catalog.notes.append(f"Columns without a unit are read as follows: {units}. If that is wrong, use --units.")
+    return DatasetStore(series, str(path))
+
+
 def scan(files: list[Path], hints: Hints) -> Catalog:
     catalog, grids = Catalog(files), GridReader()
     for path in catalog.files:
         before = len(catalog.layers)
-        for store in stores_in(Location.of(path)):
+        for store in [_point_store(path, hints, catalog)] if is_table(path) else stores_in(Location.of(path)):
             _add(catalog, store, hints, grids)
         if len(catalog.layers) == before:
             catalog.unused.append(str(path))

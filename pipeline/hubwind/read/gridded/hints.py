@@ -19,6 +19,7 @@ class Hints:
     select: Mapping[str, Any] = field(default_factory=dict)
     overlap: str = "check"
     records: str | None = None  # whether the wind's are "instants" or "means"
+    position: tuple[float, float] | None = None  # of a time series that does not state it
 
     def __post_init__(self) -> None:
         check_choice("overlap", self.overlap, ("check", "first", "last"))

@@ -138,7 +138,7 @@ def _by_grib_numbers(variable: Variable) -> Known | None:
         128, 200
     ):
         return None  # a centre's own table
-    row = next((row for row in GRIB_PARAMETERS if second == list(row.second) or first == [row.first]), None)
+    row = next((row for row in GRIB_PARAMETERS if second == list(row.second) or first == [row.first] != [0]), None)
     keys = ("grib2_level_type", "grib1_level_type", "typeoflevel", "level_type", "level_indicator")
     level = next((str(attrs[key]).lower() for key in keys if key in attrs), "height" if "param" in attrs else "")
     meaning = _at_level(row and row.meaning, level)

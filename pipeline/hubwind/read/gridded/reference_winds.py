@@ -1,5 +1,6 @@
 """Opening a long-term reference."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
@@ -13,6 +14,8 @@ from hubwind.read.gridded.hints import Hints
 
 def open_reference(files: list[Path], hints: Hints, grid: Grid) -> xr.Dataset:
     """The wind alone, around `grid` alone. Its warnings come later, marked as the reference's."""
+    if hints.position is None and grid.shape == (1, 1):
+        hints = replace(hints, position=(grid.lat.item(), grid.lon.item()))
     catalog = scan(files, hints)
     catalog.layers = [layer for layer in catalog.layers if "wind" in layer.meaning.field]
     own = catalog.layers[0].place.grid if catalog.layers else grid

@@ -46,7 +46,7 @@ class GribParameter(NamedTuple):
     """Its numbers in the WMO's tables of both editions, its unit, and its names without punctuation."""
 
     meaning: Name
-    first: int
+    first: int  # 0 where edition 1 has none
     second: tuple[int, int, int]
     units: str
     names: str
@@ -170,6 +170,7 @@ SOURCES = [
             "relative_humidity_2m": Name("relative_humidity"),
             "ZON10M": Name(U, 10, along_grid=True),
             "MER10M": Name(V, 10, along_grid=True),
+            "SIC": Name("sea_ice"),
         },
     ),
     Source(
@@ -205,6 +206,11 @@ SOURCES = [
         {"wnd100m": Name(SPEED, 100), "wnd_azimuth": Name(DIRECTION, 100, units="rad", towards=True)}
         | {"wnd_shear_exp": Name("shear_exponent", units="1"), "temperature": Name(AIR, 2)},
         frozenset({"wnd100m"}),
+    ),
+    Source(
+        "Open-Meteo",
+        {"temperature_2m": Name(AIR, 2), "dew_point_2m": Name("dew_point"), "pressure_msl": Name("pressure")}
+        | {"relative_humidity_2m": Name("relative_humidity")},
     ),
     Source("OSTIA", {"analysed_sst": Name(SEA), "sea_ice_fraction": Name("sea_ice")}),
 ]
@@ -251,6 +257,12 @@ GRIB_PARAMETERS = [
     GribParameter(_SURFACE_PRESSURE, 1, (0, 3, 0), "Pa", "pres pressure"),
     GribParameter(Name("land"), 81, (2, 0, 0), "1", "land landcoversealand"),
     GribParameter(Name("sea_ice"), 91, (10, 2, 0), "1", "icec icecover"),
+    GribParameter(SKIN, 0, (0, 0, 17), "K", "skint skintemperature"),
+    GribParameter(Name("wave_height"), 100, (10, 0, 3), "m", "htsgw"),
+    GribParameter(Name("wave_period"), 0, (10, 0, 34), "s", "pwper"),
+    GribParameter(_MEAN_PERIOD, 0, (10, 0, 15), "s", "mwsper"),
+    GribParameter(Name("depth"), 0, (10, 4, 7), "m", "bathy"),
+    GribParameter(Name("charnock"), 0, (10, 0, 76), "1", "chnk"),
 ]
 # How converters name those parameters and their kind of level.
 STYLES = {

@@ -11,6 +11,7 @@ import xarray as xr
 from hubwind.domain.errors import HubwindError, listed, suggestion
 from hubwind.domain.fields import FIELDS, Field, conversion, spoken
 from hubwind.domain.notes import Note
+from hubwind.files import compressed
 from hubwind.files.signatures import NETCDF, format_of
 from hubwind.read.tables.stamps import Clock, table_times
 from hubwind.read.tables.table import column_in, read_table
@@ -25,8 +26,10 @@ SITE_FIELDS = {
     "phase_speed": Field("m s-1", 0, 65),
     "wave_bandwidth": Field("1", 0, 5),
 }
-_SUFFIXES = (".csv", ".txt", ".dat", ".tsv", ".xlsx", ".nc", ".nc4")
-# What loggers write for no value, where a field's own limits would let it through.
+_SUFFIXES = (".csv", ".txt", ".dat", ".tsv", ".sta", ".rtd", ".asc", ".xlsx", ".nc", ".nc4", *compressed.SUFFIXES)
+# What loggers write for no value, where a field's own limits would let it through. The high ones can be real values,
+# and count as fills only where a whole column has nothing else.
+_HIGH_FILLS = (99.0, 99.9, 999.0, 999.9, 9999.0)
 _SENTINELS = (-999.0, -999.9, -9999.0, -99999.0)
 
 
@@ -70,14 +73,14 @@ def _from_table(
     names = list(dict.fromkeys(column.name for column in wanted.values()))
     table = read_table(
         path,
-        lambda row: any(column_in(row, name) for name in names),
+        lambda row: any(column_in(row, name) or column_in(row, name.rpartition(" ")[0] or name) for name in names),
         f"any of {listed(names, 4)}",
         dialect.encoding,
         dialect.decimal,
     )
     times, found = table_times(table, dialect.clock, note), {}
     for key, column in wanted.items():
-        indices = column_in(table.headings, column.name)
+        indices = table.columns_called(column.name)
         if len(indices) > 1:
             raise HubwindError(
                 f"{path} has {len(indices)} columns called {column.name!r}", "give the whole heading, or rename one"
@@ -95,6 +98,28 @@ def _from_table(
     return found, table.headings
 
 
+def _without_bad_flags(stored: xr.Dataset, name: str) -> xr.DataArray:
+    """Copernicus Marine marks bad values with 3 or 4 in a variable of quality flags."""
+    flags = stored.get(f"{name}_QC")
+    return stored[name] if flags is None else stored[name].where(~flags.isin([3, 4]))
+
+
+def _at_measured_height(values: xr.DataArray, stored: xr.Dataset, column: Column, path: Path) -> xr.DataArray:
+    """Copernicus Marine keeps all sensors along one axis, and gives their heights as negative depths in DEPH."""
+    if "DEPH" not in stored.variables or "DEPTH" not in values.dims:
+        return values
+    heights = -stored["DEPH"].where(values.notnull())
+    levels = np.unique(heights.values[~np.isnan(heights.values)]).tolist()
+    if column.field != "wind_speed":  # The sensor nearest to the surface serves.
+        return values.where(heights == min(levels, key=abs, default=0)).max("DEPTH", keep_attrs=True)
+    own = np.abs(heights - (column.height or 0)) <= 0.5
+    if levels and not own.any():
+        raise HubwindError(
+            f"{column.name} in {path} has no sensor at {column.height:g} m.", f"Choose from {listed(levels, 20)} m."
+        )
+    return values.where(own).max("DEPTH", keep_attrs=True)
+
+
 def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tuple[pd.Series, str]], list[str]]:
     try:
         stored = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
@@ -103,7 +128,7 @@ def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tu
     found = {}
     for key, column in wanted.items():
         if column.name in stored:
-            values = stored[column.name]
+            values = _at_measured_height(_without_bad_flags(stored, column.name), stored, column, path)
             clocks = [dim for dim in values.dims if values[dim].dtype.kind == "M"]
             for dim in [dim for dim in values.dims if dim not in clocks]:
                 if values.sizes[dim] > 1 and column.height not in values[dim].values:
@@ -122,7 +147,11 @@ def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tu
 def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note) -> pd.Series:
     unit, low, high = SITE_FIELDS[column.field][:3]
     units, values = column.units or units, values.mask(values.isin(_SENTINELS))
-    if not units and unit == "K":
+    if values.dropna().nunique() == 1 and values.max() in _HIGH_FILLS and column.field != "pressure":
+        values = values * np.nan
+    if not units and values.isna().all():
+        units = unit
+    elif not units and unit == "K":
         units = "K" if values.median() > 150 else "degC"
         note(f"{column.name} has no unit, and is read as {units}; if that is wrong, set it under [units]")
     elif not units and column.field == "relative_humidity":
@@ -136,6 +165,8 @@ def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note
             f"set {column.field} under [units]",
         )
     values = values * converted[0] + converted[1]
+    if values.isna().all():
+        note(f"{column.name} has no values in {path}, so the sensor counts as missing there.")
     impossible = (values < low) | (values > high)
     if impossible.any():
         if not values.between(low, high).any():
@@ -176,6 +207,11 @@ def read_columns(paths: list[Path], wanted: Mapping[str, Column], dialect: Diale
         if not pieces[key]:
             raise HubwindError(
                 f"no column {column.name!r} in {listed(paths, 2)}", suggestion(column.name, set(headings))[:400]
+            )
+        if all(piece.isna().all() for piece, _ in pieces[key]):
+            raise HubwindError(
+                f"There is no value of {column.name} in {listed(paths, 2)} that is a possible {spoken(column.field)}.",
+                "Check the column and [units], or leave the column out.",
             )
     frame = pd.DataFrame(
         {key: _joined(pieces[key], column) for key, column in wanted.items()}, dtype=np.float64

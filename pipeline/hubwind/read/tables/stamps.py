@@ -2,15 +2,16 @@
 
 import re
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.notes import Note
+from hubwind.read.tables.preamble import stated_zone
 from hubwind.read.tables.table import Table, column_in
 
-_TIME_WORDS = re.compile(r"time|date|datum|zeit|日時|時刻|年月日|日付", re.IGNORECASE)
+_TIME_WORDS = re.compile(r"time|date|datum|zeit|日時|時刻|年月日|日付|일시|시각|날짜|时间|日期", re.IGNORECASE)
 _PARTS = (
     ("yy", "yyyy", "year", "年"),
     ("mm", "month", "月"),
@@ -30,6 +31,10 @@ class Clock(NamedTuple):
     format: str | None = None
     day_first: bool | None = None
     zone: str | None = None
+
+
+def names_a_time(heading: str) -> bool:
+    return bool(_TIME_WORDS.search(heading)) or heading.lstrip("#").casefold() in _PARTS[0]
 
 
 def _columns(table: Table, clock: Clock) -> list[int]:
@@ -156,16 +161,33 @@ def table_times(table: Table, clock: Clock, note: Note) -> pd.DatetimeIndex:
         raise table.fault(
             times.isna().idxmax(), columns[0], "is not a time", "mend or remove the line, or set time_format"
         )
-    stated = re.search(
-        r"\b(?:UTC|GMT)\s*([+-]\d\d?(?::?\d\d)?)?|\bJST\b",
-        " ".join(table.headings[i] + " " + table.units[i] for i in columns),
-    )
-    zone: Any = "UTC" if zoned else clock.zone or (stated and ("+09:00" if stated[0] == "JST" else stated[1] or "UTC"))
-    if not zone:
-        note(f"{table.path} states no time zone, and is taken to be in UTC; if not, set time_zone")
-    fixed = re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?", zone or "+0")
+    zone = "UTC" if zoned else _zone(table, columns, clock, note)
     index = pd.DatetimeIndex(times).as_unit("s")
-    if fixed:
+    found = _in_utc(index, zone, table)
+    stated = _stated_zone(table, columns)
+    if clock.zone and stated and not zoned and not found.equals(_in_utc(index, stated, table)):
+        note(f"{table.path} states the time zone {stated}, but time_zone is {clock.zone}. The config's zone is used.")
+    return found
+
+
+def _stated_zone(table: Table, columns: list[int]) -> str | None:
+    """From the heading of the time column, or else from the preamble."""
+    headings = " ".join(f"{table.headings[index]} {table.units[index]}" for index in columns)
+    if found := re.search(r"\b(?:UTC|GMT)\s*([+-]\d\d?(?::?\d\d)?)?|\b[JK]ST\b", headings.replace("_", " ")):
+        return "+09:00" if found[0].endswith("ST") else found[1] or "UTC"
+    is_jma = "年月日時" in headings and any("品質情報" in words for words in table.subheadings)
+    return stated_zone(table.preamble) or ("+09:00" if is_jma else None)
+
+
+def _zone(table: Table, columns: list[int], clock: Clock, note: Note) -> str:
+    if zone := clock.zone or _stated_zone(table, columns):
+        return zone
+    note(f"{table.path} states no time zone, and is taken to be in UTC. If that is wrong, set time_zone.")
+    return "UTC"
+
+
+def _in_utc(index: pd.DatetimeIndex, zone: str, table: Table) -> pd.DatetimeIndex:
+    if fixed := re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?", zone):
         return index - int(f"{fixed[1]}1") * pd.Timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
     try:
         return index.tz_localize(zone, ambiguous="infer").tz_convert(None)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 import unicodedata
 import zipfile
@@ -16,11 +17,14 @@ import numpy as np
 import pandas as pd
 
 from hubwind.domain.errors import HubwindError, counted, import_extra, listed
+from hubwind.files.compressed import unpacked
 from hubwind.files.signatures import format_of
-from hubwind.files.text import decoded, in_code_pages, read_bytes
+from hubwind.files.text import decoded, in_code_pages
+from hubwind.read.tables.preamble import named_values
 
 MAX_TABLE_BYTES = 10**9
-_HEAD = 200
+# The header must lie within so many lines of the start.
+_USUAL_HEAD, _HEAD = 100, 5000
 _MISSING = {"", *"nan na n/a null none mm missing inf -inf - -- --- — – /// × .".split()}  # noqa: SIM905
 _NUMERIC = re.compile(r"[-+]?[\d.,' ]*\d[\d.,' ]*([eE][-+]?\d+)?")
 _SHEET_ERROR = r"#(?:DIV/0!|N/A|NV|VALUE!|WERT!|REF!|BEZUG!|NUM!|ZAHL!|NAME\?|NULL!|SPILL!|CALC!)|Err:5\d\d"
@@ -66,11 +70,21 @@ class Table:
     cells: pd.DataFrame
     decimal: str | None
     notes: list[str] = field(default_factory=list)  # of what was left out
+    preamble: list[str] = field(default_factory=list)  # the lines above the header
+    subheadings: list[str] = field(default_factory=list)  # for each column, the rows between the header and the data
 
     def fault(self, line: int, column: int, problem: str, cure: str) -> HubwindError:
         return HubwindError(
             f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}", cure
         )
+
+    def columns_called(self, name: str) -> list[int]:
+        """Columns that share a heading differ in their subheadings, and the value itself has none."""
+        found = column_in(self.headings, name)
+        full = [f"{heading} {below}".strip() for heading, below in zip(self.headings, self.subheadings)]
+        if len(found) > 1:
+            return [index for index in found if not self.subheadings[index]] or found
+        return found or column_in(full, name)
 
     @cached_property
     def _mark(self) -> str | None:
@@ -132,6 +146,25 @@ def _split(lines: list[str], delimiter: str) -> Rows:
     return rows
 
 
+def _is_data(row: list[str]) -> bool:
+    return any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
+
+
+def _has_data_below(rows: Rows, top: int) -> bool:
+    """Whether rows of numbers follow, as wide as the row at `top`. A line of a preamble may name a column too."""
+    below = [row for row in rows[top + 1 : top + 12] if any(row) and not row[0].startswith("#")]
+    data = list(itertools.dropwhile(lambda row: not _is_data(row), below))[:3]
+    width = len(rows[top]) - next((index for index, cell in enumerate(reversed(rows[top])) if cell), 0)
+    return bool(data) and all(len(row) >= width and not any(row[width:]) and _is_data(row[:2]) for row in data)
+
+
+def _header_in(rows: Rows, is_header: Callable[[list[str]], bool], least_cells: int = 1) -> int | None:
+    """The first row that `is_header` accepts and that has data below it, or else the first that it accepts."""
+    tops = [index for index, row in enumerate(rows[:_HEAD]) if len(row) >= least_cells and is_header(row)]
+    tops.sort(key=lambda top: rows[top][0].startswith("#") and not _is_data([*rows[top + 1 : top + 2], []][0][:1]))
+    return next((top for top in tops if _has_data_below(rows, top)), tops[0] if tops else None)
+
+
 def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callable[[list[str]], bool]) -> list[Rows]:
     # Numbers are the same in every code page, so the one in which the header is found will do.
     texts = [text] if (text := decoded(data, encoding)) is not None else []
@@ -145,10 +178,20 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
     try:
         for text in texts:
             lines = text.split("\n")
-            heads = {delimiter: _split(lines[:_HEAD], delimiter) for delimiter in "\t;|, "}
-            for delimiter, head in heads.items():
-                if any(len(row) > 1 and is_header(row) for row in head):
-                    return [_split(lines, delimiter)]
+            # Lines are split one by one here, since a preamble may have a quote that is never closed.
+            for count in (_USUAL_HEAD, _HEAD):
+                heads = {mark: [_split([line], mark)[0] for line in lines[:count]] for mark in "\t;|, "}
+                tops = {
+                    mark: top for mark, head in heads.items() if (top := _header_in(head, is_header, 2)) is not None
+                }
+                if tops:
+                    mark = max(tops, key=lambda mark: _has_data_below(heads[mark], tops[mark]))
+                    if _has_data_below(heads[mark], tops[mark]) or count == _HEAD:
+                        return [heads[mark][: tops[mark]] + _split(lines[tops[mark] :], mark)]
+            whole = {mark: _split(lines[:_USUAL_HEAD], mark) for mark in "\t;|,"}  # A quoted heading may span lines.
+            for mark, head in whole.items():
+                if _header_in(head, is_header, 2) is not None:
+                    return [_split(lines, mark)]
     except csv.Error as error:
         raise HubwindError(
             f"{path} cannot be split into cells ({error})", "look for a quote that is not closed"
@@ -162,19 +205,18 @@ def read_table(
     wanted: str,
     encoding: str | None = None,
     decimal: str | None = None,
+    has_totals: bool = True,
 ) -> Table:
-    """The table under the first row that `is_header` accepts. `wanted` says in words what that row has."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    kind = format_of(path)
-    if kind == "xls":
+    """The table under the first row that `is_header` accepts. `wanted` says in words what that row has.
+
+    Without `has_totals`, rows start with names, and none is taken for a row of totals or for a comment.
+    """
+    data = unpacked(path, MAX_TABLE_BYTES)
+    if format_of(path) == "xls":
         raise HubwindError(f"{path} is an old .xls workbook", "save it as .xlsx or CSV")
-    workbook = kind == "zip"
+    workbook = data.startswith(b"PK\x03\x04")
     sheets = _sheet_rows(path, data) if workbook else _text_rows(path, data, encoding, is_header)
-    found = [
-        (rows, top)
-        for rows in sheets
-        if (top := next((i for i, row in enumerate(rows[:_HEAD]) if is_header(row)), None)) is not None
-    ]
+    found = [(rows, top) for rows in sheets if (top := _header_in(rows, is_header)) is not None]
     if len(found) > 1:
         raise HubwindError(f"{path} has {len(found)} sheets with {wanted}", "save each as a file of its own")
     if not found:
@@ -187,6 +229,7 @@ def read_table(
         path,
         *found[0],
         "." if workbook and not decimal and not any("," in c for r in found[0][0][-20:] for c in r) else decimal,
+        has_totals,
     )
 
 
@@ -204,23 +247,21 @@ def _without_totals(rows: Rows) -> tuple[Rows, int]:
     return rows[:end], count
 
 
-def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
+def _table(path: Path, rows: Rows, top: int, decimal: str | None, has_totals: bool) -> Table:
     headings = list(rows[top])
     while not headings[-1]:
         headings.pop()
     width, units = len(headings), [name_and_unit(heading)[1] for heading in headings]
     body: dict[int, list[str]] = {}
-    below, totals = _without_totals(rows[top + 1 :])
+    subheadings = [""] * width
+    below, totals = _without_totals(rows[top + 1 :]) if has_totals else (rows[top + 1 :], 0)
     for line, row in enumerate(below, start=top + 2):
         if not any(row) or row[:width] == headings:
             continue
-        if (
-            not body
-            and line < top + 6
-            and not any(_NUMERIC.fullmatch(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
-        ):
+        if not body and line < top + 8 and not _is_data(row):
+            subheadings = [f"{above} {cell}".strip() for above, cell in zip(subheadings, [*row, *[""] * width])]
             units = [unit or _unit(cell) for unit, cell in zip(units, [*row, *[""] * width])]
-        elif not row[0].startswith("#") or re.fullmatch(_SHEET_ERROR, row[0]):  # which is no comment
+        elif not row[0].startswith("#") or re.fullmatch(_SHEET_ERROR, row[0]) or (not has_totals and len(row) == width):
             if any(row[width:]) or len(row) < width:
                 raise HubwindError(
                     f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)})",
@@ -231,4 +272,4 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None) -> Table:
         raise HubwindError(f"{path} has no rows under its header", "check the file")
     cells = pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str")
     notes = [f"{counted(totals, 'row')} of totals at the end of {path} left out"] if totals else []
-    return Table(path, headings, units, cells, decimal, notes)
+    return Table(path, headings, units, cells, decimal, notes, named_values(rows[:top]), subheadings)

@@ -17,6 +17,7 @@ from hubwind.domain.notes import warn
 from hubwind.domain.turbine import Turbine
 from hubwind.files.text import read_bytes
 from hubwind.read.tables.table import read_table
+from hubwind.read.tables.yaml_turbines import read_yaml_turbine
 from hubwind_kernels.physics.constants import STANDARD_DENSITY
 
 
@@ -36,6 +37,7 @@ TURBINES = {
 }
 _SPEED = re.compile(r"speed|wind|velocity|geschw|風速|^(ws|v|u)\b", re.IGNORECASE)
 _POWER = re.compile(r"(?!.*coeff).*(power|output|leistung|出力|^p\b|\b[km]?w\b)", re.IGNORECASE)
+_THRUST = re.compile(r"^c ?t\b|thrust.?coeff|schubbeiwert|推力係数", re.IGNORECASE)
 _KILOWATTS = {"": 1e-3, "k": 1.0, "m": 1e3}
 
 
@@ -53,7 +55,9 @@ def read_turbine(name: str | os.PathLike[str]) -> Turbine:
         raise HubwindError(
             f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}"
         )
-    return _from_wtg(path) if path.suffix.lower() == ".wtg" else _from_table(path)
+    return {".wtg": _from_wtg, ".yaml": read_yaml_turbine, ".yml": read_yaml_turbine}.get(
+        path.suffix.lower(), _from_table
+    )(path)
 
 
 def _published(known: Published) -> Turbine:
@@ -62,7 +66,8 @@ def _published(known: Published) -> Turbine:
     except PackageNotFoundError:
         raise HubwindError(
             f"the turbine {known.title} comes from the turbine-models package",
-            "install hubwind's turbines extra: in its checkout, pip install '.[turbines]'",
+            "Install hubwind's turbines extra with pip install '.[turbines]'. On Python 3.14 or later, use "
+            "pip install --no-deps --ignore-requires-python turbine-models, or give the curve as a file.",
         ) from None
     curve = _from_table(Path(str(path)))
     power = np.multiply(curve.power, known.efficiency)
@@ -103,17 +108,14 @@ def _from_table(path: Path) -> Turbine:
     for text in dict.fromkeys(table.notes):
         warn({}, text)
     speed, power = (values.to_numpy() for values in columns.values())
-    return _turbine(path.stem, speed * scale, power * _KILOWATTS[unit[1]])
+    thrusts = [index for index, heading in enumerate(table.headings) if _THRUST.search(heading.replace("_", " "))]
+    thrust = table.numbers(thrusts[0])[~errors].to_numpy() if thrusts else None
+    return Turbine.from_points(path.stem, speed * scale, power * _KILOWATTS[unit[1]], thrust)
 
 
 def _is_bridged(power: pd.Series) -> bool:
     """Whether each missing power lies between two equal ones."""
     return bool((power.ffill() == power.bfill()).all())
-
-
-def _turbine(name: str, speeds: np.ndarray, power: np.ndarray) -> Turbine:
-    order = np.argsort(speeds)
-    return Turbine(name, tuple(speeds[order].tolist()), tuple(power[order].tolist()), float(power.max(initial=0)))
 
 
 def _from_wtg(path: Path) -> Turbine:
@@ -125,7 +127,12 @@ def _from_wtg(path: Path) -> Turbine:
         )
         points = np.array(
             sorted(
-                (float(one.attrib["WindSpeed"]), float(one.attrib["PowerOutput"])) for one in table.iter("DataPoint")
+                (
+                    float(one.attrib["WindSpeed"]),
+                    float(one.attrib["PowerOutput"]),
+                    float(one.get("ThrustCoEfficient", "nan")),
+                )
+                for one in table.iter("DataPoint")
             )
         )
         strategy = next((one.attrib for one in table.iter("StartStopStrategy")), {})
@@ -144,5 +151,6 @@ def _from_wtg(path: Path) -> Turbine:
     given = points[:, 0] * shift
     start = max(start, given[0])
     speeds = np.array([start, *given[(given > start) & (given < stop)], stop])
-    turbine = _turbine(root.get("Description") or path.stem, speeds, np.interp(speeds, given, points[:, 1]) / 1000)
+    power, thrust = (np.interp(speeds, given, column) for column in points.T[1:])
+    turbine = Turbine.from_points(root.get("Description") or path.stem, speeds, power / 1000, thrust)
     return replace(turbine, diameter=diameter or None)

@@ -160,7 +160,10 @@ def _fields(found: list[tuple[Field, Meaning]], points: int) -> Fields:
         scale = np.where(bits > 0, 10.0 ** -decimal.astype(float), 1)  # a constant is not scaled, as in ecCodes
         reference, step = scale * [one.reference for one, _ in found], np.where(bits > 0, np.ldexp(scale, binary), 0)
     columns = [seconds_of(date, second) + lead, data, data_bytes, bitmap, bitmap_bytes, count, bits, reference, step]
-    return Fields(found[0][1].attrs, np.asarray(np.rec.fromarrays(columns, dtype=_ROW)), others)
+    versions = " ".join(sorted({meaning.attrs["GRIB_expver"] for _, meaning in found}))
+    return Fields(
+        found[0][1].attrs | {"GRIB_expver": versions}, np.asarray(np.rec.fromarrays(columns, dtype=_ROW)), others
+    )
 
 
 def _meaning(one: Field, location: Location, grids: dict[str, GribGrid]) -> Meaning | None:

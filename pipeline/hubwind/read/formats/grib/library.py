@@ -15,6 +15,10 @@ from hubwind.read.formats.grib.projections import projected_places, projection_o
 from hubwind.read.formats.store import Variable, check_size
 
 _LEVELS = {"surface", "heightAboveGround", "heightAboveSea", "meanSea"}
+# GRIB 2 has levels of its own for the surface of the sea and of its ice.
+_SEA_LEVELS = {"oceanSurface", "iceTopOnWater", "iceLayerOnWater"}
+# Above this height in m, a level "above sea" is a flight level.
+_HIGHEST_ABOVE_SEA = 300
 # Names that say nothing of the level.
 _LEVELLESS = ("u", "v", "t", "ws", "wdir", "q", "r", "dpt", "pres")
 # ecCodes counts up to the valid time day by day, and with a corrupted step or unit never gets there.
@@ -103,6 +107,9 @@ def decoded(message: bytes, points: int) -> np.ndarray:
 def meaning_of(message: Message, issued: int) -> Meaning | None:
     """None for what is not an instant or a mean at the surface. `issued` is the message's own time."""
     level, kind = message.get("typeOfLevel"), message.get("stepType", "instant")
+    level = "surface" if level in _SEA_LEVELS and message["cfVarName"] in ("tos", "siconc", "sst") else level
+    if level == "heightAboveSea" and message.get("level", 0) > _HIGHEST_ABOVE_SEA:
+        return None
     if level not in _LEVELS or not (kind == "instant" or kind.startswith("avg")):
         return None
     name, edition = message["cfVarName"], message["edition"]
@@ -119,6 +126,7 @@ def meaning_of(message: Message, issued: int) -> Meaning | None:
         "GRIB_marsClass": message.get("marsClass", "", str),
         "GRIB_typeOfLevel": level,
         "GRIB_stepType": kind,
+        "GRIB_expver": message.get("experimentVersionNumber", "", str),
         "GRIB_uvRelativeToGrid": int(bool(message.get("resolutionAndComponentFlags", 0, int) & _WINDS_ALONG_GRID)),
     }
     if name == "unknown":  # to ecCodes' tables, though the numbers may be the WMO's
@@ -141,21 +149,30 @@ def meaning_of(message: Message, issued: int) -> Meaning | None:
     return Meaning(name, attrs, lead, message.get("number", 0, int), message.get("md5GridSection", ""))
 
 
+def _unread_grid(label: str, kind: str) -> HubwindError:
+    return HubwindError(
+        f"{label} is on a grid ({kind}) whose layout hubwind does not read.",
+        "Ask the provider for a regular grid, or convert the file, for example with cdo remapbil.",
+    )
+
+
 def grid_of(message: Message, label: str) -> GribGrid:
     kind, points = message.get("gridType", "unknown"), message.get("numberOfDataPoints", 0)
     if kind == "unknown_PLPresent" and message.get("gridDefinitionTemplateNumber") == 0:
         kind = _THINNED
-    if kind.startswith(("sh", "unstructured", "healpix", "unknown")) or message.get("alternativeRowScanning"):
-        raise HubwindError(
-            f"{label} is on a grid ({kind}) whose layout hubwind does not read",
-            "ask the provider for a regular grid, or convert it, as with cdo remapbil",
-        )
+    if message.get("alternativeRowScanning"):
+        raise _unread_grid(label, f"{kind}, with rows scanned in alternating directions")
+    if kind.startswith(("sh", "unstructured", "healpix", "unknown")):
+        raise _unread_grid(label, kind)
     by_columns = bool(message.get("jPointsAreConsecutive"))
     shape = (points,) if kind.startswith("reduced") else (message.get("Nj", 0), message.get("Ni", 0))
     if not points or np.prod(shape, dtype=float) != points:
         raise DamageError(f"a grid of {' × '.join(map(str, shape))} has {points:,} points")
     check_size(label, (message.get("Nj", 1), points // max(message.get("Nj", 1), 1)), "cut it to your region first")
-    lat, lon = _places(message, kind, shape, by_columns)
+    try:
+        lat, lon = _places(message, kind, shape, by_columns)
+    except (_eccodes().CodesInternalError, RuntimeError) as error:  # The second is what PROJ raises.
+        raise _unread_grid(label, f"{kind}, whose points cannot be placed: {error}") from None
     if len(shape) == 1 or kind.startswith("regular"):
         dims = ("points", "points") if len(shape) == 1 else ("y", "x")
         named = zip(("latitude", "longitude"), dims, (lat, lon))

@@ -1,0 +1,120 @@
+"""The refinement against three fine atlases, each left out of the fit in turn. The atlases are models too."""
+
+import itertools
+import sys
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import rasterio
+import xarray as xr
+
+import hubwind
+from hubwind.coast.exposure import ExposureModel, Field
+from hubwind.coast.interpolation import Interpolation
+from hubwind.coast.mean_speed import MeanSpeed
+from hubwind.domain.coastline import SEA, types_at
+from hubwind.domain.grids import Box, Grid
+from hubwind.domain.shore import Shore
+
+ROSES = {"England": [7, 4, 3, 4, 5, 8, 10, 12, 15, 15, 9, 8], "Rhode Island": [7, 8, 6, 5, 4, 4, 6, 13, 13, 11, 13, 10]}
+
+
+class Area(NamedTuple):
+    """A coarse map, and the fine atlas's speeds from 1 to 15 km off the shore."""
+
+    coarse: xr.Dataset
+    truth: pd.DataFrame
+
+
+def _raster(path: Path) -> xr.DataArray:
+    with rasterio.open(path) as file:
+        lon = file.xy(np.zeros(file.width), np.arange(file.width))[0]
+        lat = file.xy(np.arange(file.height), np.zeros(file.height))[1]
+        return xr.DataArray(file.read(1, masked=True).filled(np.nan), {"lat": lat, "lon": lon}).sortby("lat")
+
+
+def _points(raster: xr.DataArray) -> pd.DataFrame:
+    return raster.to_dataframe("speed").dropna().reset_index()
+
+
+def coarse_map(means: xr.DataArray, rose: list[int] | None, **options: object) -> xr.Dataset:
+    """A map at 100 m with these mean speeds, from a synthetic record with that wind rose."""
+    directions = np.repeat(30.0 * np.arange(12), rose or 8)
+    times = {"time": pd.date_range("2001", periods=len(directions), freq="6h")}
+    speed = (means * xr.DataArray(np.ones(len(directions)), times)).assign_attrs(height=100, units="m s-1")
+    direction = xr.DataArray(directions, times).broadcast_like(speed).assign_attrs(height=100, units="degree")
+    surface = hubwind.open_surface(xr.Dataset({"wind_speed": speed, "wind_direction": direction}))
+    return hubwind.wind_climate(surface, 100, "anchored", statistics=["sectors"] if rose else [], **options)
+
+
+def areas(data: Path) -> dict[str, Area]:
+    folder = data / "fine-coast"
+    world = _raster(folder / "gwa-on-era5-grid-100m.tif")
+    island = pd.read_csv(folder / "wind-toolkit-rhode-island.csv")
+    truths = {
+        "England": _points(_raster(folder / "gwa-north-east-england-100m.tif")[::4, ::4]),
+        "Rhode Island": island[island.offshore == 1].rename(
+            columns={"latitude": "lat", "longitude": "lon", "ws_mean": "speed"}
+        ),
+        "US west coast": _points(_raster(folder / "us-west-coast-90m.tif")),
+    }
+    found = {}
+    for name, truth in truths.items():
+        lat, lon = truth.lat.to_numpy(), truth.lon.to_numpy()
+        box = Box(lon.min(), lat.min(), lon.max(), lat.max()).padded(1)
+        means = world.sel(lat=slice(box.south, box.north), lon=slice(box.west, box.east))
+        if name == "US west coast":  # This atlas is older, and its level is far from that of the Global Wind Atlas.
+            cells = truth.groupby([(4 * truth.lat).round() / 4, (4 * truth.lon).round() / 4]).speed.mean()
+            means = cells.to_xarray().reindex_like(means)
+        coarse = coarse_map(means, ROSES.get(name), model_uncertainty=0)
+        distance = Shore.around(Grid.of(coarse), 0.005).distance(lat, lon)
+        found[name] = Area(coarse, truth[(distance >= 1) & (distance <= 15) & (types_at(lat, lon) == SEA)])
+    return found
+
+
+def speeds_of(area: Area, model: ExposureModel) -> MeanSpeed:
+    grid = Grid.of(area.coarse)
+    cells = Interpolation.of(grid, area.coarse.wind_speed.notnull().values[0], area.coarse.land.values > 0)
+    return MeanSpeed(area.coarse, cells, model, Field.land_around(grid.box, 4 * model.width + 30, False), None)
+
+
+def score(area: Area, model: ExposureModel) -> tuple[float, float]:
+    """The rms error in percent, and the share of points within one stated standard error."""
+    found = speeds_of(area, model).uncalibrated_at(area.truth.lat.to_numpy(), area.truth.lon.to_numpy())
+    errors = found.mean[0] / area.truth.speed.to_numpy() - 1
+    return 100 * float(np.sqrt(np.mean(errors**2))), float(np.mean(np.abs(errors) <= found.error[0]))
+
+
+def nearest_cell_error(area: Area) -> float:
+    cells = speeds_of(area, ExposureModel()).cells
+    lat, lon = (axis[cells.mapped] for axis in cells.grid.mesh())
+    away = np.hypot(
+        area.truth.lat.to_numpy()[:, None] - lat, (area.truth.lon.to_numpy()[:, None] - lon) * np.cos(np.radians(lat))
+    )
+    nearest = area.coarse.wind_speed.values[0][cells.mapped][away.argmin(axis=1)]
+    return 100 * float(np.sqrt(np.mean((nearest / area.truth.speed - 1) ** 2)))
+
+
+def table(data: Path) -> str:
+    found = areas(data)
+    models = [ExposureModel(*one) for one in itertools.product((0.4, 0.5, 0.6, 0.7), (10, 15, 20, 25), (0, 4, 8))]
+    scores = pd.DataFrame([{name: score(area, model)[0] for name, area in found.items()} for model in models])
+    lines = [
+        "| Fine atlas | Nearest sea cell | Left out of the fit | Built-in values | Within one standard error |",
+        "|---|---|---|---|---|",
+    ]
+    for name, area in found.items():
+        left_out = scores[name][np.log(scores.drop(columns=name)).sum(axis=1).idxmin()]
+        error, covered = score(area, ExposureModel())
+        lines.append(
+            f"| {name} | {nearest_cell_error(area):.1f} % | {left_out:.1f} % | {error:.1f} % | {100 * covered:.0f} % |"
+        )
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", hubwind.HubwindWarning)
+    print(table(Path(sys.argv[1])))

@@ -1,0 +1,71 @@
+"""Making every variable of a fine map follow its mean speed, and each sector its own exposure."""
+
+import numpy as np
+import xarray as xr
+
+from hubwind.statistics.histogram import stretch_variable
+from hubwind.statistics.net_energy import energies_of
+from hubwind.statistics.percentiles import Percentiles
+from hubwind.statistics.recipe import Recipe
+from hubwind.statistics.registry import rescale
+from hubwind.statistics.weibull import fitted_weibull
+from hubwind_kernels.sums.histogram import BINS
+
+# These follow no long-term factor, but they do follow the place.
+_OF_THE_PERIOD = ("wind_speed_yearly", "wind_speed_period", "wind_speed_monthly_period", "long_term_uncertainty")
+
+
+def _moment(climate: xr.Dataset, power: int) -> np.ndarray:
+    return np.tensordot((np.arange(BINS, dtype=np.float32) + 0.5) ** power, climate["histogram"].values, 1)
+
+
+def _mean_cube(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    from scipy.special import gamma
+
+    return np.asarray(scale**3 * gamma(1 + 3 / shape), float)
+
+
+def follow_speeds(climate: xr.Dataset, recipe: Recipe, mean: np.ndarray, sector_factors: np.ndarray) -> None:
+    """Bring a mixture of coarse cells to the `mean` speed, in place."""
+    factor = (mean / climate["wind_speed"].values).astype(np.float32)
+    by_sector = climate["sector_histogram"].variable if "sector_histogram" in climate else None
+    if by_sector is not None:
+        del climate["sector_histogram"]  # It is stretched once, below, since each stretch blurs it a little.
+    rescale(climate, recipe, factor)
+    for name in set(_OF_THE_PERIOD) & set(climate):
+        climate[name].values *= factor
+    if "shear_exponent" in climate:
+        del climate["shear_exponent"]  # The 10 m wind of a fine cell is not known.
+    if by_sector is not None:
+        climate["sector_histogram"] = by_sector
+        _share_out(climate, recipe, factor, sector_factors)
+
+
+def _share_out(climate: xr.Dataset, recipe: Recipe, factor: np.ndarray, sector_factors: np.ndarray) -> None:
+    """Give each sector its own factor and keep the mean. That changes the shape of the whole distribution."""
+    shares = np.nan_to_num(climate["sector_frequency"].values * climate["sector_wind_speed"].values)
+    own = (sector_factors * climate["wind_speed"].values / (shares * sector_factors).sum(axis=0)).astype(np.float32)
+    for name in ("sector_wind_speed", "sector_weibull_A"):
+        climate[name].values *= own
+    histograms = climate["sector_histogram"].values
+    for histogram, sector_factor in zip(histograms, own):
+        one = xr.Dataset({"histogram": (climate["histogram"].dims, histogram)})
+        stretch_variable(one, "histogram", factor * sector_factor)
+        histogram[:] = one["histogram"].values
+    energies = energies_of(recipe)
+    before = {power: _moment(climate, power) for power in (1, 2, 3)}
+    outputs = [energy.output_from_histogram(climate) for energy in energies]
+    climate["histogram"].values = histograms.sum(axis=0)
+    drift = _moment(climate, 1) / before[1]  # This comes from the bins alone, since the mean is kept.
+    squares, cubes = (_moment(climate, power) / before[power] / drift**power for power in (2, 3))
+    speed, spread = climate["wind_speed"].values, climate["wind_speed_std"].values
+    climate["wind_speed_std"].values = np.sqrt(np.maximum((speed**2 + spread**2) * squares - speed**2, 0))
+    climate["power_density"].values *= cubes
+    mean_cube = _mean_cube(climate["weibull_A"].values, climate["weibull_k"].values) * cubes
+    fit = fitted_weibull(climate["histogram"].values, speed.astype(float), mean_cube, climate["count"].values)
+    climate["weibull_A"].values, climate["weibull_k"].values = fit
+    for energy, output in zip(energies, outputs):
+        change = energy.output_from_histogram(climate, 1 / drift) / output
+        climate[f"{energy.prefix}capacity_factor"].values *= np.where(output > 0, change, 1)
+    if "wind_speed_percentile" in climate:
+        Percentiles(recipe).put(climate)

@@ -1,0 +1,1 @@
+"""Wind farms: their layouts, their wakes and their net energy."""

@@ -1,0 +1,83 @@
+"""The turbines of one or more farms."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.grids import unit_vectors
+from hubwind.domain.notes import Note
+from hubwind.domain.turbine import Turbine
+from hubwind_kernels.physics.constants import EARTH_RADIUS
+
+# Turbines that are closer than this, in rotor diameters, would strike each other.
+_COINCIDENT = 0.9
+_GENERIC_THRUST = 0.8
+
+
+def with_thrust(turbine: Turbine, note: Note) -> Turbine:
+    """A curve without thrust gets a generic one: 0.8 up to the rated speed, and falling with its cube above that."""
+    if turbine.thrust:
+        if not 0 <= min(turbine.thrust) <= max(turbine.thrust) <= 2:
+            raise HubwindError(
+                f"The thrust coefficients of {turbine.name} are not from 0 to 2.", "Give Ct as a fraction."
+            )
+        return turbine
+    note(f"The turbine {turbine.name} has no thrust curve, so a generic one is used. Add a column `ct` to its table.")
+    rated_speed = turbine.speeds[int(np.argmax(np.array(turbine.power) >= 0.98 * max(turbine.power)))]
+    speeds = np.union1d(turbine.speeds, np.arange(turbine.speeds[0], turbine.speeds[-1], 0.5))
+    power = np.interp(speeds, turbine.speeds, turbine.power)
+    thrust = _GENERIC_THRUST * (rated_speed / np.maximum(speeds, rated_speed)) ** 3 * (power > 0)
+    return replace(turbine, speeds=tuple(speeds), power=tuple(power), thrust=tuple(thrust))
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`rows` has a row for each turbine: farm, latitude, longitude, hub_height, rotor_diameter, and `kind`.
+
+    `kind` is the index of its curve in `types`.
+    """
+
+    rows: pd.DataFrame
+    types: list[Turbine]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, name: str) -> np.ndarray:
+        return np.asarray(self.rows[name].to_numpy())
+
+    def take(self, chosen: Any) -> "Fleet":
+        return Fleet(self.rows.iloc[chosen], self.types)
+
+    @cached_property
+    def farms(self) -> dict[str, np.ndarray]:
+        """The turbines of each farm, in the order of the file."""
+        groups = self.rows.groupby("farm").indices
+        return {name: groups[name] for name in self.rows["farm"].unique()}
+
+    @cached_property
+    def rated_kw(self) -> np.ndarray:
+        return np.array([one.rated for one in self.types])[self.column("kind")]
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """In metres from the centre of the earth."""
+        return EARTH_RADIUS * unit_vectors(self.column("latitude"), self.column("longitude"))
+
+    def names_of(self, chosen: Any) -> str:
+        return listed(f"{name!r} ({count})" for name, count in self.rows["farm"].iloc[chosen].value_counts().items())
+
+    def check_spacing(self) -> None:
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(self.places).query(self.places, 2)[0][:, 1]
+        if (close := nearest < _COINCIDENT * self.column("rotor_diameter")).any():
+            raise HubwindError(
+                f"Some turbines coincide, or stand closer than one rotor diameter, in these farms: "
+                f"{self.names_of(close)}.",
+                "Remove repeated rows and overlapping areas, and check that the positions have enough decimals.",
+            )

@@ -1,0 +1,116 @@
+"""The wind at each turbine, from the map."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from hubwind.domain.coastline import LAND, types_at
+from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.grids import Grid
+from hubwind.domain.notes import Note
+from hubwind.farms.fleet import Fleet
+from hubwind_kernels.physics.constants import STANDARD_DENSITY
+from hubwind_kernels.sums.histogram import BINS, stretch
+
+USUAL_INTENSITY = 0.06
+_SEA_ROUGHNESS = 2e-4
+# The built-in land mask has pixels of about 2 km, so a turbine is on land only if it has land all round it.
+_AROUND = 0.02 * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
+
+
+def check_has_sectors(climate: xr.Dataset) -> None:
+    if "sector_histogram" not in climate:
+        raise HubwindError(
+            "Wakes depend on the wind direction, and this map has no sectors.",
+            'Make it again with --statistics sectors, or with statistics = ["sectors"] in the config.',
+        )
+
+
+def stretched(histograms: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """(sector, turbine, bin), for speeds that are `factors` times as high."""
+    columns = np.array(histograms.transpose(0, 2, 1), np.float32, order="C")
+    for sector in columns if (factors != 1).any() else ():
+        stretch(sector, factors.astype(float), np.empty(BINS + 1))
+    return columns.transpose(0, 2, 1)
+
+
+def _cells(climate: xr.Dataset, fleet: Fleet, note: Note) -> tuple[np.ndarray, np.ndarray]:
+    """Each turbine's cell. Beside the coast, the nearest mapped cell stands in for one that is land."""
+    grid, lat, lon = Grid.of(climate), fleet.column("latitude"), fleet.column("longitude")
+    rows, columns = grid.locate(lat, lon)
+    if (outside := np.isnan(rows + columns)).any():
+        raise HubwindError(
+            f"Some turbines are off the map ({grid.describe()}), in these farms: {fleet.names_of(outside)}.",
+            "Check that latitude and longitude are not swapped, or make a larger map.",
+        )
+    if (ashore := np.all([types_at(lat + north, lon + east) == LAND for north, east in _AROUND], axis=0)).any():
+        raise HubwindError(
+            f"Some turbines are on land, in these farms: {fleet.names_of(ashore)}.", "Check their positions."
+        )
+    own = np.rint(rows).astype(int), np.rint(columns).astype(int)
+    away, nearest = ndimage.distance_transform_edt(
+        climate["wind_speed"].isnull().any("height").values, return_indices=True
+    )
+    if (unmapped := (away[own] > 1.5) | ((away[own] > 0) & (climate["land"].values[own] == 0))).any():
+        raise HubwindError(
+            f"Some turbines are on land or in unmapped cells of the map, in these farms: {fleet.names_of(unmapped)}.",
+            "Check their positions. Near the coast, use a map from hubwind refine.",
+        )
+    if (moved := away[own] > 0).any():
+        note(
+            f"Some turbines are in cells that the map counts as land, and take the wind of the next cell: "
+            f"{fleet.names_of(moved)}. A map from hubwind refine would serve them better."
+        )
+    return nearest[0][own], nearest[1][own]
+
+
+@dataclass(frozen=True, eq=False)
+class Resource:
+    """`points` is the map along the dimension `turbine`, at the level nearest to each hub."""
+
+    points: xr.Dataset
+    to_hub: np.ndarray  # the factor on all speeds from that level to the hub
+
+    @classmethod
+    def of(cls, climate: xr.Dataset, fleet: Fleet, note: Note) -> "Resource":
+        check_has_sectors(climate)
+        grid, heights, hubs = Grid.of(climate), climate["height"].values, fleet.column("hub_height")
+        cells = _cells(climate, fleet, note)
+        window = climate.isel({dim: slice(along.min(), along.max() + 1) for dim, along in zip(grid.dims, cells)}).load()
+        columns = window.isel(
+            {dim: xr.DataArray(along - along.min(), dims="turbine") for dim, along in zip(grid.dims, cells)}
+        )
+        level = np.abs(np.log(heights[:, None] / hubs)).argmin(axis=0)
+        points = columns.isel(height=xr.DataArray(level, dims="turbine"))
+        inside = np.clip(hubs, heights.min(), heights.max())
+        profiles = np.log(columns["wind_speed"].sortby("height").transpose("turbine", "height").values)
+        speeds = np.exp(
+            [np.interp(np.log(z), np.log(np.sort(heights)), profile) for z, profile in zip(inside, profiles)]
+        )
+        if (beyond := np.abs(hubs - inside) > 1).any():
+            note(
+                f"The map is at {listed(f'{z:g}' for z in heights)} m, so the log law carries its wind to the hubs of "
+                f"these farms: {fleet.names_of(beyond)}. A map at their hub height would be more accurate."
+            )
+        log_law = np.log(hubs / _SEA_ROUGHNESS) / np.log(inside / _SEA_ROUGHNESS)
+        return cls(points, np.where(hubs == heights[level], 1, speeds * log_law / points["wind_speed"].values))
+
+    @cached_property
+    def histograms(self) -> np.ndarray:
+        """(sector, turbine, bin), of the speed that gives the same power in standard air."""
+        density = self.points["air_density"].values if "air_density" in self.points else STANDARD_DENSITY
+        shares = self.points["sector_histogram"].transpose("sector", "turbine", "speed_bin").values
+        return stretched(shares, self.to_hub * (density / STANDARD_DENSITY) ** (1 / 3))
+
+    def intensity(self, given: float | None, note: Note) -> np.ndarray:
+        if given is None and "turbulence_intensity" in self.points:
+            return np.nan_to_num(self.points["turbulence_intensity"].values, nan=USUAL_INTENSITY)
+        if given is None:
+            note(
+                f"The map has no turbulence intensity, so {USUAL_INTENSITY} is used. "
+                f"Set another with --turbulence-intensity."
+            )
+        return np.full(len(self.to_hub), given or USUAL_INTENSITY)

@@ -1,0 +1,89 @@
+"""The options of `hubwind refine` and `hubwind wakes`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hubwind.options.declare import Options, Stage, option
+
+PRODUCT, RUN = Stage.PRODUCT, Stage.RUN
+
+
+def _in_series(options: Any) -> bool:
+    return bool(options.zone_series and options.zone_wakes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RefineOptions(Options):
+    section = "Refining the coast"
+
+    resolution: float = option(1.0, "The side of a fine cell.", PRODUCT, metavar="KM", unit="km", limits=(0.1, 1000))
+    refine_bbox: Sequence[float] | None = option(
+        None, "The area to refine. For `hubwind refine` the flag is --bbox.", PRODUCT, metavar="W,S,E,N", spelling=""
+    )
+    refine_distance: float | None = option(
+        None,
+        "Refine only the sea within so many km of the shore.",
+        PRODUCT,
+        metavar="KM",
+        unit="km",
+        limits=(0.1, 3000),
+    )
+    pattern: Path | None = option(
+        None, "A fine atlas of the mean speed, whose spatial pattern is used.", PRODUCT, metavar="RASTER"
+    )
+    pattern_height: float | None = option(
+        None, "The height of the fine atlas, in m.", PRODUCT, metavar="Z", unit="m", limits=(10, 300)
+    )
+    refined: Path | None = option(None, "Where `hubwind refine` writes.", RUN, spelling="")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WakeOptions(Options):
+    """The zone series can use the wake model, and then these options shape the pass."""
+
+    section = "Wakes"
+
+    rotor_diameter: float | None = option(
+        None,
+        "The rotor diameter in m. The default is the turbine's own.",
+        PRODUCT,
+        metavar="M",
+        limits=(10, 500),
+        in_pass_if=_in_series,
+    )
+    turbulence_intensity: float | None = option(
+        None,
+        "The ambient turbulence intensity, as a fraction. The default is the map's, or else 0.06.",
+        PRODUCT,
+        metavar="I",
+        limits=(0.01, 0.3),
+        in_pass_if=_in_series,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FarmOptions(Options):
+    section = "Wakes"
+
+    farms: Path | None = option(
+        None, "The farms, as a table of turbine positions or as polygons.", PRODUCT, metavar="FILE"
+    )
+    hub_height: float | None = option(
+        None, "The hub height in m. The default is the map's highest.", PRODUCT, metavar="Z", limits=(10, 500)
+    )
+    wake_directions: int = option(
+        360, "The number of wind directions to solve.", PRODUCT, metavar="N", limits=(36, 3600)
+    )
+    wake_table: Path | None = option(None, "Where `hubwind wakes` writes.", RUN, spelling="")
+    turbine_table: Path | None = option(None, "Also write each turbine's position and energy.", RUN, metavar="FILE.csv")
+    layout: Path | None = option(
+        None, "Also write the layout, in the form that --farms reads.", RUN, metavar="FILE.csv"
+    )
+    neighbour_table: Path | None = option(
+        None, "Also write how much energy each farm takes from each other farm.", RUN, metavar="FILE.csv"
+    )
+    deficit_map: Path | None = option(
+        None, "Also write the map with the farms and the variable wind_speed_deficit.", RUN, metavar="FILE.nc"
+    )

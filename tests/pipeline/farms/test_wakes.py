@@ -1,0 +1,156 @@
+"""Wake losses against PyWake, closed forms and a real farm. The climates here are synthetic."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+import xarray as xr
+from benchmarks import wakes as cases
+from polygons import geodesic_km2
+from scipy import integrate
+from weather import era5
+
+import hubwind
+from hubwind import HubwindError, HubwindWarning
+from hubwind_kernels.physics import wakes as equations
+
+GRID = np.array(np.meshgrid(np.arange(6) * 1400.0, np.arange(5) * 1400.0)).reshape(2, -1)
+SCATTERED = GRID + np.random.default_rng(3).uniform(-450, 450, GRID.shape)
+EAST = np.array([[16_000.0], [2_000]])
+SQUARE = shapely.box(3.9, 54.9, 4.1, 55.0)
+
+
+@pytest.fixture(scope="module")
+def climate():
+    return cases.synthetic_climate(np.arange(54, 56.1, 0.25), np.arange(3, 5.1, 0.25), 150)
+
+
+@pytest.fixture(scope="module")
+def turbine():
+    return hubwind.read_turbine("IEA 15 MW")
+
+
+def write_areas(path, shapes, **properties):
+    features = [
+        {"type": "Feature", "properties": {"name": name, **properties}, "geometry": shapely.geometry.mapping(shape)}
+        for name, shape in shapes.items()
+    ]
+    Path(path).write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+@pytest.mark.parametrize(("distance", "thrust", "intensity"), [(3, 0.8, 0.06), (40, 0.3, 0.1), (900, 0.95, 0.04)])
+def test_the_closed_forms_are_their_integrals(distance, thrust, intensity):
+    growth = 0.04 * integrate.quad(lambda s: np.hypot(intensity, 1 / (1.5 + 0.8 * s / np.sqrt(thrust))), 0, distance)[0]
+    assert equations.wake_growth(distance, equations.turbulence_decay(thrust, intensity), intensity) == pytest.approx(
+        growth
+    )
+    width = equations.initial_width(thrust) + growth
+    assert width < equations.width_bound(distance, intensity)
+    disc = integrate.dblquad(
+        lambda r, a: r * np.exp(-(r * r + 0.16 - 0.8 * r * np.cos(a)) / (2 * width**2)), 0, 2 * np.pi, 0, 0.5
+    )
+    assert equations.rotor_mean(width, 0.16, 0.5) == pytest.approx(disc[0] / (np.pi / 4), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "places", [GRID, SCATTERED, np.hstack([GRID, SCATTERED + EAST])], ids=["regular", "irregular", "two"]
+)
+def test_the_annual_loss_is_pywakes(climate, turbine, places):
+    pytest.importorskip("py_wake", reason="PyWake is in the extra `handoffs`.")
+    names = np.arange(places.shape[1]) // 30
+    ours = hubwind.wakes(climate, cases.layout(*places, names), turbine, wake_directions=120)
+    theirs = cases.pywake_losses(*places, turbine, climate.isel(lat=0, lon=0, height=0), 120).groupby(names).sum()
+    np.testing.assert_allclose(ours.wake_loss, 1 - theirs.waked / theirs.free, atol=0.002)
+
+
+def test_horns_rev_made_a_little_less_than_its_waked_energy(shared):
+    pytest.importorskip("py_wake", reason="PyWake ships the curves of the V80.")
+    assert 0.93 <= cases.horns_rev(shared / "data")[1] <= 1.0
+
+
+def test_losses_add_up_and_do_not_depend_on_the_order(climate, turbine):
+    farms = pd.concat([cases.layout(*GRID, "007"), cases.layout(*(GRID + EAST), "=B")], ignore_index=True)
+    table = hubwind.wakes(climate, farms, turbine, losses={"wake": 0.3, "availability": 0.05}).set_index("farm")
+    alone = hubwind.wakes(climate, farms[:30], turbine).iloc[0]
+    assert table.wake_loss_internal["007"] == pytest.approx(alone.wake_loss, abs=1e-5) and alone.wake_loss_external == 0
+    assert table.wake_loss_external["=B"] > table.wake_loss_external["007"] > 0  # The wind is mostly from the west.
+    np.testing.assert_allclose(table.net_twh, table.gross_twh * (1 - table.wake_loss) * 0.95)
+    shuffled = hubwind.wakes(climate, farms.sample(frac=1, random_state=1), turbine).set_index("farm")
+    np.testing.assert_allclose(shuffled.wake_loss[table.index], table.wake_loss, atol=1e-5)
+    each = hubwind.wakes(climate, farms, turbine, by="turbine").groupby("farm").net_gwh.sum()
+    np.testing.assert_allclose(each * 0.95 / 1000, table.net_twh)
+    taken = hubwind.wakes(climate, farms, turbine, by="neighbour").set_index("farm")
+    np.testing.assert_allclose(taken.wake_loss, table.wake_loss_external)
+    assert (table.net_twh_uncertainty > 0.25 * table.wake_loss * table.gross_twh * 0.95).all()
+
+
+def test_a_polygon_is_filled_to_its_density_or_capacity_outside_exclusions(climate, turbine, tmp_path):
+    area, half = (
+        write_areas(tmp_path / "a.json", {"A": SQUARE}),
+        write_areas(tmp_path / "x.json", {"X": shapely.box(3, 54, 4, 56)}),
+    )
+    found = hubwind.wakes(climate, area, turbine, capacity_density=6, exclude=half, by="turbine")
+    assert len(found) == pytest.approx(geodesic_km2(SQUARE) / 2 * 6 / 15, abs=1) and found.longitude.min() > 4
+    assert hubwind.wakes(climate, write_areas(area, {"A": SQUARE}, power_mw=300), turbine).turbines[0] == 20
+
+
+@pytest.mark.parametrize(
+    ("place", "words"), [((55.0, 4.0), "coincide.*'B'"), ((60.0, 4.0), "off the map.*'B'")], ids=["twice", "outside"]
+)
+def test_a_misplaced_turbine_is_named_by_its_farm(climate, turbine, place, words):
+    farms = pd.DataFrame([("A", 55.0, 4.0), ("B", *place)], columns=["farm", "latitude", "longitude"])
+    with pytest.raises(HubwindError, match=words):
+        hubwind.wakes(climate, farms, turbine)
+
+
+def test_what_is_lacking_is_said(climate, turbine):
+    with pytest.raises(HubwindError, match="--statistics sectors"):
+        hubwind.wakes(climate.drop_dims("sector"), cases.layout(*GRID), turbine)
+    with pytest.warns(HubwindWarning, match="generic"):
+        generic = hubwind.wakes(climate, cases.layout(*GRID), replace(turbine, thrust=None))
+    assert generic.wake_loss[0] == pytest.approx(
+        hubwind.wakes(climate, cases.layout(*GRID), turbine).wake_loss[0], abs=0.01
+    )
+
+
+def test_the_commands_agree_on_a_zones_wakes(cli):
+    era5(
+        pd.date_range("2001", "2003-12-31 18:00", freq="6h"), lat=[54.75, 55.0, 55.25], lon=[3.75, 4.0, 4.25]
+    ).to_netcdf("in.nc")
+    write_areas("zones.json", {"0042": SQUARE})
+    Path("job.toml").write_text(
+        'inputs = "in.nc"\noutput = "map.nc"\nmethod = "power"\nheight = 150\nstatistics = "sectors"\nturbine = '
+        '"IEA 15 MW"\n'
+        'zones = "zones.json"\nzone_wakes = true\nzone_series = "series.csv"\ncapacity_density = 5\nlosses = { wake '
+        "= 0.3 }"
+    )
+    cli("map", "--config", "job.toml").succeeded()
+    cli("zones", "--config", "job.toml").succeeded()
+    cli("wakes", "--config", "job.toml", "--layout", "layout.csv", "--deficit-map", "waked.nc").succeeded()
+    cli("wakes", "map.nc", "--farms", "layout.csv", "-o", "again.csv").succeeded()
+    zone, farm, again = (
+        pd.read_csv(name, dtype={"farm": str}).iloc[0] for name in ("map-zones.csv", "map-wakes.csv", "again.csv")
+    )
+    assert again.farm == "0042" and again.net_twh == pytest.approx(farm.net_twh, rel=1e-4)
+    assert zone.wake_loss == pytest.approx(farm.wake_loss, abs=0.004) and farm.net_twh_p90 < farm.net_twh
+    series = pd.read_csv("series-unadjusted.csv", index_col=0).iloc[:, 0]
+    assert series.mean() == pytest.approx(zone.net_capacity_factor, rel=0.01) and series.max() > 0.995
+    for number in "12":
+        cli("map", "--config", "job.toml", "--part", f"{number}/2").succeeded()
+    cli("merge", "--config", "job.toml").succeeded()
+    np.testing.assert_allclose(pd.read_csv("series-unadjusted.csv", index_col=0).iloc[:, 0], series, atol=1e-5)
+    deficit = xr.load_dataset("waked.nc").wind_speed_deficit.squeeze()
+    assert deficit.min() >= 0 and deficit.sel(lat=55, lon=4) == deficit.max() > 0.05
+    cli("atlas", "waked.nc", "-o", "atlas.html").succeeded()
+    assert "0042 (wake loss" in Path("atlas.html").read_text()
+    assert (
+        "hubwind wakes"
+        in cli(
+            "zones", "map.nc", "--zones", write_areas("sea.json", {"S": SQUARE.buffer(0.3)}), "--capacity-density", "25"
+        ).err
+    )
