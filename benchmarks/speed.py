@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import files
+from benchmarks import features, files
 from benchmarks.decisions import calibrated, zones
 from benchmarks.grib import grib, packed
 from benchmarks.kernels import iterated_rows, kernel_rows
@@ -25,11 +25,11 @@ def _against(folder: Path, method: str, job: str) -> list[Cost]:
 
 def reading() -> Rows:
     own, script = _against(japan(), "ohsawa", "read")
-    yield "the map, over xarray's time to read and sum, deflated", "≤ 0.5 ×", own.over(script)
+    yield "the map, over xarray's time to read and sum, deflated", "0.3 ×", own.over(script)
 
 
 def scripts() -> Rows:
-    for method, target in (("ohsawa", 3), ("monin_obukhov", 5)):
+    for method, target in (("ohsawa", 4), ("monin_obukhov", 5)):
         for old in (False, True):
             own, script = _against(japan(old), method, method)
             check_agreement()
@@ -86,17 +86,11 @@ def atlas() -> Rows:
     )
 
 
-def globe() -> Rows:
-    folder = files.dataset("globe", files.GLOBE, 8, 24, hours=46)
-    plain, sectors = costs(ours(folder), ours(folder, "--statistics", "sectors", "--turbine", "IEA 15 MW"), turns=1)
-    yield "global 0.25° map: peak memory", "< 4 GB", f"{plain.gigabytes:.2f} GB ({plain.seconds:.0f} s for 192 times)"
-    yield "the same with sectors and a turbine", "< 2 GB", f"{sectors.gigabytes:.2f} GB ({sectors.seconds:.0f} s)"
-
-
 def start() -> Rows:
-    usage, small = costs([HUBWIND, "--help"], ours(files.dataset("small", files.SMALL, 1, 92)), turns=5)
+    imports = [sys.executable, "-c", "import xarray, numba, netCDF4"]
+    usage, small, floor = costs([HUBWIND, "--help"], ours(files.dataset("small", files.SMALL, 1, 92)), imports, turns=5)
     yield "`hubwind --help`", "0.5 s", f"{usage.seconds:.2f} s"
-    yield "a small map, warm cache", "3 s", f"{small.seconds:.1f} s"
+    yield "a small map, over importing xarray, numba and netCDF4", "1.5 ×", small.over(floor)
     with tempfile.TemporaryDirectory() as empty:
         (cold,) = costs(["env", f"NUMBA_CACHE_DIR={empty}", *ours(files.FOLDER / "small")], turns=1)
     yield "compiling for it, with a cold cache", "5 s", f"{cold.seconds - small.seconds:.1f} s"
@@ -124,7 +118,12 @@ PARTS = {"kernels": kernel_rows, "iterated": iterated_rows} | {
         workers,
         length,
         atlas,
-        globe,
+        features.releases,
+        features.globe,
+        features.refining,
+        features.waking,
+        features.report,
+        features.stations,
         start,
         opening,
     )

@@ -81,12 +81,12 @@ def europe(data: Path) -> str:
 
     losses(flow.take(np.arange(9)))
     (found, whole), (every, _) = losses(flow), losses(replace(flow, reach=3e6))
-    half = losses(flow.take(np.concatenate(list(fleet.farms.values())[::2])))[1]
-    count = sum(map(len, list(fleet.farms.values())[::2]))
+    count = len(fleet) // 2
+    half = losses(flow.take(np.argsort(fleet.column("longitude"))[:count]))[1]
     return (
         f"The {len(fleet):,} turbines of Europe (EuroWindWakes) take {whole / half:.1f} times as long as the "
         f"{count:,} of "
-        f"every second farm, where the square of the count would give {(len(fleet) / count) ** 2:.1f}. In a synthetic "
+        f"the western half, where the square of the count would give {(len(fleet) / count) ** 2:.1f}. In a synthetic "
         f"climate, following wakes without a limit of distance changes no farm's loss by more than "
         f"{(found - every).abs().max():.3f} points."
     )

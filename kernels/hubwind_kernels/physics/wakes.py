@@ -27,8 +27,8 @@ def wake_growth(distance: float, decay: float, intensity: float) -> float:
 
 
 def width_bound(distance: float, intensity: float) -> float:
-    """A width that no wake exceeds within 3,000 diameters, and that is quick to work out."""
-    return 0.44 + _GROWTH * (intensity * distance + min(distance / _NEAR, 9.3))
+    """A width that no wake exceeds within 5,000 diameters, and that is quick to work out."""
+    return 0.44 + _GROWTH * (intensity * distance + min(distance / _NEAR, 9.9))
 
 
 def peak_deficit(thrust: float, width: float) -> float:

@@ -17,7 +17,7 @@ from hubwind.domain.grids import Grid
 _POINTS_PER_SIDE = 8
 _ANY_DIRECTION = np.arange(0.0, 360, 90)
 # Relative errors: of the interpolation far from land, for each unit of exposure, and that which a fine atlas keeps.
-_OPEN_SEA_ERROR, _EXPOSURE_ERROR, _PATTERN_SHARE = 0.004, 0.05, 0.5
+_OPEN_SEA_ERROR, _EXPOSURE_ERROR, _PATTERN_SHARE = 0.004, 0.048, 0.5
 # The level of a fine atlas is matched to the map's over about so many cells.
 _LEVEL_CELLS = 1.5
 
@@ -78,7 +78,7 @@ class MeanSpeed:
         return np.asarray(self.model.strength_at(self._heights)[:, None])
 
     @cached_property
-    def _strength_in_map(self) -> np.ndarray:
+    def _strength_at_input(self) -> np.ndarray:
         """A wind that was carried up from a low level has kept that level's steeper gradient towards the coast."""
         if "match_factor" in self.coarse:
             return self._strength
@@ -109,6 +109,21 @@ class MeanSpeed:
         """The logarithm of the speed that each cell would have with no land near it."""
         return np.asarray(self._log_speed + self._strength_in_map * self._mean_cell_exposure)
 
+    def _local_mean(self, values: np.ndarray, weights: np.ndarray, cells: float) -> np.ndarray:
+        """A weighted Gaussian mean over the mapped cells around each."""
+        planes = np.zeros((2, len(values), *self.cells.grid.shape))
+        planes[..., self.cells.mapped] = np.broadcast_arrays(values * weights, weights)
+        total, weight = ndimage.gaussian_filter(planes, cells, mode="constant", radius=6, axes=(-2, -1))
+        return np.asarray((total / np.maximum(weight, 1e-300))[:, self.cells.mapped])
+
+    @cached_property
+    def _strength_in_map(self) -> np.ndarray:
+        """Up to the strength at the input's level, but no more than brings a cell to the most open cells near it."""
+        exposure = np.maximum(self._mean_cell_exposure, 1e-6)
+        open_sea = self._local_mean(self._log_speed + self._strength * exposure, np.exp(-exposure / 0.03), 2.0)
+        limits = np.sort([self._strength, self._strength_at_input], axis=0)
+        return np.asarray(np.clip((open_sea - self._log_speed) / exposure, *limits))
+
     @cached_property
     def _unexplained(self) -> np.ndarray:
         """How much the cells nearby differ in ways that land does not explain, as they do beside high ground."""
@@ -127,15 +142,7 @@ class MeanSpeed:
         assert self.pattern
         means, covered = self.pattern.cell_means(*self._points, self.land)
         ratios = self._open_sea - self._strength * self._mean_cell_exposure - self._pattern_logs(means, self.pattern)
-        weights = np.zeros(self.cells.grid.shape)
-        weights[self.cells.mapped] = covered**4
-        weighted = np.zeros((len(ratios), *weights.shape))
-        weighted[:, self.cells.mapped] = ratios * covered**4
-        total, weight = (
-            ndimage.gaussian_filter(one, _LEVEL_CELLS, mode="constant", truncate=8, axes=(-2, -1))
-            for one in (weighted, weights)
-        )
-        return np.asarray((total / np.maximum(weight, 1e-300))[:, self.cells.mapped])
+        return self._local_mean(ratios, covered**4, _LEVEL_CELLS)
 
     def uncalibrated_at(self, lat: np.ndarray, lon: np.ndarray) -> FineSpeeds:
         rows, columns = self.cells.grid.position(lat, lon)
@@ -155,7 +162,7 @@ class MeanSpeed:
             weight = self.pattern.weight(lat, lon)
             by_pattern = self._pattern_logs(self.pattern.at(lat, lon), self.pattern) + mixed(self._pattern_level)
             logs, error = logs + weight * (by_pattern - logs), error * (1 - (1 - _PATTERN_SHARE) * weight)
-        by_sector = np.exp(self._strength_in_map * mixed(self._cell_exposures) - self._strength * exposures)
+        by_sector = np.exp(mixed(self._strength_in_map * self._cell_exposures) - self._strength * exposures)
         return FineSpeeds(np.exp(logs), by_sector, error)
 
     @cached_property

@@ -41,8 +41,8 @@ class Transfer(NamedTuple):
     gain: np.ndarray
     offset: np.ndarray
 
-    def applied(self, speed: Any) -> Any:
-        return np.maximum(self.gain * speed + self.offset, 0)
+    def applied(self, speed: np.ndarray, place: int) -> np.ndarray:
+        return np.asarray(np.maximum(self.gain[place] * speed + self.offset[place], 0))
 
 
 def krigings(stations: xr.Dataset, height: float | None = None) -> tuple[Kriging, Kriging]:
@@ -65,14 +65,26 @@ def krigings(stations: xr.Dataset, height: float | None = None) -> tuple[Kriging
     return mean, shape
 
 
-def transfer_at(stations: xr.Dataset, lat: np.ndarray, lon: np.ndarray, height: Any) -> Transfer:
+def _transfer(log_mean: np.ndarray, log_shape: np.ndarray, slope: np.ndarray, height: float) -> Transfer:
+    mean_factor, gain = np.exp(log_mean), np.exp(log_mean + log_shape)
+    return Transfer(mean_factor, gain, (mean_factor - gain) * slope * np.log(height / _SEA_ROUGHNESS))
+
+
+def _slopes(stations: xr.Dataset) -> np.ndarray:
+    return np.asarray(stations["model_mean"].values / np.log(stations["station_height"].values / _SEA_ROUGHNESS))
+
+
+def transfer_at(stations: xr.Dataset, lat: np.ndarray, lon: np.ndarray, height: float) -> Transfer:
     """A cell's own μ is not known before the pass, so that of the stations nearby stands in, moved to `height`."""
     mean, shape = krigings(stations, height)
-    log_mean = mean.at(lat, lon)
-    mean_factor, gain = np.exp(log_mean), np.exp(log_mean + shape.at(lat, lon))
-    slopes = stations["model_mean"].values / np.log(stations["station_height"].values / _SEA_ROUGHNESS)
-    pivot = mean.nearby_mean(slopes, lat, lon) * np.log(height / _SEA_ROUGHNESS)
-    return Transfer(mean_factor, gain, (mean_factor - gain) * pivot)
+    return _transfer(mean.at(lat, lon), shape.at(lat, lon), mean.nearby_mean(_slopes(stations), lat, lon), height)
+
+
+def transfer_from_others(stations: xr.Dataset, height: float) -> Transfer:
+    """At each station, from all the other stations."""
+    mean, shape = krigings(stations, height)
+    slope = mean.nearby_mean(_slopes(stations), mean.lat, mean.lon, of_others=True)
+    return _transfer(mean.left_out(), shape.left_out(), slope, height)
 
 
 def made_from(surface: xr.Dataset, profile: ProfileOptions) -> dict[str, Any]:

@@ -70,29 +70,37 @@ class Kriging:
         unexplained = 1 - np.concatenate(explained).reshape(lat.shape) - variance / self.prior**2
         return KrigingErrors(variance, np.maximum(unexplained, 0))
 
-    def nearby_mean(self, values: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """Of other `values` at the stations, by inverse squared distance."""
-        points, total, weights = unit_vectors(lat, lon), np.zeros(lat.shape), np.zeros(lat.shape)
-        for value, station in zip(values, unit_vectors(self.lat, self.lon)):
-            weight = 1 / (1 + 1e-9 - points @ station)
-            total += weight * value
-            weights += weight
-        return total / weights
+    def nearby_mean(self, values: np.ndarray, lat: np.ndarray, lon: np.ndarray, of_others: bool = False) -> np.ndarray:
+        """Of other `values` at the stations, by inverse squared distance.
 
-    def _misfit(self) -> float:
-        """Twice the negative log-likelihood, but for a constant."""
-        return float(
-            self.values @ np.linalg.solve(self._covariance, self.values) + np.linalg.slogdet(self._covariance)[1]
-        )
+        `of_others` is for the stations' own places.
+        """
+        points, stations = unit_vectors(lat, lon).reshape(-1, 3), unit_vectors(self.lat, self.lon)
+        means = []
+        for some in [points] if of_others else np.array_split(points, lat.size * len(values) // _PAIRS_AT_ONCE + 1):
+            weights = 1 / (1 + 1e-9 - some @ stations.T)
+            if of_others:
+                np.fill_diagonal(weights, 0)
+            means.append(weights @ values / weights.sum(axis=1))
+        return np.concatenate(means).reshape(lat.shape)
+
+    def left_out(self) -> np.ndarray:
+        """The estimate at each station from all the others, in closed form."""
+        return np.asarray(self.values - self._inverse @ self.values / np.diag(self._inverse))
+
+    def _misfits(self, priors: np.ndarray) -> np.ndarray:
+        """Twice the negative log-likelihood for each of `priors`, but for a constant. One decomposition serves all."""
+        noise = np.sqrt(self.errors**2 + 1e-10)
+        variances, modes = np.linalg.eigh(self.correlation(self.lat, self.lon) / np.outer(noise, noise))
+        totals = priors[:, None] ** 2 * np.maximum(variances, 0) + 1
+        return np.asarray(((modes.T @ (self.values / noise)) ** 2 / totals + np.log(totals)).sum(axis=1))
 
     def estimated(self, prior: bool, length: bool) -> "Kriging":
         """With the likeliest of those two settings, if there are enough stations to tell."""
-        if len(self.values) < LEAST_TO_ESTIMATE:
+        if len(self.values) < LEAST_TO_ESTIMATE or not (prior or length):
             return self
-        steps = np.linspace(-2, 2, 21)
-        trials = {
-            replace(self, prior=self.prior * np.exp(up), length=self.length * np.exp(out)): (up**2 + out**2) / _DOUBT**2
-            for up in (steps if prior else [0])
-            for out in (steps if length else [0])
-        }
-        return min(trials, key=lambda trial: trial._misfit() + trials[trial])
+        ups, outs = (np.linspace(-2, 2, 21) if free else np.zeros(1) for free in (prior, length))
+        misfits = [replace(self, length=self.length * np.exp(out))._misfits(self.prior * np.exp(ups)) for out in outs]
+        costs = np.array(misfits) + (ups**2 + outs[:, None] ** 2) / _DOUBT**2
+        out, up = np.unravel_index(costs.argmin(), costs.shape)
+        return replace(self, prior=self.prior * float(np.exp(ups[up])), length=self.length * float(np.exp(outs[out])))

@@ -1,6 +1,7 @@
 """The distance to the built-in coast."""
 
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,31 @@ KM_PER_DEGREE = EARTH_RADIUS / 1000 * np.pi / 180
 # Within so many degrees of a map the coast is the detailed one, unless the map is larger than so many square degrees.
 _NEAR, _LARGE = 2.0, 10_000
 _WORLD = Box(-180, -90, 180, 90)
+_DIRECT_PAIRS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Nearest:
+    """Points on the unit sphere. A small search is done directly, which is quicker than importing SciPy's tree."""
+
+    points: np.ndarray
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self.points, leafsize=64, balanced_tree=False, compact_nodes=False)
+
+    def chords(self, places: np.ndarray, limit: float = np.inf) -> np.ndarray:
+        """From each place to the nearest point. Beyond `limit` the result may be infinite."""
+        if len(places) * len(self.points) > _DIRECT_PAIRS:
+            return np.asarray(self._tree.query(places, eps=0.002, distance_upper_bound=limit, workers=2)[0])
+        nearest = [(self.points @ place).argmax() for place in places]
+        return np.asarray(np.linalg.norm(self.points[nearest] - places, axis=-1))
 
 
 def _coast_tree(box: Box, detail: str, step: float) -> Any:
     """Points along the coast in `box`, at most `step` degrees apart. None if there is no coast."""
-    from scipy.spatial import KDTree
-
     rings = [ring for _, ring in shorelines(box, detail, lakes=True)]
     if not rings:
         return None
@@ -30,7 +50,7 @@ def _coast_tree(box: Box, detail: str, step: float) -> Any:
     edge = np.repeat(np.arange(len(starts)), pieces)
     along = (np.arange(len(edge)) - np.repeat(np.cumsum(pieces) - pieces, pieces)) / pieces[edge]
     lon, lat = (starts[edge] + along[:, None] * spans[edge]).T
-    return KDTree(unit_vectors(lat, lon), leafsize=64, balanced_tree=False, compact_nodes=False) if len(lat) else None
+    return _Nearest(unit_vectors(lat, lon)) if len(lat) else None
 
 
 @cache
@@ -60,16 +80,16 @@ class Shore(NamedTuple):
         """This is much faster than `distance` for points that are far out."""
         if km > _NEAR * KM_PER_DEGREE or not self.near:
             return self.distance(lat, lon) <= km
-        chords = self.near.query(unit_vectors(lat, lon), distance_upper_bound=1000 * km / EARTH_RADIUS)[0]
-        return np.asarray(np.isfinite(chords))
+        limit = 1000 * km / EARTH_RADIUS
+        return np.asarray(self.near.chords(unit_vectors(lat, lon), limit) <= limit)
 
     def distance(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
         """In km."""
         points, box = unit_vectors(lat, lon), self.box
-        chords = self.near.query(points, eps=0.002)[0] if self.near else np.full(len(points), np.inf)
+        chords = self.near.chords(points) if self.near else np.full(len(points), np.inf)
         far = (chords > np.radians(_NEAR)) & (box.east - box.west < 360 or box.north - box.south < 180)
         if far.any():  # a nearer coast may lie outside the box
-            chords[far] = np.minimum(chords[far], _world_tree().query(points[far], eps=0.002)[0])
+            chords[far] = np.minimum(chords[far], _world_tree().chords(points[far]))
         return _kilometres(chords)
 
 

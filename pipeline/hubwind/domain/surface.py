@@ -1,6 +1,7 @@
 """What any stage asks of a surface dataset, also of one that the user built."""
 
 import json
+import sys
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,15 @@ def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArra
     return field.squeeze(strange, drop=True).expand_dims(lacking).transpose(..., *grid.dims)
 
 
+def _computed(array: Any) -> np.ndarray:
+    """Naming a scheduler spares Dask the import of `distributed`, which it would search for a cluster."""
+    if isinstance(array, np.ndarray) or "distributed" in sys.modules:
+        return np.asarray(array)
+    import dask.local
+
+    return np.asarray(array.compute(scheduler=dask.local.get_sync))
+
+
 def land_fraction(surface: xr.Dataset, grid: Grid) -> np.ndarray:
     """1 where a cell is not open sea. Elsewhere it is below `MOSTLY`: the input's own fraction, or 0."""
 
@@ -83,7 +93,7 @@ def land_fraction(surface: xr.Dataset, grid: Grid) -> np.ndarray:
         if name not in surface:
             return np.zeros(grid.shape, np.float32)
         field = on_grid(surface[name], surface, grid)
-        return np.nan_to_num((field[0] if field.ndim == 3 else field).values.astype(np.float32))
+        return np.nan_to_num(_computed((field[0] if field.ndim == 3 else field).data).astype(np.float32))
 
     land = plane("land")
     if (land >= MOSTLY).all():

@@ -16,6 +16,8 @@ VARIABLES = Variables(wind_speed_deficit=Variable("mean speed deficit from wakes
 # A cell's mean is taken from points about so many km apart, but from no more than so many to a side.
 _POINT_SPACING, _MOST_PER_SIDE = 2.0, 6
 _POINTS_AT_ONCE = 30_000
+# Further than this from every turbine, in m, the mean deficit is a few mm/s and is set to 0.
+_DRAWN_REACH = 200_000.0
 
 
 def with_deficit(climate: xr.Dataset, flow: Flow, table: pd.DataFrame) -> xr.Dataset:
@@ -23,7 +25,7 @@ def with_deficit(climate: xr.Dataset, flow: Flow, table: pd.DataFrame) -> xr.Dat
     grid, deficit = Grid.of(climate), 0 * climate["wind_speed"].values
     width = 1000 * KM_PER_DEGREE * max(grid.steps)
     away = KDTree(flow.fleet.places).query(
-        EARTH_RADIUS * unit_vectors(*grid.mesh()), distance_upper_bound=flow.reach + width
+        EARTH_RADIUS * unit_vectors(*grid.mesh()), distance_upper_bound=_DRAWN_REACH + width
     )[0]
     rows, columns = np.nonzero(np.isfinite(away) & ~np.isnan(deficit).all(axis=0))
     side = int(np.clip(width / 1000 / _POINT_SPACING, 1, _MOST_PER_SIDE))

@@ -15,7 +15,7 @@ from hubwind_kernels.physics.wakes import width_bound
 from hubwind_kernels.sums.histogram import BINS
 
 # Wakes are followed for so many metres.
-REACH = 150_000.0
+REACH = 400_000.0
 BIN_SPEEDS = np.arange(BINS) + 0.5
 _AXIS, _ECCENTRICITY = 6_378_137.0, 0.0818191908  # of WGS 84
 _MOST_THREADS = 4

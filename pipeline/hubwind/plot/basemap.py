@@ -19,6 +19,7 @@ from hubwind.domain.zone import polygons_of
 from hubwind.plot.frames import Frame
 
 LAND, INK = "#d4d4d2", "#303030"
+_MOST_NAMED = 30
 HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -41,8 +42,10 @@ def draw_land(axes: Any, frame: Frame, lakes: bool, width: float) -> None:
     margin = min(0.05 * max(east - west, north - south), (359.9998 - east + west) / 2)
     box = Box(west - margin, max(south - 1, -90), east + margin, min(north + 1, 90))
     fills, coasts = [], []
-    for _, ring in _rings(box, lakes):
-        points = np.column_stack(frame.project(ring[:, 1], ring[:, 0]))
+    rings = [ring for _, ring in _rings(box, lakes)]
+    every = np.concatenate([np.empty((0, 2)), *rings])
+    projected = np.column_stack(frame.project(every[:, 1], every[:, 0])) if rings else every
+    for ring, points in zip(rings, np.split(projected, np.cumsum([len(ring) for ring in rings], dtype=int))):
         fills.append(Path(points, closed=True))
         # The data cuts continents at 180°, and Antarctica also at 0°: those edges are no coast.
         lon, lat = ring.T
@@ -130,12 +133,14 @@ def _outward(area: Any, spot: np.ndarray, reach: float) -> np.ndarray:
 
 def draw_sites(axes: Any, frame: Frame, sites: Mapping[str, Point], size: float) -> None:
     left, right = axes.get_xlim()
-    for name, (lat, lon) in sites.items():
-        x, y = frame.project(lat, lon)
-        spot = float(x), float(y)
-        if Path(frame.outline).contains_point(spot, radius=1):
-            axes.plot(*spot, marker="^", markersize=size - 2, color="#d55e00", markeredgecolor="white", zorder=6)
-            leftwards = spot[0] > right - 0.25 * (right - left)  # or the name would run off the map
+    if not sites:
+        return
+    spots = np.column_stack(frame.project(*np.array(list(sites.values())).T))
+    seen = Path(frame.outline).contains_points(spots, radius=1)
+    axes.plot(*spots[seen].T, "^", markersize=size - 2, color="#d55e00", markeredgecolor="white", zorder=6)
+    for name, spot, is_seen in zip(sites, spots, seen):
+        if is_seen and name.strip() and seen.sum() <= _MOST_NAMED:
+            leftwards = spot[0] > right - 0.25 * (right - left)  # Otherwise the name would run off the map.
             axes.annotate(
                 name,
                 spot,

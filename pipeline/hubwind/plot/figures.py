@@ -1,5 +1,6 @@
 """What all figures share: the heading, the mark on synthetic data, and saving. No display is needed."""
 
+import contextlib
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -18,13 +19,73 @@ from hubwind.files.atomic import replacing
 FORMATS = (".png", ".pdf", ".svg")
 # Okabe and Ito's colours, which all eyes can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_EAST_ASIAN = ("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "Hiragino Sans", "Yu Gothic", "Meiryo")
+_OTHER_SCRIPTS = (
+    "Noto Sans CJK JP",
+    "IPAexGothic",
+    "IPAGothic",
+    "Hiragino Sans",
+    "Yu Gothic",
+    "Meiryo",
+    "Malgun Gothic",
+    "Microsoft YaHei",
+    "Noto Sans",
+    "Noto Sans Thai",
+    "Noto Sans Devanagari",
+)
 
 
 @cache
 def _fonts() -> list[str]:
+    known = {font.fname for font in font_manager.fontManager.ttflist}
+    for path in set(font_manager.findSystemFonts()) - known:  # Matplotlib's own list misses fonts installed later.
+        with contextlib.suppress(OSError, RuntimeError, NotImplementedError):
+            font_manager.fontManager.addfont(path)
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _EAST_ASIAN if name in installed)]
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
+
+
+class _Figure(Figure):
+    """A figure that finds fonts for any script, however it is saved or shown."""
+
+    def draw(self, renderer: Any) -> None:
+        _use_fonts(self)
+        super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        _use_fonts(self)
+        with matplotlib.rc_context({"pdf.fonttype": 42 if _has_true_type_only(self) else 3}):
+            super().savefig(*arguments, **keywords)
+
+
+@cache
+def _font_for(character: str) -> str | None:
+    """The file of the first font that has the character."""
+    paths = (str(font_manager.findfont(name)) for name in _fonts())
+    return next((path for path in paths if font_manager.get_font(path).get_char_index(ord(character))), None)
+
+
+def _unusual_characters(figure: Figure) -> set[str]:
+    return {one for text in figure.findobj(matplotlib.text.Text) for one in text.get_text() if not one.isascii()}
+
+
+def _has_true_type_only(figure: Figure) -> bool:
+    """A PDF can embed only TrueType fonts as such. Noto Sans CJK is not one, so its glyphs must be drawn."""
+    return all((_font_for(one) or ".ttf").lower().endswith(".ttf") for one in _unusual_characters(figure))
+
+
+def _use_fonts(figure: Figure) -> None:
+    if not (characters := _unusual_characters(figure)):
+        return
+    for text in figure.findobj(matplotlib.text.Text):
+        if not text.get_text().isascii():
+            text.set_fontfamily(_fonts())
+    if lacking := sorted(one for one in characters if one.isprintable() and not _font_for(one)):
+        message = (
+            f"No installed font has the characters {''.join(lacking[:10])}, so they are drawn as boxes. "
+            f"Install Noto Sans "
+            "CJK, for example with apt install fonts-noto-cjk, or fonts-noto-core for other scripts."
+        )
+        warnings.warn(message, HubwindWarning, stacklevel=3)
 
 
 def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool) -> Figure:
@@ -34,7 +95,7 @@ def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool
             f"cannot make a figure of size {list(size)}", "give width,height in inches, each from 3 to 60"
         )
     width, height = size
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = _Figure(figsize=(width, height), layout="constrained")
     lines = [(line, 13.0, "bold", "#1a1a1a") for line in textwrap.wrap(title, int(width * 8.6))]
     lines += [(line, 9.5, "normal", "#444444") for line in textwrap.wrap(subtitle, int(width * 13.5))]
     if synthetic:
@@ -81,15 +142,10 @@ def check_format(path: Path) -> None:
 
 def render(figure: Figure, target: Any, kind: str, dpi: int = 200, keywords: str = "") -> None:
     metadata: Any = {"Keywords": keywords} if keywords else None
-    for text in figure.findobj(matplotlib.text.Text):
-        text.set_fontfamily(_fonts())
-    with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context({"pdf.fonttype": 42}):
-        warnings.simplefilter("always")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # Matplotlib warns of each glyph, where one sentence will do.
+        warnings.simplefilter("always", HubwindWarning)
         figure.savefig(target, format=kind, dpi=dpi, facecolor="white", metadata=metadata)
-    if any("Glyph" in str(warning.message) for warning in caught):
-        warnings.warn(
-            "no installed font has all the figure's characters: install Noto Sans CJK", HubwindWarning, stacklevel=2
-        )
 
 
 def save_figure(figure: Figure, path: Path, keywords: str = "") -> None:

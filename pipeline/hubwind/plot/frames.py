@@ -1,6 +1,7 @@
 """The projection that suits a region, and the outline of the map in it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -27,7 +28,7 @@ class Frame:
 
     def place(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The latitude and longitude of projected points."""
-        points = self.projection.as_geodetic().transform_points(self.projection, x, y)
+        points = _geodetic(self.projection).transform_points(self.projection, x, y)
         return points[:, 1], points[:, 0]
 
     def open_sea(self, spots: np.ndarray) -> np.ndarray:
@@ -49,9 +50,15 @@ class Frame:
         return float(height / width)
 
 
+@lru_cache(maxsize=8)
+def _geodetic(projection: Any) -> Any:
+    """Making this takes far longer than projecting a ring of the coast."""
+    return projection.as_geodetic()
+
+
 def _project(projection: Any, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
     lat, lon = np.broadcast_arrays(np.clip(lat, -90 + _EDGE, 90 - _EDGE), lon)
-    points = projection.transform_points(projection.as_geodetic(), wrapped(lon).ravel(), lat.ravel())
+    points = projection.transform_points(_geodetic(projection), wrapped(lon).ravel(), lat.ravel())
     return points[:, 0].reshape(lat.shape), points[:, 1].reshape(lat.shape)
 
 

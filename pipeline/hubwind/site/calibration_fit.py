@@ -85,25 +85,25 @@ def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[flo
 
 
 def _scores(
-    paired: list[Paired], options: CalibrationOptions, prior: float, turbine: Turbine
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each test, and the pairs that were left out in time, with their calibrated wind."""
+    paired: list[Paired], table: xr.Dataset, options: CalibrationOptions, turbine: Turbine
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """A row for each test, and the measured, modelled and calibrated wind of the pairs that were left out in time."""
     rows, pieces = [], []
-    for test, station, after in held_out(paired, options, prior):
-        measured, before = station.pairs["measured"].to_numpy(), station.pairs["model"].to_numpy()
-        period = f"{station.pairs.index[0]:%Y-%m-%d} to {station.pairs.index[-1]:%Y-%m-%d}"
-        row = {"test": test, "station": station.name, "height": station.height, "period": period, "pairs": len(after)}
-        rows.append(row | {"before": errors(before, measured, turbine), "after": errors(after, measured, turbine)})
-        pieces += [station.pairs.assign(calibrated=after)] if test == TIME_OUT else []
-    return pd.DataFrame(rows), pd.concat(pieces)
+    for test, one, after in held_out(paired, table, options):
+        period = " to ".join(np.datetime_as_string(one.times[[0, -1]], "D"))
+        row = {"test": test, "station": one.name, "height": one.height, "period": period, "pairs": len(after)}
+        rows.append(
+            row | {"before": errors(one.model, one.measured, turbine), "after": errors(after, one.measured, turbine)}
+        )
+        pieces += [np.column_stack([one.measured, one.model, after])] if test == TIME_OUT else []
+    return pd.DataFrame(rows), np.concatenate(pieces)
 
 
-def _with_scores(result: xr.Dataset, scores: pd.DataFrame, pairs: pd.DataFrame) -> xr.Dataset:
+def _with_scores(result: xr.Dataset, scores: pd.DataFrame, winds: np.ndarray) -> xr.Dataset:
     for name in ("test", "station", "height", "period", "pairs"):
         result[f"score_{name}"] = "score", np.array(scores[name].tolist())
     for name in ("before", "after"):
         result[f"error_{name}"] = ("score", "measure"), np.array(scores[name].tolist())
-    winds = pairs[["measured", "model", "calibrated"]].to_numpy()
     result["sample"] = ("pair", "wind"), winds[:: -(-len(winds) // _SAMPLE)].round(2)
     result["quantiles"] = ("percentile", "wind"), np.percentile(winds, _PERCENTILES, axis=0).round(3)
     labels = {"measure": list(MEASURES), "wind": ["measured", "model", "calibrated"], "percentile": _PERCENTILES}
@@ -161,11 +161,14 @@ def make_calibration(
                 pair(one.wind(z), winds.isel(station=index).sel(height=z).to_series(), f"the station {one.name}", note)
                 for z in targets[one.name]
             ]
-            paired[one.name] = [Paired(one.name, one.lat, one.lon, z, *own) for z, own in zip(targets[one.name], found)]
+            paired[one.name] = [
+                Paired.of(one.name, one.lat, one.lon, z, *own) for z, own in zip(targets[one.name], found)
+            ]
     by_level = [list(level) for level in zip(*(paired[name] for name in names))]
-    result = xr.concat([fitted(level, options, input_error(surface)) for level in by_level], "height", data_vars="all")
+    tables = [fitted(level, options, input_error(surface)) for level in by_level]
+    result = xr.concat(tables, "height", data_vars="all")
     result = result.assign_coords(height=("height", list(levels), HEIGHT_ATTRS), station=names)
-    scores, pairs = zip(*(_scores(level, options, input_error(surface), turbine or GENERIC) for level in by_level))
+    scores, pairs = zip(*(_scores(level, table, options, turbine or GENERIC) for level, table in zip(by_level, tables)))
     result = _with_grids(_with_scores(result, pd.concat(scores), pairs[-1]), grid, land)
     for name, (long_name, units) in _ABOUT.items():
         result[name].attrs = {"long_name": long_name, "units": units}

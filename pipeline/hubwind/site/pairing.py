@@ -71,8 +71,8 @@ def _without_stuck(measured: pd.Series, step: int, note: Note) -> pd.Series:
 
 
 def _around(measured: pd.Series, step: int, seconds: np.ndarray, width: int) -> np.ndarray:
-    """The mean over `width` seconds around each time, where two thirds of its records are there."""
-    own, totals = Timeline.of(measured.index.values).seconds, np.cumsum([0, *measured.to_numpy()])
+    """The mean over `width` seconds around each of `seconds`, where two thirds of its records are there."""
+    own, totals = Timeline.of(measured.index.values).seconds, np.cumsum(np.append(0, measured.to_numpy()))
     start, stop = (np.searchsorted(own, seconds + side * width / 2) for side in (-1, 1))
     enough = stop - start >= max(2 / 3 * width / step, 1)
     return np.where(enough, (totals[stop] - totals[start]) / np.maximum(stop - start, 1), np.nan)
@@ -117,7 +117,8 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
         months = ", ".join(dict.fromkeys(days.strftime("%b")))
         note(f"its pairs are from {extent} ({months}), so its stated error includes an allowance for the other months.")
     lags = sorted(range(-_MOST_LAG_HOURS, _MOST_LAG_HOURS + 1), key=abs)
-    found = {lag: _correlation(_around(measured, step, clock.seconds + lag * HOUR, width), speeds) for lag in lags}
+    shifted = _around(measured, step, clock.seconds + HOUR * np.array(lags)[:, None], width)
+    found = {lag: _correlation(wind, speeds) for lag, wind in zip(lags, shifted)}
     best = max(found, key=lambda lag: found[lag])
     if found[best] < _LEAST_CORRELATION:
         raise HubwindError(

@@ -12,6 +12,7 @@ from hubwind.correct.calibration import (
     USUAL_LENGTH,
     krigings,
     transfer_at,
+    transfer_from_others,
 )
 from hubwind.domain.seasons import unseen_seasons_error
 from hubwind.domain.turbine import Turbine
@@ -26,38 +27,52 @@ TIME_OUT, ALL_OUT, STATION_OUT = "one block left out", "all blocks, each left ou
 
 
 class Paired(NamedTuple):
-    """One station at one height. `pairs` has the columns `measured` and `model`, by time."""
+    """One station at one height, with its measured and modelled wind at `times`, which ascend."""
 
     name: str
     lat: float
     lon: float
     height: float
-    pairs: pd.DataFrame
-    lag: int
+    times: np.ndarray
+    measured: np.ndarray
+    model: np.ndarray
+    lag: int = 0
+
+    @classmethod
+    def of(cls, name: str, lat: float, lon: float, height: float, pairs: pd.DataFrame, lag: int = 0) -> "Paired":
+        winds = (pairs[column].to_numpy(float) for column in ("measured", "model"))
+        return cls(name, lat, lon, height, pairs.index.values, next(winds), next(winds), lag)
+
+    def take(self, chosen: np.ndarray) -> "Paired":
+        return self._replace(times=self.times[chosen], measured=self.measured[chosen], model=self.model[chosen])
 
 
-def _log_ratios(values: np.ndarray) -> np.ndarray:
-    """ln m and ln(s/m), from columns of the measured and the modelled wind."""
-    (measured, model), (measured_spread, model_spread) = values.mean(axis=0), values.std(axis=0)
+def _log_ratios(sums: np.ndarray) -> np.ndarray:
+    """ln m and ln(s/m), from the count, the sums of the measured and the modelled wind, and those of their squares."""
+    means = sums[1:3] / sums[0]
+    (measured, model), (measured_spread, model_spread) = means, np.sqrt(sums[3:] / sums[0] - means**2)
     return np.log([measured / model, measured_spread / model_spread * model / measured])
 
 
 def _row(station: Paired, instrument: float) -> dict[str, float]:
-    values = station.pairs[["measured", "model"]].to_numpy()
-    count = int(np.clip(station.pairs.index.normalize().nunique() // _BLOCK_DAYS, _FEWEST_BLOCKS, _MOST_BLOCKS))
-    blocks = np.array_split(np.arange(len(values)), count)
-    jackknife = np.array([_log_ratios(np.delete(values, block, axis=0)) for block in blocks])
-    (log_mean, log_shape), (mean_error, shape_error) = _log_ratios(values), jackknife.std(axis=0) * np.sqrt(count - 1)
-    seasons = float(unseen_seasons_error(np.bincount(station.pairs.index.month - 1, minlength=12)))
+    winds, days = np.array([station.measured, station.model]), station.times.astype("datetime64[D]")
+    count = int(np.clip((np.count_nonzero(np.diff(days)) + 1) // _BLOCK_DAYS, _FEWEST_BLOCKS, _MOST_BLOCKS))
+    blocks = np.add.reduceat(
+        np.vstack([np.ones(len(days)), winds, winds**2]), np.arange(count) * len(days) // count, axis=1
+    )
+    total = blocks.sum(axis=1)
+    log_mean, log_shape = _log_ratios(total)
+    mean_error, shape_error = _log_ratios(total[:, None] - blocks).std(axis=1) * np.sqrt(count - 1)  # by jackknife
+    seasons = float(unseen_seasons_error(np.bincount(days.astype("datetime64[M]").astype(int) % 12, minlength=12)))
     return {
         "station_lat": station.lat,
         "station_lon": station.lon,
         "station_height": station.height,
-        "pairs": len(values),
+        "pairs": len(days),
         "lag": station.lag,
-        "correlation": np.corrcoef(values.T)[0, 1],
-        "measured_mean": values[:, 0].mean(),
-        "model_mean": values[:, 1].mean(),
+        "correlation": np.corrcoef(winds)[0, 1],
+        "measured_mean": station.measured.mean(),
+        "model_mean": station.model.mean(),
         "log_mean_ratio": log_mean,
         "log_mean_ratio_error": np.sqrt(mean_error**2 + instrument**2 + seasons**2),
         "seasons_error": seasons,
@@ -66,11 +81,15 @@ def _row(station: Paired, instrument: float) -> dict[str, float]:
     }
 
 
+def _rows(stations: list[Paired], options: CalibrationOptions) -> xr.Dataset:
+    rows = pd.DataFrame([_row(station, options.station_uncertainty) for station in stations])
+    return xr.Dataset({name: ("station", column.to_numpy()) for name, column in rows.items()})
+
+
 def fitted(stations: list[Paired], options: CalibrationOptions, input_error: float) -> xr.Dataset:
     """One height of a calibration."""
-    rows = pd.DataFrame([_row(station, options.station_uncertainty) for station in stations])
     prior = options.prior_uncertainty or input_error
-    table = xr.Dataset({name: ("station", column.to_numpy()) for name, column in rows.items()}).assign(
+    table = _rows(stations, options).assign(
         correlation_length=options.correlation_length or USUAL_LENGTH,
         log_mean_ratio_prior=prior,
         log_shape_ratio_prior=SHAPE_PRIORS * prior,
@@ -80,44 +99,47 @@ def fitted(stations: list[Paired], options: CalibrationOptions, input_error: flo
     return table.assign(log_shape_ratio_prior=krigings(table)[1].estimated(not options.prior_uncertainty, False).prior)
 
 
-def predicted(table: xr.Dataset, station: Paired) -> np.ndarray:
-    transfer = transfer_at(table, np.array([station.lat]), np.array([station.lon]), station.height)
-    return np.asarray(transfer.applied(station.pairs["model"].to_numpy()))
+def _predicted(table: xr.Dataset, stations: list[Paired]) -> list[np.ndarray]:
+    lat, lon = np.array([(one.lat, one.lon) for one in stations]).T
+    transfers = {height: transfer_at(table, lat, lon, height) for height in {one.height for one in stations}}
+    return [transfers[one.height].applied(one.model, index) for index, one in enumerate(stations)]
 
 
-def _folds(stations: list[Paired]) -> pd.DatetimeIndex:
+def _folds(stations: list[Paired]) -> np.ndarray:
     """The edges of the blocks of time, for all stations: months, or runs of them; quarters of a short record."""
-    times = pd.DatetimeIndex(np.sort(np.concatenate([station.pairs.index.values for station in stations])))
-    months = times.to_period("M").unique().to_timestamp()
+    times = np.sort(np.concatenate([station.times for station in stations]))
+    months = np.unique(np.unique(times).astype("datetime64[M]"))
     if len(months) < 3:
-        return times[np.arange(1, 4) * len(times) // 4]
-    return months[:: -(-len(months) // _MOST_FOLDS)][1:]
+        return np.asarray(times[np.arange(1, 4) * len(times) // 4])
+    return months[:: -(-len(months) // _MOST_FOLDS)][1:].astype(times.dtype)
 
 
 def held_out(
-    stations: list[Paired], options: CalibrationOptions, input_error: float
+    stations: list[Paired], table: xr.Dataset, options: CalibrationOptions
 ) -> Iterator[tuple[str, Paired, np.ndarray]]:
-    """Each test, the pairs that it scores, and their calibrated wind."""
+    """Each test, the pairs that it scores, and their calibrated wind.
+
+    `table` is the fit to all the data. Every test keeps its priors and its correlation length.
+    """
     edges = _folds(stations)
-    labels = [edges.searchsorted(station.pairs.index, side="right") for station in stations]
-    pieces: dict[str, list[np.ndarray]] = {one.name: [] for one in stations}
-    scored: dict[str, list[pd.DataFrame]] = {one.name: [] for one in stations}
+    labels = [edges.searchsorted(station.times, side="right") for station in stations]
+    calibrated = {one.name: np.full(len(one.times), np.nan) for one in stations}
     for fold in range(len(edges) + 1):
-        rest = [one._replace(pairs=one.pairs[own != fold]) for one, own in zip(stations, labels)]
-        left = [one._replace(pairs=one.pairs[own == fold]) for one, own in zip(stations, labels)]
-        rest, left = ([one for one in some if len(one.pairs) >= LEAST_PAIRS / 4] for some in (rest, left))
+        rest = [one.take(own != fold) for one, own in zip(stations, labels) if (own != fold).sum() >= LEAST_PAIRS / 4]
+        left = [(one, own == fold) for one, own in zip(stations, labels) if (own == fold).sum() >= LEAST_PAIRS / 4]
         if rest and left:
-            table = fitted(rest, options, input_error)
-            for one in left:
-                pieces[one.name].append(predicted(table, one))
-                scored[one.name].append(one.pairs)
-                yield TIME_OUT, one, pieces[one.name][-1]
-    for one in (one for one in stations if pieces[one.name]):
-        yield ALL_OUT, one._replace(pairs=pd.concat(scored[one.name])), np.concatenate(pieces[one.name])
+            scored = [one.take(chosen) for one, chosen in left]
+            found = _predicted(table.drop_dims("station").assign(_rows(rest, options)), scored)
+            for one, (_, chosen), after in zip(scored, left, found):
+                calibrated[one.name][chosen] = after
+                yield TIME_OUT, one, after
+    for one in stations:
+        if (known := ~np.isnan(calibrated[one.name])).any():
+            yield ALL_OUT, one.take(known), calibrated[one.name][known]
     if len(stations) > 1:
-        table = fitted(stations, options, input_error)
-        for index, station in enumerate(stations):
-            yield STATION_OUT, station, predicted(table.drop_isel(station=index), station)
+        transfers = {height: transfer_from_others(table, height) for height in {one.height for one in stations}}
+        for index, one in enumerate(stations):
+            yield STATION_OUT, one, transfers[one.height].applied(one.model, index)
 
 
 def errors(speed: np.ndarray, measured: np.ndarray, turbine: Turbine) -> list[float]:

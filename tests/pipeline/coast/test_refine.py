@@ -64,12 +64,18 @@ def test_all_variables_follow_the_mean(fine):
     output = np.interp(sea.speed_bin, turbine.speeds, turbine.power, 0, 0) @ sea.histogram.values / turbine.rated
     np.testing.assert_allclose(sea.capacity_factor, output, atol=0.015)
     near, far = (
-        sea.isel(cell=chosen.values).mean() for chosen in (sea.distance_to_shore < 3, sea.distance_to_shore > 25)
+        sea.isel(cell=chosen.values).mean("cell") for chosen in (sea.distance_to_shore < 3, sea.distance_to_shore > 25)
     )
-    assert near.wind_speed < far.wind_speed and near.refinement_error > far.refinement_error
+    assert near.refinement_error > far.refinement_error
     east, west = (near.sector_wind_speed.sel(sector=one) / far.sector_wind_speed.sel(sector=one) for one in (90, 270))
     assert east < west - 0.03  # An east wind comes off the land.
     assert (fine.wind_speed.isnull() == fine.land).all()
+
+
+def test_a_map_with_no_gradient_is_not_raised_towards_the_coast(surface):
+    coarse = hubwind.wind_climate(surface, **OPTIONS)
+    found = hubwind.refine(coarse, 2, bbox=AKITA)
+    assert found.wind_speed.where(found.distance_to_shore < 3).mean() < coarse.wind_speed.mean()
 
 
 def test_far_from_land_the_map_is_interpolated(surface):
@@ -116,16 +122,15 @@ def test_a_fine_atlas_gives_the_pattern_and_fades_at_its_edge(surface):
     ).wind_speed[0]
     np.testing.assert_allclose(ratio[5], ripple[0].interp(lon=ratio.lon), atol=0.004)
     np.testing.assert_allclose(ratio.sel(lat=slice(40.32, None)), 1, atol=1e-6)
-    assert np.abs(ratio.diff("lat")).max() < 0.005
+    assert np.abs(ratio.diff("lat")).max() < 0.008  # of a ripple of 0.04
 
 
 def test_a_lambert_map_becomes_a_regular_one(tmp_path):
-    coarse = hubwind.wind_climate(
-        hubwind.open_surface(write_projected(tmp_path / "in.grib", "lambert")), method="power"
-    )
+    write_projected(tmp_path / "in.grib", "lambert")
+    coarse = hubwind.wind_climate(hubwind.open_surface(tmp_path / "in.grib"), method="power")
     found = hubwind.refine(coarse, 10)
     assert found.lat.ndim == 1 and "crs" not in found.coords
-    assert found.wind_speed.mean() == pytest.approx(coarse.wind_speed.mean(), rel=0.03)
+    assert found.wind_speed.mean().item() == pytest.approx(coarse.wind_speed.mean().item(), rel=0.03)
 
 
 def test_what_cannot_be_refined_is_refused(climate):

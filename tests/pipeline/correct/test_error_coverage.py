@@ -77,7 +77,7 @@ def test_p90_and_p99_are_exceeded_as_often_as_they_claim(horns_rev, tmp_path, co
 def test_the_error_of_a_five_month_calibration_covers_the_whole_record(horns_rev):
     truth, misses = np.log(horns_rev.measured.mean() / horns_rev.model.mean()), []
     for start in pd.date_range("1997-01", "2008-07", freq="MS"):
-        station = Paired("mast", 55.5, 7.75, 100, horns_rev[start : start + pd.DateOffset(months=5)], 0)
+        station = Paired.of("mast", 55.5, 7.75, 100, horns_rev[start : start + pd.DateOffset(months=5)], 0)
         table = fitted([station], CalibrationOptions(station_uncertainty=0), 0.05)
         misses.append(((table.log_mean_ratio - truth) / table.log_mean_ratio_error).item())
     assert_covers(np.array(misses))

@@ -1,1 +1,1 @@
-"""The atlas to click through. `leaflet/` is Leaflet 1.9.4, unchanged, with its licence."""
+"""The interactive atlas: one HTML file that works offline."""

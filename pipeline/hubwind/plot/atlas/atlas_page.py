@@ -7,7 +7,9 @@ import base64
 import hashlib
 import re
 from collections.abc import Mapping, Sequence
+from importlib.metadata import distribution
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -29,14 +31,18 @@ from hubwind.domain.zone import Zone, polygons_of
 from hubwind.plot.atlas.cells import Cells, cells_of
 from hubwind.plot.panels import MONTHS
 
-_SCRIPTS = ("leaflet/leaflet.js", "data.js", "charts.js", "panel.js", "atlas.js")
-_STYLES = ("leaflet/leaflet.css", "atlas.css")
+_SCRIPTS = ("data.js", "charts.js", "panel.js", "atlas.js")
 # Of the coast, and of the zones.
 _MOST_POINTS = 40_000
 
 
 def _text(name: str) -> str:
     return files("hubwind.plot.atlas").joinpath(name).read_text(encoding="utf-8")
+
+
+def _leaflet(name: str) -> str:
+    path = distribution("xstatic-leaflet").locate_file(f"xstatic/pkg/leaflet/data/{name}")
+    return Path(str(path)).read_text(encoding="utf-8")
 
 
 def _on_grid(shape: Any, grid: Grid, factor: int) -> Any:
@@ -122,7 +128,7 @@ def atlas_html(
         "coarsened": coarsened,
         "uncertainty": climate["wind_speed_uncertainty"].comment if "wind_speed_uncertainty" in climate else "",
     }
-    library, *own = map(_text, _SCRIPTS)
+    library, own = _leaflet("leaflet.js"), map(_text, _SCRIPTS)
     scripts = [
         library.partition("//# sourceMappingURL")[0],
         re.sub(r"^import .*\n|^export ", "", "\n".join(own), flags=re.M),
@@ -139,6 +145,6 @@ def atlas_html(
         data=data,
         scripts=list(map(Markup, scripts)),
         hashes=Markup(" ".join(hashes)),
-        styles=Markup(re.sub(r"url\((images/|#default)[^)]*\)", "none", "\n".join(map(_text, _STYLES)))),
-        licence=_text("leaflet/LICENSE"),
+        styles=Markup(re.sub(r"url\((images/|#default)[^)]*\)", "none", _leaflet("leaflet.css") + _text("atlas.css"))),
+        credit=" ".join(re.findall(r"(?m)^ \* (.+)", library.partition("*/")[0])),
     )

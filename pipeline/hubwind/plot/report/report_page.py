@@ -31,10 +31,12 @@ from hubwind.plot.point_figures import plot_point
 from hubwind.plot.report.budget import budget_table
 from hubwind.plot.report.findings import confidence, findings
 from hubwind.plot.report.numbers import LEAST_FOR_FIT, spelled, without_weak_fits
+from hubwind.plot.report.small_charts import small_charts
 from hubwind.plot.report.zone_tables import farm_rows, zone_tables
 from hubwind.write.calibration_tables import score_summary, station_table
 
 _MAPPED = ("power_density", "capacity_factor", "wind_speed_50yr", "wind_speed_uncertainty", "wind_speed_deficit")
+_FEW_SITES = 5
 _REPEATED = ("annual_energy", "net_annual_energy", "long_term_uncertainty")  # under other names
 _METHOD_NOTES = {
     "ohsawa": (
@@ -59,7 +61,7 @@ _METHOD_NOTES = {
 def _picture(figure: Figure, words: str) -> dict[str, str]:
     buffer = io.BytesIO()
     render(figure, buffer, "png", dpi=140)
-    return {"words": words, "data": base64.b64encode(buffer.getvalue()).decode()}
+    return {"words": words, "data": base64.b64encode(buffer.getvalue()).decode(), "type": "png"}
 
 
 def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
@@ -72,7 +74,9 @@ def _heading(climate: xr.Dataset, name: str) -> str:
     return quantity(climate, name) + (f" ({units})" if (units := units_of(climate[name])) else "")
 
 
-def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float) -> dict[str, Any]:
+def _site(
+    climate: xr.Dataset, name: str, place: Sequence[float], height: float, is_one_of_many: bool
+) -> dict[str, Any]:
     point = at_point(climate, point_of(place)).load()
     possible = {
         "rose": "sector" in point.dims,
@@ -85,6 +89,9 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
     by_sector = [
         one for one in ("sector_frequency", "sector_wind_speed", "sector_weibull_A", "sector_weibull_k") if one in point
     ]
+    figures = (
+        _picture(plot_point(climate, place, kind, height), f"{kind} at {name}") for kind in possible if possible[kind]
+    )
     return {
         "name": name,
         "cell": place_name(float(point["lat"]), float(point["lon"])),
@@ -95,11 +102,7 @@ def _site(climate: xr.Dataset, name: str, place: Sequence[float], height: float)
         ],
         "sectors": [f"{sector:g}°" for sector in point["sector"].values] if by_sector else [],
         "sector_rows": [(_heading(point, one), spelled(level[one], level[one].values)) for one in by_sector],
-        "pictures": [
-            _picture(plot_point(climate, place, kind, height), f"{kind} at {name}")
-            for kind in possible
-            if possible[kind]
-        ],
+        "pictures": list(small_charts(point, level, MONTHS) if is_one_of_many else figures),
     }
 
 
@@ -171,7 +174,7 @@ def report_html(
     overlays: Overlays,
 ) -> str:
     """Maps other than the mean speed's, and the sites' figures, are at `height`: the highest by default."""
-    climate = without_weak_fits(climate)
+    climate = without_weak_fits(climate.load() if len(sites) > _FEW_SITES and climate.nbytes < 1e9 else climate)
     heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
     times, level = Timeline.of(climate["record_time"].values), at_height(climate, height)
@@ -194,7 +197,7 @@ def report_html(
         heights=[f"{one:g} m" for one in heights],
         findings=list(findings(level, sites, zones)),
         confidence=list(confidence(level)),
-        budget=budget_table(level, {name: at_point(level, point_of(sites[name])) for name in list(sites)[:5]}),
+        budget=budget_table(level, {name: at_point(level, point_of(sites[name])) for name in list(sites)[:_FEW_SITES]}),
         lead=lead,
         zones=None if zones is None else zone_tables(zones),
         farms=None if (farms := farm_table(climate)) is None else farm_rows(farms),
@@ -202,7 +205,7 @@ def report_html(
         warnings=notes_of(attrs) + (notes_of(zones.attrs) if zones is not None else []),
         summary=_summary(climate, height),
         maps=maps,
-        sites=[_site(climate, name, place, height) for name, place in sites.items()],
+        sites=[_site(climate, name, place, height, len(sites) > _FEW_SITES) for name, place in sites.items()],
         calibration=_calibration(climate, height) if "calibration" in attrs else None,
         grid=grid.describe(),
         cells={

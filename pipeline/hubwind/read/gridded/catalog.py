@@ -16,11 +16,13 @@ from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.headers import FileLayers
 from hubwind.read.gridded.hints import Hints
+from hubwind.read.gridded.index_cache import cached_index
 from hubwind.read.gridded.meanings import Meanings
 from hubwind.read.gridded.places import GridReader
 from hubwind.read.tables.point_series import is_table, read_point_series
 
 _LOWEST_KELVIN = 150
+_WORTH_CACHING = 50  # files
 _ORIGIN_KEYS = (
     "title",
     "Title",
@@ -80,6 +82,12 @@ def _point_store(path: Path, hints: Hints, catalog: Catalog) -> Store:
 
 
 def scan(files: list[Path], hints: Hints) -> Catalog:
+    if len(files) >= _WORTH_CACHING and all(path.is_file() for path in files):
+        return cached_index(files, hints, lambda: _scan(files, hints))
+    return _scan(files, hints)
+
+
+def _scan(files: list[Path], hints: Hints) -> Catalog:
     catalog, grids = Catalog(files), GridReader()
     for path in catalog.files:
         before = len(catalog.layers)

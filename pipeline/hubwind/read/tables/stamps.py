@@ -21,6 +21,7 @@ _PARTS = (
 )
 _OFFSET = re.compile(r"(?<=\d)\s*(?:Z|UTC|GMT)$|(?<=:\d\d)(?:\.\d+)?\s*(?:UTC|GMT)?[+-]\d\d:?(?:\d\d)?$")
 _SHORT_DATE = r"^(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b"
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T](?!24)\d\d:\d\d(:\d\d)?")
 _SPREADSHEET_DAYS = "days since 1899-12-30"
 
 
@@ -106,6 +107,8 @@ def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, 
         text = cells[0].str.removesuffix(" 00:00:00").str.cat(cells[1:], sep=" ")
     else:
         text = cells[0]
+    if not clock.format and all(map(_ISO.fullmatch, text.to_numpy(object))):  # The usual case, which is quick.
+        return pd.to_datetime(text, format="ISO8601", errors="coerce"), False
     if (
         not clock.format
         and text.str.fullmatch(r"[\d.,]*").all()

@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?\d+(\.\d+)?", re.ASCII)
 Rows = list[list[str]]
 
 
@@ -50,6 +51,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (heading, "")
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     return re.sub(r"[\s_]+", " ", plain(name).lstrip("#").casefold()).strip()
 
@@ -58,6 +60,12 @@ def column_in(headings: list[str], name: str) -> list[int]:
     """The columns called `name`, with or without a unit after it, in any case."""
     exact = [index for index, heading in enumerate(headings) if _key(heading) == _key(name)]
     return exact or [index for index, heading in enumerate(headings) if _key(name_and_unit(heading)[0]) == _key(name)]
+
+
+def _are_plain_decimals(cells: pd.Series) -> bool:
+    """Whether all are numbers with a point that cannot be a thousands mark. Most columns are, and convert quickly."""
+    texts = cells.to_numpy(object)
+    return all(map(_PLAIN.fullmatch, texts)) and any("." in one and not _GROUPED.fullmatch(one) for one in texts)
 
 
 @dataclass
@@ -98,6 +106,8 @@ class Table:
 
     def numbers(self, column: int) -> pd.Series:
         text = self.cells[column]
+        if self.decimal != "," and _are_plain_decimals(text):
+            return pd.Series(text.to_numpy(object).astype(float), text.index)
         if (errors := text.str.fullmatch(_SHEET_ERROR)).any():
             self.notes.append(
                 f"{errors.sum():,} error cells, such as {text[errors].iloc[0]}, are "
@@ -136,6 +146,8 @@ def _sheet_rows(path: Path, data: bytes) -> list[Rows]:
 
 
 def _split(lines: list[str], delimiter: str) -> Rows:
+    if delimiter != " " and all(line.isascii() and '"' not in line for line in lines):
+        return [[cell.strip() for cell in line.split(delimiter)] if line else [] for line in lines]
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     rows: Rows = []
@@ -160,9 +172,14 @@ def _has_data_below(rows: Rows, top: int) -> bool:
 
 def _header_in(rows: Rows, is_header: Callable[[list[str]], bool], least_cells: int = 1) -> int | None:
     """The first row that `is_header` accepts and that has data below it, or else the first that it accepts."""
-    tops = [index for index, row in enumerate(rows[:_HEAD]) if len(row) >= least_cells and is_header(row)]
-    tops.sort(key=lambda top: rows[top][0].startswith("#") and not _is_data([*rows[top + 1 : top + 2], []][0][:1]))
-    return next((top for top in tops if _has_data_below(rows, top)), tops[0] if tops else None)
+    first = None
+    for top, row in enumerate(rows[:_HEAD]):
+        if len(row) >= least_cells and is_header(row):
+            is_comment = row[0].startswith("#") and not any(_is_data(below[:1]) for below in rows[top + 1 : top + 3])
+            if not is_comment and _has_data_below(rows, top):
+                return top
+            first = top if first is None or rows[first][0].startswith("#") else first
+    return first
 
 
 def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callable[[list[str]], bool]) -> list[Rows]:
@@ -180,7 +197,10 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
             lines = text.split("\n")
             # Lines are split one by one here, since a preamble may have a quote that is never closed.
             for count in (_USUAL_HEAD, _HEAD):
-                heads = {mark: [_split([line], mark)[0] for line in lines[:count]] for mark in "\t;|, "}
+                start = "\n".join(lines[:count])
+                heads = {
+                    mark: [_split([line], mark)[0] for line in lines[:count]] for mark in "\t;|, " if mark in start
+                }
                 tops = {
                     mark: top for mark, head in heads.items() if (top := _header_in(head, is_header, 2)) is not None
                 }

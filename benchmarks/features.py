@@ -1,0 +1,136 @@
+"""The rows for refining, wakes, large reports, many stations and earlier releases. All inputs are synthetic."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from benchmarks import files, wakes
+from benchmarks.meter import HUBWIND, OURS, Rows, costs, japan, ours
+
+import hubwind
+from hubwind.domain.grids import Grid
+
+FIRST, LAST = "4c984b7", "f34ae09"
+TURBINE = ("--turbine", "IEA 15 MW")
+SECTORS = ("--statistics", "sectors", *TURBINE)
+QUARTER_DEGREE = Grid(46 - 0.25 * np.arange(89), 122.5 + 0.25 * np.arange(97))
+
+
+def as_release(commit: str, command: list[object]) -> list[object]:
+    """The same command, with the code of an earlier release."""
+    folder = files.FOLDER / commit
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        subprocess.run(f"git archive {commit} kernels pipeline | tar x -C {folder}", shell=True, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return ["env", f"PYTHONPATH={folder}/pipeline:{folder}/kernels", sys.executable, "-m", "hubwind", *command[1:]]
+
+
+def _coarse_map(name: str, *flags: str) -> Path:
+    path = files.FOLDER / f"{name}.nc"
+    costs([HUBWIND, "map", files.dataset("quarter", QUARTER_DEGREE, 3, 365, hours=24), *flags, "-o", path], turns=1)
+    return path
+
+
+def releases() -> Rows:
+    for old, words in ((False, "deflated"), (True, "int16")):
+        command = ours(japan(old))
+        now, first, last = costs(command, as_release(FIRST, command), as_release(LAST, command))
+        yield (
+            f"a plain map, {words}, over the first release",
+            "≤ 1 ×",
+            f"{now.over(first)}; over the last {now.over(last)}",
+        )
+
+
+def globe() -> Rows:
+    command = ours(files.dataset("globe", files.GLOBE, 8, 24, hours=46), *SECTORS)
+    now, first = costs(command, as_release(FIRST, command), turns=1)
+    yield (
+        "a global map with sectors and a turbine, over the first release",
+        "≤ 1 ×, < 2 GB",
+        f"{now.over(first)}, {now.gigabytes:.2f} GB",
+    )
+
+
+def refining() -> Rows:
+    refine = [HUBWIND, "refine", "-o", files.FOLDER / "fine.nc"]
+    fine, plain = costs(
+        [*refine, _coarse_map("sectors", *SECTORS), "--bbox", "138,38.5,141.5,41.2"], ours(japan()), turns=2
+    )
+    yield (
+        "refining 300 × 300 km with sectors, over making the map",
+        "< 1 ×, < 1 GB",
+        f"{fine.over(plain)}, {fine.gigabytes:.2f} GB",
+    )
+    coast = [*refine, _coarse_map("energy", *TURBINE), "--refine-distance", 50]
+    whole, half = costs(coast, [*coast, "--bbox", "122,24,136.5,46"], turns=1)
+    found = f"{whole.gigabytes:.2f} GB, {whole.seconds:.0f} s; {half.seconds:.0f} s west of 136.5 E"
+    yield "refining all the sea within 50 km of the shore, 24 to 46 N", "< 2 GB", found
+
+
+def waking() -> Rows:
+    climate = wakes.synthetic_climate(np.arange(54, 56.1, 0.25), np.arange(3, 5.1, 0.25), 150)
+    x, y = np.array(np.meshgrid(np.arange(20) * 1700.0, np.arange(15) * 1700.0)).reshape(2, -1)
+    hubwind.write_map(climate, path := files.FOLDER / "north-sea.nc")
+    wakes.layout(x, y).to_csv(farms := files.FOLDER / "farm.csv", index=False)
+    (own,) = costs([HUBWIND, "wakes", path, "--farms", farms, *TURBINE, "--wake-directions", 180])
+    cell, turbine = climate.isel(lat=0, lon=0, height=0), hubwind.read_turbine("IEA 15 MW")
+    wakes.pywake_losses(x[:3], y[:3], turbine, cell, 12)
+    started = time.perf_counter()
+    wakes.pywake_losses(x, y, turbine, cell, 180)
+    theirs = time.perf_counter() - started
+    yield (
+        "wakes of 300 turbines, against PyWake",
+        "20 ×",
+        f"{theirs / own.seconds:.1f} × ({own.seconds:.1f} and {theirs:.0f} s)",
+    )
+    rows = pd.read_csv("../shared/data/farms-europe/turbines.csv").drop(columns="turbine_type")
+    rows.to_csv(farms, index=False)
+    hubwind.write_map(wakes.synthetic_climate(np.arange(35.0, 67), np.arange(-10.0, 25), 100), path)
+    (every,) = costs([HUBWIND, "wakes", path, "--farms", farms, "--turbine", "NREL 5 MW"], turns=1)
+    yield "wakes of Europe's 6,523 turbines", "< 2 GB", f"{every.gigabytes:.2f} GB, {every.seconds:.0f} s"
+
+
+def _sea_cells(path: Path, count: int) -> list[tuple[float, float]]:
+    return list(xr.load_dataset(path).wind_speed[0].to_series().dropna().sample(count, random_state=0).index)
+
+
+def report() -> Rows:
+    path = _coarse_map("sectors", *SECTORS)
+    sites = [f"--site=S{number}={lat},{lon}" for number, (lat, lon) in enumerate(_sea_cells(path, 50))]
+    old = files.FOLDER / "sectors-old.nc"
+    xr.load_dataset(path).assign_attrs(hubwind_format=2).to_netcdf(old)
+    now, last = costs([HUBWIND, "report", path, *sites], as_release(LAST, [HUBWIND, "report", old, *sites]), turns=1)
+    yield "a report with 50 sites, over the last release", "0.2 ×", now.over(last)
+
+
+def station_command(count: int) -> list[object]:
+    folder, path = files.FOLDER / "stations", _coarse_map("plain")
+    folder.mkdir(exist_ok=True)
+    hub, random = (
+        hubwind.extrapolate(hubwind.open_surface(files.FOLDER / "quarter"), 60).load(),
+        np.random.default_rng(0),
+    )
+    for number, (lat, lon) in enumerate(_sea_cells(path, count)):
+        model = hub.sel(lat=lat, lon=lon).squeeze().to_series()
+        measured = np.abs(1.05 * model + random.normal(0, 0.5, len(model)))
+        measured.rename("wind m/s").rename_axis("time UTC").to_csv(folder / f"{number}.csv")
+        place = f'latitude = {lat}\nlongitude = {lon}\nwind = {{ 60 = "wind" }}'
+        (folder / f"{number}.toml").write_text(f'files = "{number}.csv"\nsynthetic = true\n{place}')
+    flags = [f"--station={folder / f'{number}.toml'}" for number in range(count)]
+    return [HUBWIND, "calibrate", files.FOLDER / "quarter", "-o", OURS.with_name("stations.nc"), *flags]
+
+
+def stations() -> Rows:
+    command = station_command(500)
+    now, half, last = costs(command, command[:-250], as_release(LAST, command), turns=1)
+    yield (
+        "calibrating to 500 stations, over the last release",
+        "0.1 ×",
+        f"{now.over(last)}; 250 take {half.seconds:.1f} s",
+    )

@@ -1,0 +1,35 @@
+"""The cache of headers never changes a result, and never stops a run."""
+
+import pandas as pd
+import pytest
+from weather import era5
+
+import hubwind
+from hubwind.read.gridded import catalog
+
+TIMES = pd.date_range("2003", periods=8, freq="6h")
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(catalog, "_WORTH_CACHING", 1)
+    era5(TIMES).to_netcdf(tmp_path / "in.nc")
+    return tmp_path / "in.nc"
+
+
+def test_a_second_run_reads_no_header(inputs, monkeypatch):
+    first = hubwind.open_surface(inputs).load()
+    monkeypatch.setattr(catalog, "_scan", None)
+    assert hubwind.open_surface(inputs).load().identical(first)
+
+
+def test_a_stale_corrupt_or_unwritable_cache_is_passed_over(inputs, tmp_path, monkeypatch):
+    hubwind.open_surface(inputs)
+    era5(TIMES[:5]).to_netcdf(inputs)
+    assert hubwind.open_surface(inputs).sizes["time"] == 5
+    for entry in (tmp_path / "cache/hubwind/indexes").iterdir():
+        entry.write_bytes(entry.read_bytes()[:-9] + b"corrupted")
+    assert hubwind.open_surface(inputs).sizes["time"] == 5
+    monkeypatch.setenv("XDG_CACHE_HOME", str(inputs))
+    assert hubwind.open_surface(inputs).sizes["time"] == 5
