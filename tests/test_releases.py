@@ -129,7 +129,7 @@ def test_stored_files_of_each_format_still_open(cli, root, version):
         cli(command, folder / "map.nc", "-o", output).succeeded()
     assert pd.read_csv("zones.csv").wind_speed[0] == pytest.approx(float(expected.mean()), rel=1e-4)
     xr.load_dataset("merged.nc").assign_attrs(hubwind_format=99).to_netcdf("later.nc")
-    cli("plot", "later.nc").refused("upgrade hubwind")
+    cli("plot", "later.nc").refused("Upgrade hubwind")
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hubwind.cli.console import progress, say
+from hubwind.cli.console import progress, say, show
 from hubwind.domain.errors import HubwindError
 from hubwind.options.declare import options_of
 from hubwind.options.product_options import FigureOptions
@@ -26,7 +26,7 @@ def make_map(arguments: Arguments) -> None:
     if config.part and "output" not in arguments:
         config = replace(config, output=part_path(config.needed_output(), *config.part_numbers()))
     with progress() as bar:
-        job.make_map(config, job.Listener(say, bar))
+        job.make_map(config, job.Listener(say, bar, show))
 
 
 def merge(arguments: Arguments) -> None:
@@ -36,7 +36,7 @@ def merge(arguments: Arguments) -> None:
 
     paths = [Path(path) for path in arguments.pop("parts", [])]
     config = _config(arguments)
-    merge_parts(paths or parts_beside(config.needed_output()), config, arguments, Listener(say))
+    merge_parts(paths or parts_beside(config.needed_output()), config, arguments, Listener(say, result=show))
 
 
 def plot(arguments: Arguments) -> None:
@@ -57,7 +57,7 @@ def _product_config(arguments: Arguments, key: str) -> Any:
     """For a command that reads a map, and whose output is the config's `key`."""
     config = _config({{"output": key, "map": "output"}.get(name, name): value for name, value in arguments.items()})
     if config.output is None:
-        raise HubwindError("no map was given", "name the MAP.nc, or a --config that has an output")
+        raise HubwindError("No map was given.", "Name the MAP.nc, or a --config that has an output.")
     return config
 
 
@@ -139,6 +139,14 @@ def fetch(arguments: Arguments) -> None:
 
     dry_run = arguments.pop("dry_run", False)
     fetch(_config(arguments), dry_run, lambda line: print(line, flush=True))
+
+
+def init(arguments: Arguments) -> None:
+    from hubwind.jobs.init import write_config
+
+    path = Path(arguments.pop("output", "hubwind.toml"))
+    write_config(path, _config(arguments))
+    say(f"wrote {path}. Read it, and then run: hubwind map --config {path}")
 
 
 def sample(arguments: Arguments) -> None:

@@ -3,34 +3,73 @@
 import contextlib
 import logging
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from hubwind.domain.errors import HubwindWarning
+from hubwind.domain.errors import HubwindWarning, counted
+from hubwind.domain.notes import Topic, rank_of
 
-_LOG_SECONDS = 60
+_LOG_SECONDS, _PATIENCE_SECONDS = 60, 30
+
+
+def _printable(text: str) -> str:
+    """Remove control characters, which a file's attributes may hold."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def say(text: str) -> None:
-    """Without control characters, which a file's attributes may hold."""
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr, flush=True)
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """Print a result on standard output, even where that cannot encode every character."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(_printable(text).encode(encoding, "replace").decode(encoding))
+
+
+class WarningPrinter:
+    """Collects warnings, and prints them with the most important first."""
+
+    def __init__(self) -> None:
+        self.verbose = self.at_once = False
+        self._seen: set[str] = set()
+        self._waiting: list[tuple[int, str]] = []
+
+    def add(self, message: Any, *where: Any, **more: Any) -> None:
+        if str(message) not in self._seen:
+            self._seen.add(str(message))
+            self._waiting.append((rank_of(getattr(message, "topic", None)), str(message)))
+        if self.at_once:
+            self.flush()
+
+    def flush(self) -> None:
+        waiting, self._waiting = sorted(self._waiting, key=lambda one: one[0]), []
+        routine = [text for rank, text in waiting if rank == rank_of(Topic.ROUTINE)]
+        for _, text in waiting:
+            if self.verbose or text not in routine:
+                say(f"{'note' if text in routine else 'warning'}: {text}")
+        if routine and not self.verbose:
+            say(f"Add --verbose to see {counted(len(routine), 'routine note')}.")
 
 
 @contextlib.contextmanager
-def printing_warnings() -> Iterator[None]:
-    seen: set[str] = set()
-
-    def show(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
-        if str(message) not in seen:
-            seen.add(str(message))
-            say(f"warning: {message}")
-
+def printing_warnings() -> Iterator[WarningPrinter]:
+    """A long job prints what it has after a while, so that the user can stop it early."""
+    printer = WarningPrinter()
+    timer = threading.Timer(_PATIENCE_SECONDS, printer.flush)
+    timer.daemon = True
+    timer.start()
     with warnings.catch_warnings():
         warnings.simplefilter("always", HubwindWarning)
-        warnings.showwarning = show
-        yield
+        warnings.showwarning = printer.add  # type: ignore[assignment]
+        try:
+            yield printer
+        finally:
+            timer.cancel()
+            printer.flush()
 
 
 class _Once(logging.Handler):

@@ -201,5 +201,11 @@ ARGUMENTS = {
         "",
         [_CONFIG, _own("--dry-run", "", "Show the size of the download, and stop."), *_keys("period", "bbox")],
     ),
+    "init": Command(
+        "Write a short config that suits the inputs. The default name is hubwind.toml.",
+        _INPUTS,
+        "CONFIG.toml",
+        _groups(InputOptions),
+    ),
     "sample": Command("Write synthetic inputs, and a config for them.", ("folder", "DIRECTORY", None), "", []),
 }

@@ -14,8 +14,9 @@ from hubwind.domain.errors import HubwindError
 
 def main(arguments: list[str]) -> int:
     try:
-        with printing_warnings():
+        with printing_warnings() as printer:
             command, given = parse(arguments)
+            printer.verbose, printer.at_once = given.pop("verbose", False), command == "fetch"
             COMMANDS[command](given)
             sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
@@ -27,10 +28,13 @@ def main(arguments: list[str]) -> int:
     except OSError as error:
         if error.filename is None:
             raise
-        say(f"error: cannot use {error.filename}: {error.strerror}\n  check its permissions, and the free space")
+        say(
+            f"error: hubwind cannot use {error.filename}: "
+            f"{error.strerror}.\n  Check its permissions and the free space."
+        )
         return 2
     except MemoryError:
-        say("error: out of memory\n  use fewer --workers, heights or statistics, or a smaller --bbox")
+        say("error: The job ran out of memory.\n  Use fewer --workers, heights or statistics, or a smaller --bbox.")
         return 2
     except KeyboardInterrupt:
         say("stopped")

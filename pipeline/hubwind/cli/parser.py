@@ -39,6 +39,7 @@ def _parser_of(name: str, command: Command) -> _Parser:
         parser.add_argument(key, metavar=placeholder, nargs=count)  # type: ignore[arg-type]
     if command.output:
         parser.add_argument("-o", "--output", metavar=command.output, help="Where to write.", required=name == "export")
+    parser.add_argument("--verbose", action="store_true", help="Also print routine notes.")
     sections: dict[str, Any] = {"": parser}
     for flag in command.flags:
         if flag.section not in sections:
@@ -56,7 +57,8 @@ def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
     if rest:
         flags = [flag.name for flag in command.flags]
         raise HubwindError(
-            f"unknown argument {rest[0]}", suggestion(rest[0], flags) if flags else f"See hubwind {name} --help."
+            f"You gave an unknown argument {rest[0]}.",
+            suggestion(rest[0], flags) if flags else f"See hubwind {name} --help.",
         )
     given = {key: value for key, value in vars(found).items() if value != []}
     return name, {

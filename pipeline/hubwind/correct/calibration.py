@@ -108,7 +108,7 @@ class Calibration:
             with open_stored(Path(given), "calibration") as stored:
                 given = stored.load()
         if "log_mean_ratio" not in given:
-            raise HubwindError("that dataset is not a calibration", "make one with hubwind.calibrate")
+            raise HubwindError("That dataset is not a calibration.", "Make one with hubwind.calibrate.")
         gridded = [name for name, one in given.variables.items() if {"lat", "lon", "y", "x"} & {*one.dims, name}]
         self.data = given.drop_vars([*gridded, "crs"], errors="ignore")
 
@@ -128,8 +128,8 @@ class Calibration:
         ]
         if differences:
             raise HubwindError(
-                f"the calibration was made with {listed(differences, 3)}, and corrects only that model's errors",
-                "run hubwind calibrate with this map's inputs and profile",
+                f"The calibration was made with {listed(differences, 3)}, and corrects only that model's errors.",
+                "Run hubwind calibrate with this map's inputs and profile.",
             )
 
     def _stations(self, height: float) -> xr.Dataset:

@@ -36,7 +36,30 @@ REPLACEABLE = "long_term_replaceable"
 def correct_long_term(
     climate: xr.Dataset, reference: xr.Dataset, method: str | None = None, period: str | None = None
 ) -> xr.Dataset:
-    """`climate` as it would be over the reference's `period`, which is all of the reference by default."""
+    """Correct a map to the long term by measure-correlate-predict (MCP).
+
+    Parameters
+    ----------
+    climate
+        A map from `wind_climate`. If `wind_climate` corrected it already, this replaces that correction.
+    reference
+        A longer record from `open_surface`, which covers the times of the map.
+    method
+        The long-term method. The default is the one that the map was made for, which is usually "ratio".
+    period
+        The part of the reference to use, as "START/END". The default is all of it.
+
+    Returns
+    -------
+    xarray.Dataset
+        The corrected map, with `long_term_factor`, and with `long_term_uncertainty` in m/s.
+
+    Examples
+    --------
+    >>> year = hubwind.wind_climate(surface.sel(time="2004"))
+    >>> hubwind.correct_long_term(year, surface).attrs["reference_period"]
+    '2003–2005'
+    """
     _check_whole(climate)
     climate = with_warning_topics(in_order(climate).copy(deep=True))
     source, replaceable = Reference(reference, Grid.of(climate), period), climate.attrs.pop(REPLACEABLE, False)
@@ -83,14 +106,16 @@ def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None 
 
 def _check_whole(climate: xr.Dataset) -> None:
     if "recipe" not in climate.attrs or "record_time" not in climate.coords or "height" not in climate.dims:
-        raise HubwindError("this is not a whole result of wind_climate", "correct that, and select from it afterwards")
+        raise HubwindError(
+            "This is not a whole result of wind_climate.", "Correct that, and select from it afterwards."
+        )
 
 
 def _check_weighted_to(recipe: Recipe, source: Reference) -> None:
     if recipe.weighted_to != source.long_term.span():
         raise HubwindError(
-            f"the records were weighted to {recipe.weighted_to}, not to {source.long_term.span()}",
-            "weights are set in the pass: give wind_climate, or each part, that reference and reference_period",
+            f"The records were weighted to {recipe.weighted_to}, not to {source.long_term.span()}.",
+            "Weights are set in the pass: give wind_climate, or each part, that reference and reference_period.",
         )
 
 
@@ -140,7 +165,7 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
     factor = np.where(np.isnan(speed), np.nan, estimate.factor)
     if lost := np.count_nonzero(np.isnan(factor[0]) & ~np.isnan(speed[0])):
         if np.isnan(factor).all():
-            raise HubwindError("the reference has no valid wind over the map", "check it with hubwind inspect")
+            raise HubwindError("The reference has no valid wind over the map.", "Check it with hubwind inspect.")
         warn(climate.attrs, f"{lost:,} cells are missing because the reference has no wind there.", Topic.LONG_TERM)
     error = _standard_error(
         period["wind_speed_monthly"].values - estimate.monthly, climate["count_monthly"].values, times

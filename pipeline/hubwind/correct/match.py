@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Serious, warn
 from hubwind.domain.variables import Variable, Variables
 from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import rescale
@@ -18,24 +18,24 @@ _LIKELY = 0.6, 1.6
 def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label: str, notes: list[str]) -> xr.Dataset:
     """`target` is the atlas's mean in each cell, at `height`. Its factor serves every height."""
     if "match_factor" in climate:
-        raise HubwindError("this map is matched to an atlas already", "match the one that it was made from")
+        raise HubwindError("This map is matched to an atlas already.", "Match the one that it was made from.")
     if height not in climate["height"].values:
         raise HubwindError(
-            f"the raster is at {height:g} m, and the map has only {listed(climate['height'].values)} m",
-            "make the map with that height too",
+            f"The raster is at {height:g} m, and the map has only {listed(climate['height'].values)} m.",
+            "Make the map with that height too.",
         )
     speed = climate["wind_speed"].sel(height=height).values
     with np.errstate(divide="ignore", invalid="ignore"):
         factor = np.where(target > 0, target / speed, np.nan)
         if np.isnan(factor).all():
-            raise HubwindError(f"{label} has no value over the map's sea", "give a raster for the map's area")
+            raise HubwindError(f"{label} has no value over the map's sea.", "Give a raster for the map's area.")
         if not _LIMITS[0] < np.nanmedian(factor) < _LIMITS[1]:
             raise HubwindError(
-                f"{label} is typically {np.nanmedian(factor):.3g} times the map's mean, so it is no mean speed in m/s",
-                "give the wind-speed layer, not the power density or a factor",
+                f"{label} is typically {np.nanmedian(factor):.3g} times the map's mean, so it is no mean speed in m/s.",
+                "Give the wind-speed layer, not the power density or a factor.",
             )
         if lacking := np.count_nonzero(np.isnan(factor) & ~np.isnan(speed)):
-            warn(climate.attrs, f"{label} has no value in {lacking:,} cells, which are left as they were")
+            warn(climate.attrs, f"{label} has no value in {lacking:,} cells, which are left as they were.")
         for text in notes:
             warn(climate.attrs, text)
         if unlikely := np.count_nonzero((factor < _LIKELY[0]) | (factor > _LIKELY[1])):
@@ -45,7 +45,10 @@ def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label
                 "Check the raster there for fill values that it does not declare.",
             )
         if not climate.attrs["annual_mean"]:
-            warn(climate.attrs, f"a mean that is not annual is matched to {label}, which presumably is")
+            warn(
+                climate.attrs,
+                Serious(f"A mean that is not annual is matched to {label}, which is probably an annual mean."),
+            )
         applied = np.broadcast_to(np.nan_to_num(factor, nan=1.0), climate["wind_speed"].shape)
         recipe = Recipe.from_json(climate.attrs["recipe"])
         rescale(climate, recipe, applied)

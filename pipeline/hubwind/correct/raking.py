@@ -102,8 +102,8 @@ def long_term_weights(source: Reference, times: Timeline, weighting: str) -> tup
     found = nearest >= 0
     if len(np.unique(nearest[found])) < _LEAST_TIMES:
         raise HubwindError(
-            f"long-term correction by weights needs {_LEAST_TIMES} times that the map and the reference share",
-            "give a longer record, or use --long-term ratio",
+            f"Long-term correction by weights needs {_LEAST_TIMES} times that the map and the reference share.",
+            "Give a longer record, or use --long-term ratio.",
         )
 
     def total(function: Any, weights: np.ndarray, rows: int, *constants: np.ndarray) -> np.ndarray:

@@ -30,8 +30,8 @@ class Reference:
         seen = own.seen_from(grid)
         if seen is None or np.isnan(seen[1]).any():
             raise HubwindError(
-                f"the reference ({own.describe()}) does not cover the map ({grid.describe()})",
-                "give a reference for a wider area, or narrow the map with --bbox",
+                f"The reference ({own.describe()}) does not cover the map ({grid.describe()}).",
+                "Give a reference for a wider area, or narrow the map with --bbox.",
             )
         window, positions = seen
         winds = reference[[name for name in ("wind_speed", "wind_direction") if name in reference]]
@@ -44,8 +44,8 @@ class Reference:
         self.inside = Period(period).holds(self.times) if period else np.ones(len(self.times), bool)
         if period and not (self.inside.any() and Period(period).is_filled_by(self.times[self.inside])):
             raise HubwindError(
-                f"the reference ({self.times.span()}) does not cover the reference period {period}",
-                "add its missing years, or shorten --reference-period",
+                f"The reference ({self.times.span()}) does not cover the reference period {period}.",
+                "Add its missing years, or shorten --reference-period.",
             )
 
     @property
@@ -77,8 +77,8 @@ class Reference:
             matched = found, found, np.zeros(len(times))
         elif own.calendar != times.calendar:
             raise HubwindError(
-                f"the reference has the {own.calendar} calendar and the map the {times.calendar} one",
-                "a climate model's weather is not the real one: use a reference from the same run",
+                f"The reference has the {own.calendar} calendar and the map the {times.calendar} one.",
+                "A climate model's weather is not the real one: use a reference from the same run.",
             )
         elif self.averaging == "daily":
             found = _find(own.seconds // DAY, times.seconds // DAY)
@@ -88,16 +88,16 @@ class Reference:
         covered = np.mean(matched[0] >= 0)
         if covered < _LEAST_COVERED:
             raise HubwindError(
-                f"the reference ({own.span()}) covers {covered:.0%} of the map's times ({times.span()})",
-                "give a reference that includes the map's period, or shorten that with --period",
+                f"The reference ({own.span()}) covers {covered:.0%} of the map's times ({times.span()}).",
+                "Give a reference that includes the map's period, or shorten that with --period.",
             )
         return matched
 
     def check_instants(self, method: str) -> None:
         if self.averaging:
             raise HubwindError(
-                f"long-term correction by {method} needs instants, and the reference holds {self.averaging} means",
-                "use --long-term ratio, or an hourly to 6-hourly reference",
+                f"Long-term correction by {method} needs instants, and the reference holds {self.averaging} means.",
+                "Use --long-term ratio, or an hourly to 6-hourly reference.",
             )
 
     def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
@@ -107,8 +107,8 @@ class Reference:
         found = self.times.brackets(times, bridge=0, reach=min(self.times.step, times.step) / 2)[0]
         if np.count_nonzero(found >= 0) < 100:
             raise HubwindError(
-                f"long-term correction by {method} needs 100 times that the map and the reference share",
-                "give a longer record, or use --long-term ratio",
+                f"Long-term correction by {method} needs 100 times that the map and the reference share.",
+                "Give a longer record, or use --long-term ratio.",
             )
         return found
 

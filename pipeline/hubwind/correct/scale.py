@@ -10,8 +10,8 @@ from hubwind.domain.errors import HubwindError, check_range
 def check_scale(values: np.ndarray, land: np.ndarray) -> None:
     if lacking := np.count_nonzero(np.isnan(values) & ~land):
         raise HubwindError(
-            f"the scale is missing in {lacking:,} sea cells, or does not cover the map",
-            "fill it in, with 1 where nothing is to change, or narrow the box",
+            f"The scale is missing in {lacking:,} sea cells, or does not cover the map.",
+            "Fill it in, with 1 where nothing is to change, or narrow the box.",
         )
     for extreme in (values[~land].min(), values[~land].max()):
         check_range("scale", extreme, 0.2, 5)

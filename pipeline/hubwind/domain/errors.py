@@ -42,20 +42,20 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """The cure for a name that is not among `known`."""
     names = sorted(known)
     close = difflib.get_close_matches(word, names, 1) or difflib.get_close_matches(word.lower(), names, 1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from: {', '.join(names)}"
+    return f"Did you mean {close[0]!r}?" if close else f"Choose from: {', '.join(names)}."
 
 
 def check_choice(what: str, word: str, known: Iterable[str]) -> str:
     names = list(known)
     if word not in names:
-        raise HubwindError(f"unknown {what} {word!r}", suggestion(word, names))
+        raise HubwindError(f"You gave an unknown {what} {word!r}.", suggestion(word, names))
     return word
 
 
 def check_range(name: str, value: Any, low: float, high: float, unit: str = "") -> None:
     if not low <= value <= high:
         raise HubwindError(
-            f"{name} = {value:g} is out of range", f"give a value from {low:g} to {high:g} {unit}".strip()
+            f"{name} = {value:g} is out of range.", f"Give a value from {low:g} to {high:g} {unit}".strip() + "."
         )
 
 
@@ -69,8 +69,8 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
         return import_module(module)
     except (ImportError, RuntimeError) as error:  # eccodes raises the second without its library
         raise HubwindError(
-            f"{purpose} needs {module}, which cannot be imported ({error})",
-            f"install hubwind's {extra} extra: in its checkout, pip install '.[{extra}]'",
+            f"{purpose} needs {module}, which cannot be imported ({error}).",
+            f"Install hubwind's {extra} extra: in its checkout, pip install '.[{extra}]'.",
         ) from None
 
 

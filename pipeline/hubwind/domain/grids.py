@@ -32,7 +32,8 @@ class Box(NamedTuple):
             west = south = east = north = np.nan
         if not (-90 <= south <= north <= 90 and -360 <= west <= 360 and -360 <= east <= 360):
             raise HubwindError(
-                f"cannot read the box {corners!r}", "give west,south,east,north in degrees, such as 120,22,150,48"
+                f"hubwind cannot read the box {corners!r}.",
+                "Give west,south,east,north in degrees, such as 120,22,150,48.",
             )
         width = 360 if east - west >= 360 else (east - west) % 360
         west = float(wrapped(west))
@@ -95,7 +96,7 @@ class Grid:
     @classmethod
     def of(cls, data: xr.Dataset | xr.DataArray) -> "Grid":
         if "lat" not in data.coords or "lon" not in data.coords:
-            raise HubwindError("the dataset has no lat and lon coordinates", "open it with hubwind.open_surface")
+            raise HubwindError("The dataset has no lat and lon coordinates.", "Open it with hubwind.open_surface.")
         tall, wide = (float(data[name].attrs.get("cell_size", 0)) for name in ("lat", "lon"))
         if data["lat"].ndim < 2:
             return cls(np.atleast_1d(data["lat"].values), np.atleast_1d(data["lon"].values), cell=(tall, wide))

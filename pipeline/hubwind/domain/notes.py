@@ -7,9 +7,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextvars import ContextVar
-from typing import Any
-
-import numpy as np
+from typing import Any, SupportsInt
 
 from hubwind.domain.errors import HubwindWarning
 
@@ -24,9 +22,30 @@ class Topic(enum.StrEnum):
 
     NOT_ANNUAL = enum.auto()
     NO_ANNUAL_ENERGY = enum.auto()
-    CHANGED_AFTER_CALIBRATION = "changed after calibration"
+    CHANGED_AFTER_CALIBRATION = enum.auto()
     NO_P90 = enum.auto()
     LONG_TERM = enum.auto()
+    # These two say only how important a warning is.
+    SERIOUS = enum.auto()
+    ROUTINE = enum.auto()
+
+
+class Serious(str):
+    """The text of a warning that the result may be wrong, or may not be what the user expects."""
+
+    topic = Topic.SERIOUS
+
+
+class Routine(str):
+    """The text of a note on ordinary processing. The command prints it only with --verbose."""
+
+    topic = Topic.ROUTINE
+
+
+def rank_of(topic: str | None) -> int:
+    """0 for the most important warnings, 1 for ordinary ones, and 2 for routine notes."""
+    serious = (Topic.SERIOUS, Topic.NOT_ANNUAL, Topic.NO_ANNUAL_ENERGY, Topic.CHANGED_AFTER_CALIBRATION)
+    return 0 if topic in serious else 2 if topic == Topic.ROUTINE else 1
 
 
 def notes_of(attrs: Mapping[Any, Any]) -> list[str]:
@@ -38,8 +57,15 @@ def topics_of(attrs: Mapping[Any, Any]) -> dict[str, str]:
     return dict(json.loads(attrs.get("warning_topics") or "{}"))
 
 
+def ranked_notes(attrs: Mapping[Any, Any]) -> list[str]:
+    """The most important first."""
+    topics = topics_of(attrs)
+    return sorted(notes_of(attrs), key=lambda text: rank_of(topics.get(text)))
+
+
 def warn(attrs: dict[Any, Any], text: str, topic: Topic | None = None) -> None:
     """Issue a warning once, and keep it in a dataset's attributes."""
+    topic, text = topic or getattr(text, "topic", None), str(text)
     if text not in notes_of(attrs):
         attrs["warnings"] = "\n".join([*notes_of(attrs), text])
         if topic:
@@ -71,13 +97,13 @@ def silenced() -> Iterator[None]:
         yield
 
 
-def tally(what: str, count: int | np.integer) -> None:
+def tally(what: str, count: SupportsInt) -> None:
     """Counts something for the pass that runs this task. Outside a pass it is a warning."""
     if not count:
         return
     counts = _TALLY.get()
     if counts is None:
-        warnings.warn(f"{count:,} {what}", HubwindWarning, stacklevel=2)
+        warnings.warn(f"{int(count):,} {what}.", HubwindWarning, stacklevel=2)
     else:
         counts[what] += int(count)
 

@@ -18,7 +18,7 @@ def point_of(place: Any) -> Point:
     except (TypeError, ValueError):
         lat = lon = np.nan
     if not (abs(lat) <= 90 and abs(lon) <= 360):
-        raise HubwindError(f"cannot read the point {place!r}", "give LAT,LON in degrees, such as 55.5,7.75")
+        raise HubwindError(f"hubwind cannot read the point {place!r}.", "Give LAT,LON in degrees, such as 55.5,7.75.")
     return lat, lon
 
 
@@ -27,7 +27,7 @@ def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
     row, column = grid.locate(*point)
     if np.isnan(row):
         raise HubwindError(
-            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()})", "give LAT,LON inside it"
+            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()}).", "Give LAT,LON inside it."
         )
     cell = int(np.rint(row)), int(np.rint(column))
     if unmapped[cell]:
@@ -35,8 +35,8 @@ def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
         nearest = np.argmin((rows - row) ** 2 + (columns - column) ** 2)
         lat, lon = (axis[rows[nearest], columns[nearest]] for axis in grid.mesh())
         raise HubwindError(
-            f"the cell at {point[0]:g},{point[1]:g} is land or has too little data",
-            f"the nearest with data is at {lat:.3f},{lon:.3f}",
+            f"The cell at {point[0]:g},{point[1]:g} is land or has too little data.",
+            f"The nearest with data is at {lat:.3f},{lon:.3f}.",
         )
     return cell
 
@@ -57,7 +57,7 @@ def at_height(climate: xr.Dataset, height: float | None) -> xr.Dataset:
     """One height of a map; the lowest if none is given."""
     heights = np.atleast_1d(climate["height"].values)
     if height is not None and height not in heights:
-        raise HubwindError(f"the map has no height {height:g} m", f"choose from: {listed(f'{z:g}' for z in heights)}")
+        raise HubwindError(f"The map has no height {height:g} m.", f"Choose from: {listed(f'{z:g}' for z in heights)}.")
     return climate.sel(height=heights[0] if height is None else height) if "height" in climate.dims else climate
 
 
@@ -65,7 +65,7 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
     known = [str(key) for key, variable in climate.data_vars.items() if "lat" in variable.coords]
     if name not in known:
         if name.startswith("wind_speed_50yr") and "no_50yr_wind" in climate.attrs:
-            raise HubwindError(climate.attrs["no_50yr_wind"], "make the map from a fuller record")
+            raise HubwindError(climate.attrs["no_50yr_wind"], "Make the map from a fuller record.")
         how = {
             "sector": "--statistics sectors",
             "wind_speed_hourly": "--statistics daily_cycle",
@@ -73,5 +73,5 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
         }
         how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine") | {"net_": "a turbine and losses"}
         flags = [flag for start, flag in how.items() if name.startswith(start)]
-        raise HubwindError(f"the map has no {name}", f"make it with {flags[0]}" if flags else suggestion(name, known))
+        raise HubwindError(f"The map has no {name}.", f"make it with {flags[0]}" if flags else suggestion(name, known))
     return climate[name]

@@ -33,19 +33,19 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
         units = str(field.attrs.get("units", ""))
         if units and conversion(units, FIELDS[kind_of(name)].unit) != (1, 0):
             raise HubwindError(
-                f"{name} is in {units!r}",
-                f"convert it to {FIELDS[kind_of(name)].unit}, or open the files with open_surface",
+                f"{name} is in {units!r}.",
+                f"Convert it to {FIELDS[kind_of(name)].unit}, or open the files with open_surface.",
             )
         return field
     problems = json.loads(surface.attrs.get("problems", "{}"))
     if name in problems:
-        raise HubwindError(f"{user} needs the {spoken(name)}, but {problems[name][0]}", problems[name][1])
+        raise HubwindError(f"{user} needs the {spoken(name)}, but {problems[name][0]}.", problems[name][1])
     where = listed(surface.attrs.get("inputs", "the dataset").splitlines(), 2)
     found = surface.attrs.get("input_variables") or listed(surface.data_vars)
     other = "" if name == "wind_speed" else f", or use {_ALTERNATIVES.get(name, '--roughness charnock')}"
     raise HubwindError(
-        f"no {spoken(name)} in {where} (found: {found}), and {user} needs it",
-        f"add a file that has it, name it with --var {name}=NAME{other}",
+        f"There is no {spoken(name)} in {where} (found: {found}), and {user} needs it.",
+        f"Add a file that has it, name it with --var {name}=NAME{other}.",
     )
 
 
@@ -53,12 +53,14 @@ def as_record(surface: xr.Dataset) -> xr.Dataset:
     """In order of time and of longitude, and with a single point as a grid of one cell."""
     if not isinstance(surface, xr.Dataset):
         raise HubwindError(
-            f"a surface dataset is needed, not a {type(surface).__name__}", "open the files with open_surface"
+            f"A surface dataset is needed, not a {type(surface).__name__}.", "Open the files with open_surface."
         )
     if "time" not in surface.indexes or not surface.sizes["time"]:
-        raise HubwindError("the dataset has no times", "give it a time dimension; for single records, use extrapolate")
+        raise HubwindError(
+            "The dataset has no times.", "Give it a time dimension. For single records, use extrapolate."
+        )
     if not surface.indexes["time"].is_unique:
-        raise HubwindError("the dataset has some times twice", "remove them with drop_duplicates('time')")
+        raise HubwindError("The dataset has some times twice.", "Remove them with drop_duplicates('time').")
     surface = surface if surface.indexes["time"].is_monotonic_increasing else surface.sortby("time")
     single = [name for name in ("lat", "lon") if name in surface.coords and not surface[name].ndim]
     return in_order(surface.expand_dims(single).assign_coords({name: _as_axis(surface[name]) for name in single}))
@@ -72,7 +74,7 @@ def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArra
     """As (time, y, x), or as (y, x) if it does not change."""
     strange = [dim for dim in field.dims if dim not in ("time", *grid.dims)]
     if any(field.sizes[dim] > 1 for dim in strange):
-        raise HubwindError(f"{field.name} has the extra dimension {strange[0]}", "select one value of it first")
+        raise HubwindError(f"{field.name} has the extra dimension {strange[0]}.", "Select one value of it first.")
     lacking = {dim: surface.sizes[dim] for dim in grid.dims if dim not in field.dims}
     return field.squeeze(strange, drop=True).expand_dims(lacking).transpose(..., *grid.dims)
 
@@ -98,8 +100,8 @@ def land_fraction(surface: xr.Dataset, grid: Grid) -> np.ndarray:
     land = plane("land")
     if (land >= MOSTLY).all():
         raise HubwindError(
-            f"the map is all land or lake ({grid.describe()})",
-            "choose an area with sea; for a lake use --lakes, and for a cell that the coast cuts, --land-mask none",
+            f"The map is all land or lake ({grid.describe()}).",
+            "Choose an area with sea. For a lake use --lakes, and for a cell that the coast cuts, --land-mask none.",
         )
     return np.where(land >= MOSTLY, np.float32(1), np.clip(np.maximum(land, plane("land_fraction")), 0, 0.99 * MOSTLY))
 

@@ -23,7 +23,7 @@ _CALENDARS = {"gregorian": "standard", "proleptic_gregorian": "standard", "365_d
 def calendar_named(name: str) -> str:
     calendar = _CALENDARS.get(name.lower(), name.lower())
     if calendar != "standard" and calendar not in _MONTH_DAYS:
-        raise HubwindError(f"the calendar {name!r} is not supported", "convert it with xarray's convert_calendar")
+        raise HubwindError(f"The calendar {name!r} is not supported.", "Convert it with xarray's convert_calendar.")
     return calendar
 
 
@@ -56,7 +56,9 @@ class Timeline:
         if times.size and isinstance(times[0], cftime.datetime):
             calendar = times[0].calendar
             return cls(np.rint(cftime.date2num(times, EPOCH, calendar)).astype(np.int64), calendar_named(calendar))
-        raise HubwindError("the time coordinate does not hold dates throughout", "give it datetime64 or cftime values")
+        raise HubwindError(
+            "The time coordinate does not hold dates throughout.", "Give it datetime64 or cftime values."
+        )
 
     def __len__(self) -> int:
         return len(self.seconds)
@@ -159,7 +161,7 @@ class Period:
     def __post_init__(self) -> None:
         start, stop = self.bounds("all_leap")
         if start >= stop:
-            raise HubwindError(f"the period {self.text} ends before it starts", "give it as START/END")
+            raise HubwindError(f"The period {self.text} ends before it starts.", "Give it as START/END.")
 
     def bounds(self, calendar: str = "standard") -> tuple[float, float]:
         """The first second inside, and the first after."""
@@ -176,8 +178,8 @@ class Period:
             hour > 23 or minute > 59
         ):
             raise HubwindError(
-                f"cannot read the period {self.text!r}",
-                "write it as 2003/2005, 2003-06/2003-08 or 2003-06-01/2003-06-15",
+                f"hubwind cannot read the period {self.text!r}.",
+                "Write it as 2003/2005, 2003-06/2003-08 or 2003-06-01/2003-06-15.",
             )
         months = 12 * (year - 1970) + month - 1
         if after and len(given) <= 2:

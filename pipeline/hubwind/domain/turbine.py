@@ -52,20 +52,20 @@ class Turbine:
         speeds, power = np.array(self.speeds), np.array(self.power)
         if len(speeds) < 3 or not (np.diff(speeds) > 0).all() or not 0 <= speeds[0] < speeds[-1] <= 60:
             raise HubwindError(
-                f"the speeds of the power curve {self.name} do not rise, within 0 to 60 m/s",
-                "give three or more, each once",
+                f"The speeds of the power curve {self.name} do not rise, within 0 to 60 m/s.",
+                "Give three or more, each once.",
             )
         if not (power >= 0).all() or not 50 <= self.rated <= 100_000:
             raise HubwindError(
-                f"the power curve {self.name} has missing or negative values, "
-                f"or an unlikely rating of {self.rated:g} kW",
-                "check its values, and the unit in the power column's name",
+                f"The power curve {self.name} has missing or negative values, "
+                f"or an unlikely rating of {self.rated:g} kW.",
+                "Check its values, and the unit in the power column's name.",
             )
         rising = power[: power.argmax() + 1]
         if (rising < 0.5 * np.maximum.accumulate(rising)).any():
             raise HubwindError(
-                f"the power curve {self.name} falls by half on its way up",
-                "look for a thousands mark, or a missing value",
+                f"The power curve {self.name} falls by half on its way up.",
+                "Look for a thousands mark, or a missing value.",
             )
 
     def check_hub_heights(self, heights: Iterable[float], note: Note) -> None:

@@ -46,7 +46,7 @@ def batch_cluster(settings: ClusterSettings) -> Any:
     try:
         return make(**options)
     except (TypeError, ValueError) as error:
-        raise HubwindError(f"the [cluster] table is not valid: {error}", "see docs/clusters.md") from None
+        raise HubwindError(f"The [cluster] table is not valid: {error}.", "See docs/clusters.md.") from None
 
 
 def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
@@ -55,7 +55,8 @@ def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
     is_file = isinstance(target, str) and Path(target).is_absolute()
     if is_file and not Path(target).is_file():
         raise HubwindError(
-            f"no scheduler file {target}", "start `dask scheduler --scheduler-file` first, or give tcp://HOST:PORT"
+            f"There is no scheduler file {target}.",
+            "Start `dask scheduler --scheduler-file` first, or give tcp://HOST:PORT.",
         )
     try:
         where = {"scheduler_file" if is_file else "address": target}
@@ -64,13 +65,13 @@ def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
         )
     except (OSError, ValueError, KeyError) as error:
         raise HubwindError(
-            f"cannot reach the Dask scheduler {target} ({error})", "check that it runs, and its address"
+            f"hubwind cannot reach the Dask scheduler {target} ({error}).", "Check that it runs, and its address."
         ) from None
     try:
         client.wait_for_workers(1, timeout=wait)
     except TimeoutError:
         raise HubwindError(
-            f"no Dask worker joined within {wait:g} s", "start workers, or look at the batch queue and its logs"
+            f"No Dask worker joined within {wait:g} s.", "Start workers, or look at the batch queue and its logs."
         ) from None
     # Asked for by name, so that a worker without hubwind can still answer.
     found = client.run(eval, "__import__('hubwind').__version__", on_error="return")
@@ -78,8 +79,8 @@ def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
         worker for worker, version in found.items() if version != __version__ and not isinstance(version, OSError)
     ]:
         raise HubwindError(
-            f"the worker {odd[0]} does not have hubwind {__version__} ({found[odd[0]]})",
-            "start workers from this environment",
+            f"The worker {odd[0]} does not have hubwind {__version__} ({found[odd[0]]}).",
+            "Start workers from this environment.",
         )
 
 
@@ -103,8 +104,8 @@ def scheduled(
         elif batch:
             if not shutil.which(command := _KINDS[batch.kind][1]):
                 raise HubwindError(
-                    f"there is no {command} here to start the [cluster] with",
-                    "run on a login node, or remove the table",
+                    f"There is no {command} here to start the [cluster] with.",
+                    "Run on a login node, or remove the table.",
                 )
             cluster = stack.enter_context(batch_cluster(batch))
             cluster.scale(jobs=batch.jobs)
@@ -113,6 +114,6 @@ def scheduled(
             yield
         except KilledWorker as error:
             raise HubwindError(
-                f"workers keep dying ({error.last_worker.address} last)",
-                "give them more memory, and run the same command again",
+                f"Workers keep dying ({error.last_worker.address} last).",
+                "Give them more memory, and run the same command again.",
             ) from None

@@ -51,17 +51,19 @@ class Part:
         """Add a part that has the same recipe, and other times."""
         both, cure = f"{label} and {other_label}", "make all parts with one config, apart from inputs and period"
         if self.calendar != other.calendar:
-            raise HubwindError(f"{both} have different calendars ({self.calendar} and {other.calendar})", cure)
+            raise HubwindError(f"{both} have different calendars ({self.calendar} and {other.calendar}).", cure)
         if not self.grid.matches(other.grid):
-            raise HubwindError(f"{both} are on different grids ({self.grid.describe()}; {other.grid.describe()})", cure)
+            raise HubwindError(
+                f"{both} are on different grids ({self.grid.describe()}; {other.grid.describe()}).", cure
+            )
         twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)
         if len(twice):
-            raise HubwindError(f"{other_label} doubles times of another part ({twice.span()})", "give each time once")
+            raise HubwindError(f"{other_label} repeats times of another part ({twice.span()}).", "Give each time once.")
         steps = sorted({Timeline(part.sums.seconds).step for part in (self, other)} - {0})
         if len(steps) > 1 and steps[0] < 28 * DAY and min(len(self.sums.seconds), len(other.sums.seconds)) > 2:
             raise HubwindError(
-                f"{both} have different time steps ({' and '.join(map(duration, steps))}), and would not weigh alike",
-                "make them from one set of inputs and one period, which keeps the coarser step",
+                f"{both} have different time steps ({' and '.join(map(duration, steps))}), and would not weigh alike.",
+                "Make them from one set of inputs and one period, which keeps the coarser step.",
             )
         self.sums.add(other.sums)
         self.land = self.land & other.land  # a sea that one part saw only frozen

@@ -36,8 +36,8 @@ def zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
             pages = mmap.mmap(file.fileno(), size)
     except OSError as error:
         raise HubwindError(
-            f"there is no room for {size / 1e9:.1f} GB of sums in {tempfile.gettempdir()}: {error.strerror}",
-            "set TMPDIR to a larger disk",
+            f"There is no room for {size / 1e9:.1f} GB of sums in {tempfile.gettempdir()}: {error.strerror}.",
+            "Set TMPDIR to a larger disk.",
         ) from None
     threading.Thread(target=_keep_releasing, args=(weakref.ref(pages),), daemon=True).start()
     return np.frombuffer(pages, dtype).reshape(shape)

@@ -13,8 +13,8 @@ from hubwind.files.claims import claimed, draft_of, remove
 
 def _unwritable(path: Path, reason: object) -> HubwindError:
     return HubwindError(
-        f"cannot write {path}: {reason}",
-        "choose another output, or check the folder's permissions and free space; no earlier file was changed",
+        f"hubwind cannot write {path}: {reason}.",
+        "Choose another output, or check the folder's permissions and free space; no earlier file was changed.",
     )
 
 
@@ -27,7 +27,7 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise _unwritable(path, "it is not a regular file")
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise HubwindError(f"the output {path} is also an input", "give the output another name")
+        raise HubwindError(f"The output {path} is also an input.", "Give the output another name.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path.parent).close()

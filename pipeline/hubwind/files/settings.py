@@ -61,7 +61,7 @@ def _misplaced(where: str, table: str, key: str, value: Any) -> HubwindError:
     line = " ".join(tomli_w.dumps({key: value}).split())
     return HubwindError(
         f"{where}: the key {key!r} stands below [{table}], so TOML counts it as part of that table.",
-        f"Move it above the first [table]: {line}",
+        f"Move it above the first [table]: {line}.",
     )
 
 
@@ -181,11 +181,11 @@ def _explained(model: type[Settings], problem: Any, where: str) -> HubwindError:
     if isinstance(inner, HubwindError):
         return HubwindError(f"{where}: {inner.cause}", inner.cure)
     if problem["type"] == "missing":
-        return HubwindError(f"{where}: {name} is missing", "add it; docs/config.md lists the keys")
+        return HubwindError(f"{where}: {name} is missing.", "Add it; docs/config.md lists the keys.")
     if problem["type"] != "extra_forbidden":
         wanted = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it should be")
-        return HubwindError(f"{where}: {name} cannot be {problem['input']!r}", wanted)
+        return HubwindError(f"{where}: {name} cannot be {problem['input']!r}.", wanted)
     table = model
     for key in keys[:-1]:
         table = (_table_in(table.model_fields[key].annotation) if key in table.model_fields else None) or table
-    return HubwindError(f"{where}: unknown key {name!r}", suggestion(keys[-1], table.model_fields))
+    return HubwindError(f"{where}: unknown key {name!r}.", suggestion(keys[-1], table.model_fields))

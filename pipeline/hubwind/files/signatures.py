@@ -22,7 +22,9 @@ def format_of(path: Path) -> str:
         with path.open("rb") as file:
             start = file.read(262)
     except OSError as error:
-        raise HubwindError(f"cannot read {path}: {error.strerror}", "check the file and its permissions") from None
+        raise HubwindError(
+            f"hubwind cannot read {path}: {error.strerror}.", "Check the file and its permissions."
+        ) from None
     if start[257:] == b"ustar":
         return "tar"
     for name, starts in _STARTS.items():

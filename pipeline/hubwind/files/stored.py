@@ -71,12 +71,12 @@ def _maker(kinds: tuple[str, ...]) -> str:
 def open_stored(path: Path, *kinds: str) -> xr.Dataset:
     """A file of ours, lazily. Close it after use."""
     if not path.is_file():
-        raise HubwindError(f"no such file: {path}", f"check the path; hubwind {_maker(kinds)} writes it")
+        raise HubwindError(f"There is no such file: {path}.", f"Check the path; hubwind {_maker(kinds)} writes it.")
     try:
         stored = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
     except (OSError, ValueError) as error:
         raise HubwindError(
-            f"cannot open {path} as NetCDF ({getattr(error, 'strerror', error)})", "make it again"
+            f"hubwind cannot open {path} as NetCDF ({getattr(error, 'strerror', error)}).", "Make it again."
         ) from None
     kind = stored.attrs.get("hubwind_kind")
     if kind not in kinds:
@@ -85,13 +85,13 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
             "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind {_maker(kinds)}"
         )
         raise HubwindError(
-            f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}",
+            f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}.",
             cure + (" --part" if kinds[0] == "part" else ""),
         )
     if stored.attrs["hubwind_format"] > FORMAT:
         stored.close()
         raise HubwindError(
-            f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind", "upgrade hubwind"
+            f"{path} has format {stored.attrs['hubwind_format']}, from a later hubwind.", "Upgrade hubwind."
         )
     opened = in_order(stored.set_coords("crs") if "crs" in stored else stored)
     if opened is not stored:

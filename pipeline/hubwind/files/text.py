@@ -26,10 +26,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise HubwindError(f"cannot read {path}: {error.strerror}", "check the path") from None
+        raise HubwindError(f"hubwind cannot read {path}: {error.strerror}.", "Check the path.") from None
     if len(data) > limit:
         raise HubwindError(
-            f"{path} is larger than the limit of {limit / 1e6:g} MB", "check that it is the right file, or split it"
+            f"{path} is larger than the limit of {limit / 1e6:g} MB.", "Check that it is the right file, or split it."
         )
     return data
 
@@ -45,7 +45,9 @@ def decoded(data: bytes, encoding: str | None = None) -> str | None:
     except UnicodeError:
         return None
     except LookupError:
-        raise HubwindError(f"unknown encoding {encoding!r}", "give one such as cp932, cp1252 or utf-8") from None
+        raise HubwindError(
+            f"You gave an unknown encoding {encoding!r}.", "Give one such as cp932, cp1252 or utf-8."
+        ) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -23,7 +23,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = decoded(data)
     if text is None:
         page, text = next(iter(in_code_pages(data).items()))
-        warn({}, f"{path} is not UTF-8, and is read as {page}; if its names look wrong, save it as UTF-8")
+        warn({}, f"{path} is not UTF-8, and is read as {page}. If its names look wrong, save it as UTF-8.")
     text = _QUOTED_OR_NO_BREAK_SPACE.sub(lambda found: found[1] or " ", text)
     _check_nesting(path, text)
     try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -23,6 +23,7 @@ from hubwind.files.atomic import check_writable
 from hubwind.files.stored import stored_attrs
 from hubwind.jobs.config import Config
 from hubwind.jobs.inputs import surface_from, turbine_of
+from hubwind.options.keywords import CalibrationKeywords
 from hubwind.options.map_options import ProfileKeys
 from hubwind.options.product_options import CalibrationOptions
 from hubwind.plot.calibration_figures import calibration_figures
@@ -60,15 +61,41 @@ def calibrate(
     roughness: str | None = None,
     *,
     turbine: Turbine | None = None,
-    **options: Any,
+    **options: Unpack[CalibrationKeywords],
 ) -> xr.Dataset:
-    """The calibration of a model to masts and buoys, for `wind_climate(calibration=...)` and `write_map`.
+    """Fit a correction of the modelled wind to masts and buoys.
 
-    A station is the TOML file of a site with a position, or a dict of its keys. Without `height`, each is paired
-    at its own. `turbine` serves the scores of energy. `options` are as in the config. See docs/calibration.md.
+    Parameters
+    ----------
+    surface
+        The fields at the sea surface, from `open_surface`.
+    stations
+        Each is the TOML config of a site with a position, or a dict of its keys.
+    height
+        The height in m to pair at. The default is the height of each station.
+    method
+        The vertical profile, such as "ohsawa", "tall", "anchored" or "auto".
+    roughness
+        The model of the sea's roughness. The default is Charnock's.
+    turbine
+        The power curve with which the errors in energy are scored.
+    **options
+        The other options of the profile and of the calibration, such as `station_uncertainty`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The calibration with its scores, for `wind_climate(calibration=...)` and `write_map`.
+
+    Examples
+    --------
+    >>> mast = {"files": "mast.csv", "wind": {100: "ws100"}, "latitude": 40.0, "longitude": 139.25}
+    >>> hubwind.calibrate(surface, mast).sizes["station"]
+    1
     """
-    surface, own = as_record(surface), {key: options.pop(key) for key in _OPTIONS if key in options}
-    profile = ProfileOptions.of(method=method, roughness=roughness, **options)
+    given: dict[str, Any] = dict(options)
+    surface, own = as_record(surface), {key: given.pop(key) for key in _OPTIONS if key in given}
+    profile = ProfileOptions.of(method=method, roughness=roughness, **given)
     read = _stations([stations] if isinstance(stations, str | os.PathLike | Mapping) else stations)
     heights = None if height is None else checked_heights(height)
     return make_calibration(
@@ -97,11 +124,13 @@ def run_calibration(config: Config, output: Path | None, say: Logger) -> list[st
     """Writes the calibration, with its scores and figures beside it, and gives the summary."""
     output = output or config.calibration
     if output is None:
-        raise HubwindError("no output was given", "add -o CAL.nc, or set `calibration` in the config")
+        raise HubwindError("No output was given.", "Add -o CAL.nc, or set `calibration` in the config.")
     files = find_files(config.inputs)
     check_writable(output, files)
     if (kind := stored_attrs(output).get("hubwind_kind", "calibration")) != "calibration":
-        raise HubwindError(f"{output} is a {kind}, which the calibration would replace", "give it another name with -o")
+        raise HubwindError(
+            f"{output} is a {kind}, which the calibration would replace.", "Give it another name with -o."
+        )
     stations, catalog = _stations(config.station), scan(files, config.hints())
     profile, turbine = ProfileOptions(**config.values_for(ProfileKeys)), turbine_of(config)
     heights = checked_heights(config.height) if "height" in config.given else None

@@ -45,9 +45,9 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
     output, files = config.needed_output(), Files.of(config)
     check_writable(output, files.every())
     if stored_attrs(output).get("hubwind_kind") in ("map", "part"):
-        raise HubwindError(f"{output} is a map, which the comparison would replace", "give it another name with -o")
+        raise HubwindError(f"{output} is a map, which the comparison would replace.", "Give it another name with -o.")
     if config.calibration or config.match_mean:
-        warn({}, "a comparison is of the models as they are: calibration and match_mean are not applied")
+        warn({}, "A comparison shows the models as they are, so the calibration and match_mean are not applied.")
     config = replace(config, calibration=None, match_mean=None, match_height=None)
     surface = open_inputs(config, files)
     grid, place = Grid.of(surface), at or next(iter(config.sites.values()), None)

@@ -52,7 +52,7 @@ def _fields(config: Config) -> frozenset[str]:
 def _days(period: str | None, key: str) -> pd.DatetimeIndex:
     start, stop = Period(period).bounds() if period else (-np.inf, np.inf)
     if not np.isfinite([start, stop]).all():
-        raise HubwindError(f"fetching needs a `{key}` with both ends", f'set {key} = "2003/2005" in the config')
+        raise HubwindError(f"Fetching needs a `{key}` with both ends.", f'Set {key} = "2003/2005" in the config.')
     return pd.DatetimeIndex(
         np.arange(int(start) // DAY, (int(stop) - 1) // DAY + 1).astype("datetime64[D]").astype("datetime64[s]")
     )
@@ -74,7 +74,7 @@ def fetch(config: Config, dry_run: bool, say: Logger) -> None:
     """Says the size first. Files that are here already are not asked for again."""
     if not config.fetch:
         raise HubwindError(
-            "the config has no [[fetch]] table", "add one with a source and a folder; see docs/inputs.md"
+            "The config has no [[fetch]] table.", "Add one with a source and a folder; see docs/inputs.md."
         )
     queue: list[Download] = []
     for wanted in config.fetch:

@@ -23,6 +23,7 @@ from hubwind.jobs.earlier_checkpoints import earlier_fingerprint
 from hubwind.jobs.inputs import Files, open_inputs, request_of, turbine_of, zone_areas_of
 from hubwind.jobs.part_files import check_replaceable, part_attrs
 from hubwind.jobs.series_output import check_series, spooling, write_series
+from hubwind.jobs.summary import summary
 from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import plan
 from hubwind.mapping.request import Request
@@ -38,6 +39,7 @@ class Listener(NamedTuple):
 
     say: Logger = lambda text: None
     progress: Progress | None = None
+    result: Logger = lambda text: None
 
 
 def make_map(config: Config, listener: Listener) -> None:
@@ -66,6 +68,7 @@ def make_map(config: Config, listener: Listener) -> None:
             climate = finish(part, planned.finishing)
             write_series(config, planned.work, surface, climate)
             write_results(config, part, climate)
+            listener.result("\n".join(summary(climate, config.sites)))
         for path in commit():
             listener.say(f"wrote {path}")
         checkpoint.remove()

@@ -19,6 +19,7 @@ from hubwind.jobs.inputs import Files, request_of, zone_areas_of
 from hubwind.jobs.map import Listener, write_results
 from hubwind.jobs.merge_options import check_data, check_period, check_same_inputs, merged_config, record_in
 from hubwind.jobs.part_files import PART_ATTRS, whole_sets
+from hubwind.jobs.summary import summary
 from hubwind.mapping.finish import Finishing, finish
 from hubwind.mapping.stored_parts import read_part, with_zone_names
 
@@ -42,6 +43,7 @@ def merge_parts(paths: list[Path], given: Config, flags: dict[str, Any], listene
         with scheduled():
             climate = finish(part, Finishing.of(request_of(config, files, part.grid, provenance), part.grid, times))
         write_results(config, part, climate)
+        listener.result("\n".join(summary(climate, config.sites)))
         for path in commit():
             listener.say(f"wrote {path}")
 

@@ -94,7 +94,7 @@ def draw(config: Config, figure: FigureOptions, say: Logger) -> None:
         elif figure.at:
             drawn = plot_point(climate, figure.at, figure.kind, figure.height, size=figure.size, title=figure.title)
         else:
-            raise HubwindError(f"a figure of the kind {figure.kind} is for one point", "add --at LAT,LON")
+            raise HubwindError(f"A figure of the kind {figure.kind} is for one point.", "Add --at LAT,LON.")
         save_figure(drawn, figure.output, record.mark())
     say(f"wrote {figure.output}")
 

@@ -154,7 +154,7 @@ def write_sample(folder: Path) -> Path:
     if config.exists() and config.read_bytes() not in (
         _CONFIG.format(zones=keys).encode() for keys in ("", _ZONE_KEYS)
     ):
-        raise HubwindError(f"{config} exists, and is not the sample's", "choose another folder, or move that file")
+        raise HubwindError(f"{config} exists, and is not the sample's.", "Choose another folder, or move that file.")
     weather = _Weather()
     _atmosphere(folder / "atmosphere", weather)
     _ocean(folder / "ocean")

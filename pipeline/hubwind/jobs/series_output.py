@@ -32,16 +32,16 @@ from hubwind.write.time_series import check_series_format, write_gridded_series,
 
 def _cells(config: Config, surface: xr.Dataset) -> dict[str, tuple[int, int]]:
     if not config.sites:
-        raise HubwindError("a series as CSV needs named points", "add --site NAME=LAT,LON, or a [sites] table")
+        raise HubwindError("A series as CSV needs named points.", "Add --site NAME=LAT,LON, or a [sites] table.")
     land = surface["land"].values
     return {name: cell_at(Grid.of(surface), point_of(place), land) for name, place in config.sites.items()}
 
 
 def check_series(config: Config, surface: xr.Dataset) -> None:
     if config.series and config.part:
-        raise HubwindError("a part writes no series", "take `series` out, or run without --part")
+        raise HubwindError("A part writes no series.", "Take `series` out, or run without --part.")
     if config.series_corrected and not (config.reference or config.match_mean):
-        raise HubwindError("series_corrected needs a long-term correction", "give a --reference, or take it out")
+        raise HubwindError("series_corrected needs a long-term correction.", "Give a --reference, or take it out.")
     for path in config.series:
         check_series_format(path)
         if _is_table(path):

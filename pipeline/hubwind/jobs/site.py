@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 import tomli_w
@@ -13,6 +13,7 @@ from hubwind.domain.errors import HubwindError, Logger
 from hubwind.domain.notes import notes_of
 from hubwind.domain.timeline import Timeline
 from hubwind.files.atomic import check_writable, write_text
+from hubwind.options.keywords import SiteKeywords
 from hubwind.plot.figures import save_figure
 from hubwind.plot.site_figures import site_figures
 from hubwind.read.tables.columns import find_tables
@@ -25,17 +26,51 @@ _PRINTED = ("filters", "scores", "fits", "roughness_scores", "roughness_fits", "
 ConfigPath = str | os.PathLike[str] | None
 
 
-def read_site(config: ConfigPath = None, **keys: Any) -> xr.Dataset:
-    """A mast's or buoy's record in SI units and UTC: `measured` by record and level, and the other columns.
+def read_site(config: ConfigPath = None, **keys: Unpack[SiteKeywords]) -> xr.Dataset:
+    """Read the measurements of a mast or buoy.
 
-    `config` is a site's TOML file, and `keys` are its keys, which win over it. See docs/sites.md.
+    Parameters
+    ----------
+    config
+        The site's TOML config.
+    **keys
+        Keys of that config, which override it. The page Sites lists them.
+
+    Returns
+    -------
+    xarray.Dataset
+        The record in SI units and UTC. `measured` is the wind speed in m/s, by record and level.
+
+    Examples
+    --------
+    >>> hubwind.read_site(files="mast.csv", wind={10: "ws10", 100: "ws100"}).measured.dims
+    ('record', 'level')
     """
-    return read_record(SiteConfig.load(Path(config) if config else None, keys))
+    return read_record(SiteConfig.load(Path(config) if config else None, dict(keys)))
 
 
-def assess_site(config: ConfigPath = None, **keys: Any) -> dict[str, pd.DataFrame]:
-    """The tables that `hubwind site` writes, such as "scores", "fits" and "filters". Arguments as for `read_site`."""
-    settings = SiteConfig.load(Path(config) if config else None, keys)
+def assess_site(config: ConfigPath = None, **keys: Unpack[SiteKeywords]) -> dict[str, pd.DataFrame]:
+    """Score and fit the methods at a mast or buoy.
+
+    Parameters
+    ----------
+    config
+        The site's TOML config.
+    **keys
+        Keys of that config, which override it. The page Sites lists them.
+
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The tables that `hubwind site` writes, such as "scores", "fits" and "filters". Errors are in m/s.
+
+    Examples
+    --------
+    >>> tables = hubwind.assess_site(files="mast.csv", wind={10: "ws10", 100: "ws100"}, models="log", fit=[])
+    >>> "scores" in tables
+    True
+    """
+    settings = SiteConfig.load(Path(config) if config else None, dict(keys))
     return assess(read_record(settings), settings).tables
 
 
@@ -60,7 +95,7 @@ def run_site(origin: Path | None, flags: dict[str, Any], say: Logger) -> list[st
     config = SiteConfig.load(origin, flags)
     folder = config.output or Path("site-results").absolute()
     if any(path.parent.resolve() == folder.resolve() for path in find_tables(config.files)):
-        raise HubwindError(f"the output folder {folder} holds the site's own files", "choose another with -o")
+        raise HubwindError(f"The output folder {folder} holds the site's own files.", "Choose another with -o.")
     check_writable(folder / "summary.txt")
     record = read_record(config)
     result = assess(record, config)

@@ -78,7 +78,7 @@ def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
     source = config.needed_output()
     output = config.zone_table or source.with_name(f"{source.stem}-zones.csv")
     if output.suffix.lower() != ".csv":
-        raise HubwindError(f"the table of zones is a CSV file, and not {output.name}", "end the name in .csv")
+        raise HubwindError(f"The table of zones is a CSV file, and not {output.name}.", "End the name in .csv.")
     check_writable(output, [source, *config.zone_files()])
     with open_stored(source, "map") as climate:
         if windio:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -19,6 +19,7 @@ from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import plan
 from hubwind.mapping.request import Request, request_from_keywords
 from hubwind.mapping.run import run
+from hubwind.options.keywords import ComparisonKeywords
 from hubwind.statistics.pairs import PAIR_VARIABLES
 from hubwind.statistics.point_series import point_speeds
 
@@ -35,14 +36,37 @@ def compare_models(
     *,
     at: Sequence[float] | None = None,
     reference: xr.Dataset | None = None,
-    **options: Any,
+    **options: Unpack[ComparisonKeywords],
 ) -> xr.Dataset:
-    """The climate by each of `models`, such as "ohsawa" or "monin_obukhov:davis", along a `model` dimension.
+    """Make a map by each of several models, reading the input once.
 
-    Adds each model's difference from the first, the spread between them, and with `at` their series there.
+    Parameters
+    ----------
+    surface
+        The fields at the sea surface, from `open_surface`.
+    models
+        Methods, each with an optional roughness model, such as "ohsawa" or "monin_obukhov:davis".
+    height
+        The hub height in m, or several heights.
+    at
+        A latitude and longitude in degrees, at which each model's time series is kept.
+    reference
+        A longer record, for the long-term correction.
+    **options
+        The options of `wind_climate`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The maps along a `model` dimension, with each model's difference from the first and their spread, in m/s.
+
+    Examples
+    --------
+    >>> hubwind.compare_models(surface, ["ohsawa", "log"]).sizes["model"]
+    2
     """
     surface = as_record(surface)
-    request = request_from_keywords(surface, options | {"height": height, "reference": reference})
+    request = request_from_keywords(surface, {**options, "height": height, "reference": reference})
     return compare(surface, replace(request, models=models, point=None if at is None else point_of(at)))
 
 

@@ -34,7 +34,7 @@ from hubwind.statistics.recipe import Recipe
 from hubwind.statistics.registry import layout_of, named_statistics
 
 Fields = dict[str, xr.DataArray]
-_CARRIED = ("inputs", "warnings", "synthetic", "reanalysis")
+_CARRIED = ("inputs", "warnings", "warning_topics", "synthetic", "reanalysis")
 
 
 class Plan(NamedTuple):
@@ -131,8 +131,8 @@ def _member(
     attrs["wind_levels"] = np.array(levels, float)
     if averaging and (names or recipe.turbine or calibration or recipe.long_term != "ratio"):
         raise HubwindError(
-            f"the wind is given as {averaging} means, which have no distribution, energy or extremes",
-            "give hourly to 6-hourly fields, or leave out statistics, turbine, calibration and long_term",
+            f"The wind is given as {averaging} means, which have no distribution, energy or extremes.",
+            "Give hourly to 6-hourly fields, or leave out statistics, turbine, calibration and long_term.",
         )
     for name in sorted(names):
         reads = profile.directions if named[name].reads == ("wind_direction",) else named[name].reads

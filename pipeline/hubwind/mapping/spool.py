@@ -28,8 +28,8 @@ class Spool:
                     os.posix_fallocate(file.fileno(), 0, size)
         except OSError as error:
             raise HubwindError(
-                f"there is no room for the series in {path.parent}: {error.strerror}",
-                "free twice its size, or choose a smaller box or period",
+                f"There is no room for the series in {path.parent}: {error.strerror}.",
+                "Free twice its size, or choose a smaller box or period.",
             ) from None
 
     @property

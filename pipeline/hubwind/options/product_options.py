@@ -111,7 +111,7 @@ class ZoneOptions(Options):
     def check_depth_grid(self, is_given: bool) -> None:
         for name in ("min_depth", "fixed_depth", "max_depth"):
             if not is_given and getattr(self, name) != getattr(ZoneOptions, name):
-                raise HubwindError(f"{name} needs a depth grid", "give one with --depth FILE")
+                raise HubwindError(f"{name} needs a depth grid.", "Give one with --depth FILE.")
 
     def distances(self) -> list[float]:
         """The limits on the distance from the shore that are in force."""

@@ -92,7 +92,7 @@ def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool
     """A figure whose heading is in place, and whose layout leaves room for it. Text is never read as TeX."""
     if not (len(size) == 2 and all(3 <= side <= 60 for side in size)):
         raise HubwindError(
-            f"cannot make a figure of size {list(size)}", "give width,height in inches, each from 3 to 60"
+            f"hubwind cannot make a figure of size {list(size)}.", "Give width,height in inches, each from 3 to 60."
         )
     width, height = size
     figure = _Figure(figsize=(width, height), layout="constrained")
@@ -136,7 +136,7 @@ def tidy(axes: Any, across: str, up: str) -> Any:
 def check_format(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise HubwindError(
-            f"cannot tell a figure's format from {path.name}", f"end the name in one of {', '.join(FORMATS)}"
+            f"hubwind cannot tell a figure's format from {path.name}.", f"End the name in one of {', '.join(FORMATS)}."
         )
 
 

@@ -58,12 +58,45 @@ def plot_map(
     sites: Mapping[str, Sequence[float]] | None = None,
     overlays: Overlays | None = None,
 ) -> Figure:
-    """A map of any variable, at the lowest height unless one is given.
+    """Draw any variable of a map.
 
-    `by` makes panels by "season", "month", "year", "height" or "sector"; `select` picks along such a
-    dimension; `minus` is a second map to subtract. `extent` is west, south, east, north; `levels` are
-    the edges of the bands; `colours` is a Matplotlib colour map; `size` is in inches.
-    `overlays` is how `hubwind plot` passes zones and depths, and is private.
+    Parameters
+    ----------
+    climate
+        A map from `wind_climate`.
+    variable
+        The variable to draw.
+    height
+        One of the map's heights in m. The default is the lowest.
+    by
+        Draw a panel for each "season", "month", "year", "height" or "sector".
+    select
+        One value along such a dimension, as in {"month": 1}.
+    minus
+        A second map to subtract.
+    extent
+        West, south, east and north, in degrees.
+    levels
+        The edges of the colour bands, in the unit of the variable.
+    colours
+        The name of a Matplotlib colour map.
+    size
+        The width and the height of the figure, in inches.
+    title
+        A title in place of the default one.
+    sites
+        Named points to mark, each as a latitude and a longitude.
+    overlays
+        This is private. `hubwind plot` passes zones and bathymetry through it.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. No display is needed.
+
+    Examples
+    --------
+    >>> hubwind.plot_map(climate, sites={"Mast": (40.0, 139.25)}).savefig("map.png")
     """
     climate, minus = in_order(climate), None if minus is None else in_order(minus)
     name = shown_variable(variable, by)
@@ -104,8 +137,8 @@ def _scale(
     values = np.concatenate([field[np.isfinite(field)] for field in fields])
     if not values.size:
         raise HubwindError(
-            "the variable is missing in all that the figure would show",
-            "choose another; the map's warnings may say why",
+            "The variable is missing in all that the figure would show.",
+            "Choose another; the map's warnings may say why.",
         )
     edges: Any
     if levels is None:
@@ -119,7 +152,7 @@ def _scale(
         edges = np.asarray(levels, float)
         if not 2 <= len(edges) <= 100 or not (np.diff(edges) > 0).all():
             raise HubwindError(
-                f"the levels {list(levels)} do not rise", "give 2 to 100 edges of bands, such as 6,7,8,9"
+                f"The levels {list(levels)} do not rise.", "Give 2 to 100 edges of bands, such as 6,7,8,9."
             )
     extend = ["neither", "min", "max", "both"][int(values.min() < edges[0]) + 2 * int(values.max() > edges[-1])]
     palette = matplotlib.colormaps[
@@ -135,7 +168,7 @@ def _frame(grid: Grid, extent: Any) -> Frame:
         box = Box.of(extent)
         if box.east == box.west or box.north == box.south or grid.window(box.padded(grid.spacing)) is None:
             raise HubwindError(
-                f"the extent {extent} shows nothing of the map ({grid.describe()})", "give west,south,east,north"
+                f"The extent {extent} shows nothing of the map ({grid.describe()}).", "Give west,south,east,north."
             )
         return frame_of_box(box)
     if min(grid.shape) < _FEW_CELLS:

@@ -61,7 +61,7 @@ def panels(
             if str(value) in (str(one), _label(climate, dim, one), str(one).removesuffix(".0"))
         ]
         if not found:
-            raise HubwindError(f"the map has no {dim} {value}", f"choose from: {listed(data[dim].values)}")
+            raise HubwindError(f"The map has no {dim} {value}.", f"Choose from: {listed(data[dim].values)}.")
         data = data.sel({dim: found[:1]})
     field = data[name]
     if by == "season" and name == "wind_speed_monthly":
@@ -72,12 +72,12 @@ def panels(
         field = xr.concat(seasons, "season").assign_coords(season=list(_SEASONS))
     if by and by not in field.dims:
         raise HubwindError(
-            f"{name} cannot be split by {by}", f"split wind_speed by one of: height, {listed(_SPLIT_SPEED)}"
+            f"{name} cannot be split by {by}.", f"Split wind_speed by one of: height, {listed(_SPLIT_SPEED)}."
         )
     others = [str(dim) for dim in field.dims if dim not in dims]
     sizes = [field.sizes[dim] for dim in others]
     if np.prod(sizes) > _MOST_PANELS:
-        raise HubwindError(f"{name} would make {np.prod(sizes)} panels", f"choose with --select {others[0]}=VALUE")
+        raise HubwindError(f"{name} would make {np.prod(sizes)} panels.", f"Choose with --select {others[0]}=VALUE.")
     values = field.transpose(*others, *dims).values.astype(float)
     return {
         ", ".join(_label(climate, dim, field[dim].values[i]) for dim, i in zip(others, index)): values[index]
@@ -91,11 +91,11 @@ def difference(
     grids = Grid.of(first), Grid.of(second)
     if not grids[0].matches(grids[1]):
         raise HubwindError(
-            f"the maps are on different grids ({grids[0].describe()}; {grids[1].describe()})",
-            "make both from the same inputs and box",
+            f"The maps are on different grids ({grids[0].describe()}; {grids[1].describe()}).",
+            "Make both from the same inputs and box.",
         )
     if ours.keys() != theirs.keys():
         raise HubwindError(
-            f"the maps hold different panels ({listed(ours)}; {listed(theirs)})", "choose one with --select"
+            f"The maps hold different panels ({listed(ours)}; {listed(theirs)}).", "Choose one with --select."
         )
     return {caption: ours[caption] - theirs[caption] for caption in ours}

@@ -123,7 +123,32 @@ def plot_point(
     size: Sequence[float] | None = None,
     title: str | None = None,
 ) -> Figure:
-    """The "rose", "histogram", "profile", "years" or "cycles" of the cell that holds `at`, a latitude and longitude."""
+    """Draw the wind climate of one cell.
+
+    Parameters
+    ----------
+    climate
+        A map from `wind_climate`.
+    at
+        A latitude and longitude in degrees.
+    kind
+        "rose", "histogram", "profile", "years" or "cycles".
+    height
+        One of the map's heights in m. The default is the lowest.
+    size
+        The width and the height of the figure, in inches.
+    title
+        A title in place of the default one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. No display is needed.
+
+    Examples
+    --------
+    >>> hubwind.plot_point(climate, (40.0, 139.25), "rose").savefig("rose.png")
+    """
     draw, what = KINDS[check_choice("kind of figure", kind, KINDS)]
     point = at_point(climate, point_of(at))
     if kind != "profile":

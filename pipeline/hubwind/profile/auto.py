@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Routine, warn
 from hubwind.profile.levels import wind_levels
 from hubwind.profile.methods import LEAST_ANCHOR, TEMPERATURES
 from hubwind.profile.profile_options import ProfileOptions
@@ -37,7 +37,7 @@ def resolved(
     if options.method != "auto":
         return options
     method, reason = best_method(surface, heights, options.humidity)
-    warn(attrs, f"method auto takes {method}, because {reason}")
+    warn(attrs, Routine(f"The method auto takes {method}, because {reason}."))
     if surface.attrs.get("averaging") and options.roughness == ProfileOptions.roughness:
         options = replace(options, roughness="constant")
     return replace(options, method=method)
@@ -47,4 +47,4 @@ def advise(surface: xr.Dataset, heights: tuple[float, ...], attrs: dict[str, Any
     """For a user who named no method."""
     method, reason = best_method(surface, heights)
     if method in ("anchored", "tall"):
-        warn(attrs, f"the default method is ohsawa; method auto would do better with {method}, because {reason}")
+        warn(attrs, f"The default method is ohsawa; method auto would do better with {method}, because {reason}.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ import xarray as xr
 from hubwind.domain.notes import tally
 from hubwind.domain.surface import screened
 from hubwind.domain.variables import HEIGHT_ATTRS
+from hubwind.options.keywords import ProfileKeywords
 from hubwind.profile.auto import resolved
 from hubwind.profile.layer import SurfaceLayer
 from hubwind.profile.prepare import Profile, prepare
@@ -54,12 +55,32 @@ def extrapolate(
     height: float | Sequence[float] = 60,
     method: str = "ohsawa",
     roughness: str | None = None,
-    **options: Any,
+    **options: Unpack[ProfileKeywords],
 ) -> xr.DataArray:
-    """The wind speed at `height` in m for each record of `surface`, which may have any shape, lazy or not.
+    """Compute the wind speed at hub height for each record.
 
-    A list of heights gives a `height` dimension. Land, and a record that lacks a field, are missing.
-    `options` are the profile's keys of the config, such as `charnock` or `stable`.
+    Parameters
+    ----------
+    surface
+        The fields at the sea surface, from `open_surface`. It may have any shape, and may be lazy.
+    height
+        The hub height in m, or several heights. A list gives a `height` dimension.
+    method
+        The vertical profile, such as "ohsawa", "tall", "anchored" or "auto".
+    roughness
+        The model of the sea's roughness. The default is Charnock's.
+    **options
+        The other options of the profile, such as `charnock` or `stable`. The page Options lists them.
+
+    Returns
+    -------
+    xarray.DataArray
+        The speed in m/s. It is missing on land, and where a record lacks a field.
+
+    Examples
+    --------
+    >>> hubwind.extrapolate(surface, 100, "log").dims
+    ('time', 'lat', 'lon')
     """
     chosen, heights = ProfileOptions.of(method=method, roughness=roughness, **options), checked_heights(height)
     attrs: dict[str, Any] = {"standard_name": "wind_speed", "long_name": "wind speed", "units": "m s-1"}

@@ -75,8 +75,8 @@ def prepare(
     fields |= {name: field_of(surface, name, user) for name in (*anchors, *(TEMPERATURES if stratified else ()))}
     if stratified and fields["wind_speed"].attrs.get("neutral"):
         raise HubwindError(
-            f"the wind is equivalent-neutral, and {user} needs the real one",
-            "open it together with the temperatures' files, or use --method log",
+            f"The wind is equivalent-neutral, and {user} needs the real one.",
+            "Open it together with the temperatures' files, or use --method log.",
         )
     if richardson:
         fields |= {name: field_of(surface, name, "the share of each stability") for name in TEMPERATURES}
@@ -107,7 +107,7 @@ def prepare(
         if "caveat" in field.attrs:
             warn(attrs, field.attrs["caveat"])
     if options.sea_ice == "neutral" and "sea_ice" not in surface:
-        warn(attrs, "sea_ice = neutral has no effect here: the input has no sea ice field")
+        warn(attrs, "sea_ice = neutral has no effect here: the input has no sea ice field.")
     check_instants(surface, options, attrs)
     note_heights(options, heights, attrs)
     usual = TALL_MOIST if humidity and method.coefficients else method.coefficients
@@ -140,13 +140,14 @@ def _anchored_uses_stability(
     if options.humidity or set(TEMPERATURES) <= set(surface):
         return True
     warn(
-        attrs, f"without both temperatures, the air beyond the level at {max(anchors.values()):g} m is taken as neutral"
+        attrs,
+        f"Without both temperatures, the air beyond the level at {max(anchors.values()):g} m is taken as neutral.",
     )
     return False
 
 
 def _upper_is_not_above() -> HubwindError:
-    return HubwindError("the upper wind is not above the lower one", "give it with --input-height upper_wind_speed=Z")
+    return HubwindError("The upper wind is not above the lower one.", "Give it with --input-height upper_wind_speed=Z.")
 
 
 def can_run(surface: xr.Dataset, options: ProfileOptions) -> bool:
@@ -176,7 +177,7 @@ def _sea_state(surface: xr.Dataset, roughness: str, max_fetch: float, attrs: dic
         names = ("charnock",)
     unseen = not any(name in surface or name in json.loads(surface.attrs.get("problems", "{}")) for name in names)
     if roughness in ("taylor_yelland", "fan") and unseen and (coast or "fetch" in surface):
-        warn(attrs, f"the input has no {' or '.join(names)}: {user} uses fetch-limited waves, which know no swell")
+        warn(attrs, f"The input has no {' or '.join(names)}: {user} uses fetch-limited waves, which leave out swell.")
         names = ("fetch",)
     if names == ("fetch",) and "fetch" not in surface and coast:
         return {"fetch": coastal_fetch(surface, max_fetch)}
@@ -191,6 +192,6 @@ def _layer_top(surface: xr.Dataset) -> dict[str, xr.DataArray]:
         fields["coriolis"] = 2 * EARTH_ROTATION * xr.apply_ufunc(np.sin, np.radians(latitude))
     if not fields:
         raise HubwindError(
-            "the gryning profile needs a latitude or a boundary layer height", "add lat or boundary_layer_height"
+            "The gryning profile needs a latitude or a boundary layer height.", "Add lat or boundary_layer_height."
         )
     return fields

@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.notes import warn
+from hubwind.domain.notes import Routine, Serious, warn
 from hubwind.profile.methods import METHODS
 from hubwind.profile.profile_options import ProfileOptions
 
@@ -23,7 +23,7 @@ def note_idle(options: ProfileOptions, similarity: bool, stratified: bool, attrs
     }
     for name, used in matters.items():
         if not used and getattr(options, name) != getattr(ProfileOptions, name):
-            warn(attrs, f"{name} = {getattr(options, name)} has no effect here ({options.title()})")
+            warn(attrs, f"{name} = {getattr(options, name)} has no effect here ({options.title()}).")
 
 
 def check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str, Any]) -> None:
@@ -34,23 +34,27 @@ def check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str
     from_components = surface.attrs.get("speed_from_mean_components")
     if from_components and averaging == "monthly":
         raise HubwindError(
-            "the wind is given as monthly means of its components, whose length is far below the mean speed",
-            "give instantaneous winds, or the mean speed itself (si10 in ERA5, sfcWind in CMIP)",
+            "The wind is given as monthly means of its components, whose length is far below the mean speed.",
+            "Give instantaneous winds, or the mean speed itself (si10 in ERA5, sfcWind in CMIP).",
         )
     if options.method not in ("log", "power"):
         raise HubwindError(
-            f"the wind is given as {averaging} means, and the method {options.method} holds only for instants",
-            "give hourly to 6-hourly fields, or use --method log --roughness constant, which is right for means too",
+            f"The wind is given as {averaging} means, and the method {options.method} holds only for instants.",
+            "Give hourly to 6-hourly fields, or use --method log --roughness constant, which is right for means too.",
         )
-    warn(attrs, f"the wind is given as {averaging} means, which give a mean speed but no distribution or power density")
+    warn(
+        attrs, f"The wind is given as {averaging} means, which give a mean speed but no distribution or power density."
+    )
     if options.method == "log" and options.roughness != "constant":
-        warn(attrs, "the roughness was taken from mean speeds, not instants; --roughness constant is exact for means")
+        warn(attrs, "The roughness was taken from mean speeds, not instants; --roughness constant is exact for means.")
     if from_components:
-        warn(attrs, f"the speed comes from {averaging} means of the components, and so is too low")
+        warn(attrs, Serious(f"The speed comes from {averaging} means of the components, and so is too low."))
 
 
 def note_heights(options: ProfileOptions, heights: tuple[float, ...], attrs: dict[str, Any]) -> None:
     if options.method.startswith("ohsawa") and set(heights) - {60}:
-        warn(attrs, "Ohsawa's ratio was fitted at 60 m; other heights are hubwind's extension, a line in ln z")
+        warn(
+            attrs, Routine("Ohsawa's ratio was fitted at 60 m. Other heights are hubwind's extension, a line in ln z.")
+        )
     if options.method in ("tall", "anchored") and max(heights) > 250:
-        warn(attrs, "the tall profile was fitted up to 240 m")
+        warn(attrs, "The tall profile was fitted up to 240 m.")

@@ -23,7 +23,7 @@ DEFAULT_METHOD = _Default("ohsawa")
 def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
     heights = tuple(sorted(set(np.atleast_1d(np.asarray(height, float)).tolist())))
     if not heights:
-        raise HubwindError("no height was given", "give one in m, such as 60")
+        raise HubwindError("No height was given.", "Give one in m, such as 60.")
     for level in heights:
         check_range("height", level, 1, 500, "m")
     return heights
@@ -49,13 +49,15 @@ class ProfileOptions(ProfileKeys):
     def _check_coefficients(self, given: Sequence[float]) -> None:
         usual = METHODS[self.method].coefficients if self.method in METHODS else None
         if usual is None:
-            raise HubwindError(f"the method {self.method} has no coefficients", "leave them out, or use ohsawa or tall")
+            raise HubwindError(
+                f"The method {self.method} has no coefficients.", "Leave them out, or use ohsawa or tall."
+            )
         possible = len(given) == 4 and all(0 <= value < 1e5 for value in given)
         tall = self.method in ("tall", "anchored")
         if not possible or (not tall and not 0.5 <= given[2] <= given[0] <= 3):
             order = "background, mixing, stable, critical" if tall else "α, β, γ, Ric, with γ at most α"
             raise HubwindError(
-                f"{list(given)} cannot be the coefficients of {self.method}", f"give {order}, such as {list(usual)}"
+                f"{list(given)} cannot be the coefficients of {self.method}.", f"Give {order}, such as {list(usual)}."
             )
 
     def title(self) -> str:

@@ -54,8 +54,8 @@ def assess(record: xr.Dataset, config: SiteConfig) -> Assessment:
     if not (scored or "friction_velocity" in record):
         if not result.tables:
             raise HubwindError(
-                f"there is no wind above {base:g} m to score against",
-                "name a higher level under [wind], or a reference",
+                f"There is no wind above {base:g} m to score against.",
+                "Name a higher level under [wind], or a reference.",
             )
         return result
     _note_levels(record, base, scored, config)
@@ -71,7 +71,7 @@ def assess(record: xr.Dataset, config: SiteConfig) -> Assessment:
         _score(result, site.isel(record=kept), surface.isel(record=kept), config, estimates)
     if "friction_velocity" in record:
         if "obukhov_length" not in site:
-            warn(record.attrs, "with no temperatures or Obukhov length, the roughness takes the air to be neutral")
+            warn(record.attrs, "With no temperatures or Obukhov length, the roughness takes the air to be neutral.")
         fluxes = analyse_fluxes(site.isel(record=kept), base, config.blocks)
         result.tables |= fluxes.tables
         result.configs |= {name: {"method": "monin_obukhov"} | keys for name, keys in fluxes.configs.items()}
@@ -86,11 +86,12 @@ def _note_levels(record: xr.Dataset, base: float, scored: list[float], config: S
     }
     for height in scored:
         if height > levels[-1]:
-            warn(record.attrs, f"the wind that scores {height:g} m is itself extrapolated, from the top two levels")
+            warn(record.attrs, f"The wind that scores {height:g} m is itself extrapolated, from the top two levels.")
         if given & set(nearest_levels(levels, height)):
             warn(
                 record.attrs,
-                f"the wind that scores {height:g} m shares a level with the methods' input, which flatters them",
+                f"The wind that scores {height:g} m shares a level with the methods' input, "
+                f"so their scores are too good.",
             )
 
 

@@ -61,7 +61,7 @@ def _check_places(stations: list[Station], grid: Grid, land: np.ndarray) -> None
             where = f"off the grid ({grid.describe()})" if np.isnan(row) else "on land in the model"
             faults.append(f"the station {one.name} at {one.lat:g},{one.lon:g} is {where}")
     if faults:
-        raise HubwindError("; ".join(faults), "check its latitude and longitude, or take it out")
+        raise HubwindError("; ".join(faults), "Check its latitude and longitude, or take it out.")
 
 
 def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[float], profile: ProfileOptions) -> Any:
@@ -71,8 +71,8 @@ def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[flo
     wanted = np.isin(clock.seconds // DAY, np.unique(measured)[:, None] + [-1, 0, 1])
     if not wanted.any():
         raise HubwindError(
-            f"the station {stations[0].name} has too few pairs with the model ({clock.span()}): none",
-            "give inputs for its period, or take it out",
+            f"The station {stations[0].name} has too few pairs with the model ({clock.span()}): none.",
+            "Give inputs for its period, or take it out.",
         )
     places = grid.locate([one.lat for one in stations], [one.lon for one in stations])
     cells = {dim: xr.DataArray(np.rint(along).astype(int), dims="station") for dim, along in zip(grid.dims, places)}
@@ -142,11 +142,11 @@ def make_calibration(
     names, grid, note = [one.name for one in stations], Grid.of(surface), partial(warn, attrs)
     if not names or len(set(names)) < len(names):
         raise HubwindError(
-            "a calibration needs stations, each with a name of its own", "give each once, as --station SITE.toml"
+            "A calibration needs stations, each with a name of its own.", "Give each once, as --station SITE.toml."
         )
     if surface.attrs.get("averaging") or Timeline.of(surface["time"].values).calendar != "standard":
         raise HubwindError(
-            "only a record of real instants can be paired with stations", "give hourly to 6-hourly fields"
+            "Only a record of real instants can be paired with stations.", "Give hourly to 6-hourly fields."
         )
     land = land_fraction(surface, grid) >= MOSTLY
     _check_places(stations, grid, land)

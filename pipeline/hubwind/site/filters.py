@@ -31,7 +31,9 @@ class Filters(Settings):
 
 def _field(site: xr.Dataset, name: str, user: str) -> np.ndarray:
     if name not in site:
-        raise HubwindError(f"the filter {user} needs {name}", "name its column under [columns], or turn the filter off")
+        raise HubwindError(
+            f"The filter {user} needs {name}.", "Name its column under [columns], or turn the filter off."
+        )
     return site[name].values
 
 
@@ -94,7 +96,7 @@ def apply_filters(site: xr.Dataset, complete: np.ndarray, filters: Filters) -> t
     if not kept.any():
         worst = table.loc[table["dropped"].idxmax()]
         raise HubwindError(
-            f"no record is left: {worst['dropped']:,} of {len(kept):,} are {worst['filter']}",
-            "check the columns, or loosen the filters",
+            f"No record is left: {worst['dropped']:,} of {len(kept):,} are {worst['filter']}.",
+            "Check the columns, or loosen the filters.",
         )
     return kept, table

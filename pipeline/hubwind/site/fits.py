@@ -153,8 +153,8 @@ def folds(times: np.ndarray, blocks: int | Sequence[Any]) -> Iterator[tuple[np.n
     labels = np.searchsorted(edges, times, side="right")
     if len(np.unique(labels)) < 2:
         raise HubwindError(
-            "the record falls in one block of time, so no fit can be scored",
-            "set `blocks` to dates inside it, or to a number",
+            "The record falls in one block of time, so no fit can be scored.",
+            "Set `blocks` to dates inside it, or to a number.",
         )
     embargo = min(_EMBARGO.astype("m8[s]"), np.ptp(times).astype("m8[s]") // 50)
     for label in np.unique(labels):

@@ -16,7 +16,7 @@ def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:
         return np.array([height])
     if len(heights) < 2:
         raise HubwindError(
-            f"the wind at {height:g} m cannot be had from one level at {heights[0]:g} m", "name a second level"
+            f"The wind at {height:g} m cannot be derived from one level at {heights[0]:g} m.", "Name a second level."
         )
     upper = int(np.clip(np.searchsorted(heights, height), 1, len(heights) - 1))
     return heights[upper - 1 : upper + 1]

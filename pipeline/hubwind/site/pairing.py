@@ -66,7 +66,7 @@ def _without_stuck(measured: pd.Series, step: int, note: Note) -> pd.Series:
     stuck[:-1] |= stuck[1:]
     if stuck.any():
         first = measured.index[stuck][0]
-        note(f"{stuck.sum():,} records of a stuck sensor were left out, the first at {first:%Y-%m-%d %H:%M}")
+        note(f"{stuck.sum():,} records of a stuck sensor were left out, the first at {first:%Y-%m-%d %H:%M}.")
     return measured[~stuck]
 
 
@@ -91,26 +91,26 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
         warn(f"{label}: {text}")
 
     if len(measured) < 2:
-        raise HubwindError(f"{label} has no record of its wind", "check its columns and filters")
+        raise HubwindError(f"{label} has no record of its wind.", "Check its columns and filters.")
     clock, step = Timeline.of(model.index.values), Timeline.of(measured.index.values).step
     width = min(clock.step or HOUR, HOUR)
     if step < width:
-        note(f"its means of {duration(step)} are averaged over the {duration(width)} around each of the model's times")
+        note(f"its means of {duration(step)} are averaged over the {duration(width)} around each of the model's times.")
     elif step >= DAY:
-        note(f"it has a value every {duration(step)}, taken as an instant; daily means would have too little spread")
+        note(f"it has a value every {duration(step)}, taken as an instant; daily means would have too little spread.")
     measured, speeds = _without_stuck(measured, step, note), model.to_numpy(float)
     pairs = pd.DataFrame({"measured": _around(measured, step, clock.seconds, width), "model": speeds}, model.index)
     pairs = pairs.dropna()
     slow = (pairs["measured"] < _ICED_SHARE * pairs["model"]) & (pairs["model"] > _ICED_WIND)
     if (iced := _in_long_runs(slow.to_numpy(), max(clock.step, step))).any():
         first = pairs.index[iced][0]
-        note(f"{iced.sum():,} pairs of a sensor that seems iced were left out, the first at {first:%Y-%m-%d %H:%M}")
+        note(f"{iced.sum():,} pairs of a sensor that seems iced were left out, the first at {first:%Y-%m-%d %H:%M}.")
         pairs = pairs[~iced]
     days = pairs.index.normalize().unique()
     if len(pairs) < LEAST_PAIRS or len(days) < _LEAST_DAYS:
         raise HubwindError(
-            f"{label} has too few pairs with the model ({clock.span()}): {len(pairs):,}, on {len(days)} days",
-            f"it needs {LEAST_PAIRS} on {_LEAST_DAYS} days: give inputs for its period, or take it out",
+            f"{label} has too few pairs with the model ({clock.span()}): {len(pairs):,}, on {len(days)} days.",
+            f"It needs {LEAST_PAIRS} on {_LEAST_DAYS} days: give inputs for its period, or take it out.",
         )
     if (seen := (days.month.value_counts() >= 5).sum()) < _NEARLY_A_YEAR:
         extent = "about a single season" if seen <= _ONE_SEASON else "part of the year"
@@ -122,12 +122,12 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
     best = max(found, key=lambda lag: found[lag])
     if found[best] < _LEAST_CORRELATION:
         raise HubwindError(
-            f"{label} does not follow the model: the correlation is at best {found[best]:.2f}",
-            "check its position, its dates (day_first) and its wind column, or take it out",
+            f"{label} does not follow the model: the correlation is at best {found[best]:.2f}.",
+            "Check its position, its dates (day_first) and its wind column, or take it out.",
         )
     if abs(best) >= 2 and found[best] > found[0] + 0.01:
         note(
             f"its clock seems off: the best correlation, {found[best]:.2f} against {found[0]:.2f}, is at a lag of "
-            f"{best:+d} h. It is used as it is; set its time_zone"
+            f"{best:+d} h. It is used as it is; set its time_zone."
         )
     return pairs, best

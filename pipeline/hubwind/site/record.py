@@ -33,14 +33,14 @@ def _stations(config: SiteConfig) -> dict[str, list[Path]]:
     }
     for path in files if stations else ():
         if sum(path in paths for paths in stations.values()) != 1:
-            raise HubwindError(f"{path} belongs to no station, or to several", "check the patterns under [stations]")
+            raise HubwindError(f"{path} belongs to no station, or to several.", "Check the patterns under [stations].")
     return {name: paths for name, paths in stations.items() if paths} or {config.name or "site": files}
 
 
 def read_record(config: SiteConfig) -> xr.Dataset:
     if not config.wind:
         raise HubwindError(
-            "no wind column is named", 'give a --config with a [wind] table, as in 60 = "WS60"; see docs/sites.md'
+            "No wind column is named.", 'Give a --config with a [wind] table, as in 60 = "WS60"; see docs/sites.md.'
         )
     attrs: dict[str, Any] = {"synthetic": "true"} if config.synthetic else {}
     levels = sorted(config.wind)
@@ -61,14 +61,14 @@ def read_record(config: SiteConfig) -> xr.Dataset:
     if config.period and not (inside := Period(config.period).holds(Timeline.of(frame["time"].values))).all():
         if not inside.any():
             raise HubwindError(
-                f"no record in the period {config.period}",
-                f"choose one within {frame['time'].min()} to {frame['time'].max()}",
+                f"There is no record in the period {config.period}.",
+                f"Choose one within {frame['time'].min()} to {frame['time'].max()}.",
             )
         frame = frame[inside]
     for key, column in wanted.items():
         frame[key] = frame[key] * config.factor.get(column.name, 1)
     for name, factor in config.factor.items():
-        warn(attrs, f"{name} is multiplied by {factor:g}, for every method alike")
+        warn(attrs, f"{name} is multiplied by {factor:g}, for every method alike.")
     coords = {
         "time": ("record", frame["time"].to_numpy()),
         "station": ("record", frame["station"].to_numpy(str)),
@@ -140,7 +140,7 @@ def outside_estimate(one: EstimateSettings, record: xr.Dataset, config: SiteConf
         record.attrs |= {"synthetic": "true"} if "synthetic" in surface.attrs else {}
     elif one.height not in heights:
         raise HubwindError(
-            f"the estimate {one.name!r} is at {one.height:g} m, which is not scored", "add that to `height`"
+            f"The estimate {one.name!r} is at {one.height:g} m, which is not scored.", "Add that to `height`."
         )
     elif one.files:
         wanted = {"wind": Column(str(one.column), "wind_speed", one.height, one.units.get("wind_speed"))}
@@ -152,5 +152,7 @@ def outside_estimate(one: EstimateSettings, record: xr.Dataset, config: SiteConf
     times = Timeline.of(record["time"].values)
     found = Timeline.of(frame.index.values).brackets(times, bridge=0, reach=times.step / 2)[0]
     if (found < 0).all():
-        raise HubwindError(f"the estimate {one.name!r} has none of the site's times", "check its period and time zone")
+        raise HubwindError(
+            f"The estimate {one.name!r} has none of the site's times.", "Check its period and time zone."
+        )
     return np.where(found[:, None] >= 0, frame.reindex(columns=heights).to_numpy()[found], np.nan)

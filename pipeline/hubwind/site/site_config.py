@@ -45,7 +45,7 @@ class EstimateSettings(TableSettings):
     def _has_a_source(self) -> Self:
         if bool(self.inputs) == bool(self.column and self.height):
             raise HubwindError(
-                f"the estimate {self.name!r} has no source, or two", "give it `column` and `height`, or `inputs`"
+                f"The estimate {self.name!r} has no source, or two.", "Give it `column` and `height`, or `inputs`."
             )
         return self
 
@@ -100,12 +100,12 @@ class SiteConfig(TableSettings):
         for period in filter(None, (self.period, self.reference_period)):
             Period(period)
         if {"wind_speed", "upper_wind_speed"} & self.columns.keys():
-            raise HubwindError("a wind under [columns] has no height", 'name it under [wind], as in 60 = "WS60"')
+            raise HubwindError("A wind under [columns] has no height.", 'Name it under [wind], as in 60 = "WS60".')
         if "air_temperature" in self.columns and self.air_height is None:
-            raise HubwindError("the air temperature has no height", "set air_height, in m")
+            raise HubwindError("The air temperature has no height.", "Set air_height, in m.")
         return self
 
     def position(self, user: str) -> tuple[float, float]:
         if self.latitude is None or self.longitude is None:
-            raise HubwindError(f"{user} needs the site's position", "set latitude and longitude")
+            raise HubwindError(f"{user} needs the site's position.", "Set latitude and longitude.")
         return self.latitude, self.longitude

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.notes import Topic, warn
+from hubwind.domain.notes import Routine, Serious, Topic, warn
 from hubwind.domain.seasons import is_annual, month_counts, month_weights
 from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.timeline import duration
@@ -90,12 +90,12 @@ class Coverage(Statistic[CoverageSums[Array]]):
         if counted:
             attrs["left_out"] = "\n".join(counted)
         if len(counted) > _MOST_NOTES:
-            warn(attrs, f"{len(counted) - _MOST_NOTES:,} more such counts are in the map's left_out attribute")
+            warn(attrs, f"{len(counted) - _MOST_NOTES:,} more such counts are in the map's left_out attribute.")
         if not totals.mapped.any():
             reason = f": {counted[0]}" if counted else ""
             raise HubwindError(
-                f"no sea cell has valid records at {self.recipe.min_coverage:.0%} of the times{reason}",
-                "check the fields and their units with hubwind inspect, or lower min_coverage",
+                f"No sea cell has valid records at {self.recipe.min_coverage:.0%} of the times{reason}.",
+                "Check the fields and their units with hubwind inspect, or lower min_coverage.",
             )
 
     def _note_seasons(self, totals: Totals, attrs: dict[str, Any]) -> None:
@@ -111,38 +111,46 @@ class Coverage(Statistic[CoverageSums[Array]]):
             attrs["seasons_balanced"] = 1
             warn(
                 attrs,
-                f"the months of {times.label()} are uneven, and are balanced; weighting = records gives the plain mean",
+                Routine(
+                    f"The months of {times.label()} are uneven, "
+                    f"and are balanced; weighting = records gives the plain mean."
+                ),
             )
         if totals.drift is not None and (moved := np.count_nonzero(np.abs(totals.drift[0] - 1) > _NOTED_DRIFT)):
             attrs["seasons_balanced"] = 1
             warn(
                 attrs,
                 f"{moved:,} cells are balanced for gaps of their own, or between parts: "
-                "there histograms and sectors are scaled to the balanced mean, and keep their shape",
+                "there histograms and sectors are scaled to the balanced mean, and keep their shape.",
             )
 
     def _note_events(self, totals: Totals, attrs: dict[str, Any]) -> None:
         sums, records = totals.of(CoverageSums), int(totals.count[totals.mapped].sum())
         capped, freezing = (int(one[0][totals.mapped].sum()) / records for one in (sums.capped, sums.freezing))
         if unsolved := int(sums.unsolved[0][~totals.land].sum()):
-            warn(attrs, f"{unsolved:,} records were left out because their profile has no solution")
+            warn(attrs, f"{unsolved:,} records were left out because their profile has no solution.")
         if self._caps_richardson:
             attrs["richardson_capped_share"] = capped
             if capped:
                 cap = self.recipe.profile.max_richardson
-                warn(attrs, f"Ri was capped at {cap:g} in {100 * capped:.2g} % of the records")
+                warn(
+                    attrs,
+                    Routine(
+                        f"The bulk Richardson number Ri was capped at {cap:g} in {100 * capped:.2g} % of the records."
+                    ),
+                )
         if freezing and "sea_ice" not in self.recipe.fields:
             what = f"{100 * freezing:.2g} % of the records have a sea below {FREEZING_SEA} K, which is probably ice"
-            warn(attrs, f"{what}; they count as open sea, unless you add a sea ice field")
+            warn(attrs, f"{what}. They count as open sea, unless you add a sea ice field.")
 
 
 def _note_gaps(totals: Totals, attrs: dict[str, Any]) -> None:
     offered, times, counts = len(totals.sums.seconds), len(totals.times), totals.count[totals.mapped]
     if offered > times:
-        warn(attrs, f"{offered - times:,} of {offered:,} times have no valid record anywhere")
+        warn(attrs, f"{offered - times:,} of {offered:,} times have no valid record anywhere.")
     if sparse := np.count_nonzero(~totals.land & ~totals.mapped):
         least = totals.recipe.min_coverage
-        warn(attrs, f"{sparse:,} sea cells are missing, with data at under {least:.0%} of the times")
+        warn(attrs, Serious(f"{sparse:,} sea cells are missing, with data at under {least:.0%} of the times."))
     if lacking := times * len(counts) - int(counts.sum()):
         thinnest = f"the thinnest cell has {counts.min() / times:.1%} of its times"
-        warn(attrs, f"{lacking:,} records in mapped cells are missing; {thinnest}")
+        warn(attrs, f"{lacking:,} records in mapped cells are missing; {thinnest}.")

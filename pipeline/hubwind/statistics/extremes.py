@@ -47,7 +47,7 @@ class Extremes(Statistic[ExtremeSums[Array]]):
 
     def check(self, times: Timeline) -> None:
         if objection := _objection(times):
-            raise HubwindError(objection, 'give a fuller record, or take "extremes" out of the statistics')
+            raise HubwindError(objection, 'Give a fuller record, or take "extremes" out of the statistics.')
 
     def sums(self) -> ExtremeSums[Sum]:
         return ExtremeSums(year_max=Sum("year", dtype=np.float32, largest=True))

@@ -50,21 +50,50 @@ def export_map(
     bbox: Sequence[float] | str | None = None,
     crs: str | None = None,
 ) -> None:
-    """Writes .tif, .csv, .wrg, windIO's .yaml, or .tab, which needs a point `at`. See docs/outputs.md."""
+    """Export a map for another program. The extension of the file chooses the format.
+
+    Parameters
+    ----------
+    climate
+        A map from `wind_climate`.
+    path
+        The file: .tif for GeoTIFF, .csv, .wrg or .tab for WAsP, or .yaml for windIO.
+    variable
+        The variable to write, for .tif and .csv.
+    height
+        One of the map's heights, in m.
+    at
+        A latitude and longitude in degrees. A .tab file needs it.
+    bbox
+        West, south, east and north, in degrees.
+    crs
+        The coordinate system for .tif and .wrg, such as "EPSG:32632".
+
+    Returns
+    -------
+    None
+        Nothing is returned.
+
+    Examples
+    --------
+    >>> hubwind.export_map(climate, "site.tab", at=(40.0, 139.25))
+    """
     climate, suffix = in_order(climate), Path(path).suffix.lower()
     if suffix not in FORMATS:
-        raise HubwindError(f"cannot tell a format from {Path(path).name}", f"end the name in one of {listed(FORMATS)}")
+        raise HubwindError(
+            f"hubwind cannot tell a format from {Path(path).name}.", f"End the name in one of {listed(FORMATS)}."
+        )
     chosen = FORMATS[suffix]
     if chosen.point is not None and chosen.point != (at is not None):
         raise HubwindError(
-            f"a {suffix} is {'for one point' if chosen.point else 'a grid'}",
+            f"A {suffix} is {'for one point' if chosen.point else 'a grid'}.",
             "add --at LAT,LON" if chosen.point else "leave out --at",
         )
     variable_of(climate, "sector_histogram" if chosen.by_sector else variable or "wind_speed")
     if chosen.by_sector and height is None and climate["height"].size > 1:
         raise HubwindError(
-            f"a {suffix} is for one height, and the map has {listed(climate['height'].values)} m",
-            "choose with --height",
+            f"A {suffix} is for one height, and the map has {listed(climate['height'].values)} m.",
+            "Choose with --height.",
         )
     data = at_height(climate, height) if chosen.by_sector or height is not None else climate
     data = data if bbox is None else _cut(data, bbox)
@@ -80,6 +109,6 @@ def _cut(climate: xr.Dataset, bbox: Any) -> xr.Dataset:
     window = grid.window(Box.of(bbox))
     if window is None:
         raise HubwindError(
-            f"the box {bbox} holds no cell of the map ({grid.describe()})", "give west,south,east,north inside it"
+            f"The box {bbox} holds no cell of the map ({grid.describe()}).", "Give west,south,east,north inside it."
         )
     return climate.isel(dict(zip(grid.dims, (window.rows, window.columns)))).assign_coords(window.grid.coords())

@@ -22,7 +22,7 @@ def write_geotiff(climate: xr.Dataset, name: str, path: Path, crs: str | None = 
     values = field.transpose(*others, *raster.dims)
     bands = list(np.ndindex(*values.shape[:-2]))
     if len(bands) > 2000:
-        raise HubwindError(f"{name} would make {len(bands):,} bands", "choose one height with --height")
+        raise HubwindError(f"{name} would make {len(bands):,} bands.", "Choose one height with --height.")
     dx, dy = raster.steps
     layout = {
         "width": len(raster.x),

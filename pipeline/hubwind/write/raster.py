@@ -50,9 +50,9 @@ def _target(grid: Grid, crs: str | None, square: bool) -> Any:
         try:
             chosen = pyproj.CRS.from_user_input(crs)
         except pyproj.exceptions.CRSError:
-            raise HubwindError(f"unknown CRS {crs!r}", "give one such as EPSG:32632") from None
+            raise HubwindError(f"You gave an unknown CRS {crs!r}.", "Give one such as EPSG:32632.") from None
         if square and chosen.axis_info[0].unit_name != "metre":
-            raise HubwindError(f"a .wrg is in metres, and {crs} is not", "give a projected CRS, such as EPSG:32632")
+            raise HubwindError(f"A .wrg is in metres, and {crs} is not.", "Give a projected CRS, such as EPSG:32632.")
         return chosen
     if grid.crs and not grid.rotated:
         return pyproj.CRS.from_cf(grid.crs)
@@ -61,7 +61,8 @@ def _target(grid: Grid, crs: str | None, square: bool) -> Any:
         return pyproj.CRS.from_epsg(4326)
     if east - west > _UTM_WIDTH:
         raise HubwindError(
-            f"the map is {east - west:.0f}° wide, too wide for one UTM zone", "export a part with --bbox, or give --crs"
+            f"The map is {east - west:.0f}° wide, too wide for one UTM zone.",
+            "Export a part with --bbox, or give --crs.",
         )
     return pyproj.CRS.from_epsg((32601 if south + north >= 0 else 32701) + int((wrapped((west + east) / 2) + 180) // 6))
 
@@ -87,7 +88,7 @@ def raster_of(climate: xr.Dataset, crs: str | None, square: bool) -> Raster:
     )
     if not np.isfinite(xs + ys).all() or np.ptp(xs) * np.ptp(ys) / step**2 > _MOST_CELLS:
         raise HubwindError(
-            f"the map does not fit on a raster in {target.name}", "export a part with --bbox, or give another --crs"
+            f"The map does not fit on a raster in {target.name}.", "Export a part with --bbox, or give another --crs."
         )
     x, y = (step * np.arange(np.floor(axis.min() / step), np.ceil(axis.max() / step) + 1) for axis in (xs, ys))
     lon, lat = np.meshgrid(x, y) if target.is_geographic else forward.transform(*np.meshgrid(x, y), direction="INVERSE")

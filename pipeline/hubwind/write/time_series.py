@@ -13,7 +13,9 @@ from hubwind.write.csv_files import with_flag_names, write_csv
 
 def check_series_format(path: Path) -> None:
     if path.suffix.lower() not in (".nc", ".zarr", ".csv"):
-        raise HubwindError(f"cannot tell a series' format from {path.name}", "end the name in .nc, .zarr or .csv")
+        raise HubwindError(
+            f"hubwind cannot tell a series' format from {path.name}.", "End the name in .nc, .zarr or .csv."
+        )
     if path.suffix.lower() == ".zarr":
         import_extra("zarr", "zarr", f"writing {path}")
 

@@ -35,7 +35,7 @@ def write_resource(level: xr.Dataset, name: str, path: Path, weights: xr.DataArr
         if variable in level:
             resource[key] = {"dims": [], "data": round(float(mean(variable)), 4)}
     if "turbulence_intensity" not in resource:
-        warn({}, "the windIO file has no turbulence, which most wake models need: map with --statistics surface")
+        warn({}, "The windIO file has no turbulence, which most wake models need: map with --statistics surface.")
     title = marked(f"{name}. {basis(level)}", level)
     content = {"name": title, "wind_resource": resource}
     write_text(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True))
@@ -50,5 +50,5 @@ def write_windio(level: xr.Dataset, path: Path) -> None:
     areas = np.cos(np.radians(grid.mesh()[0])) if grid.regular else np.ones(grid.shape)
     mapped = level["wind_speed"].notnull()
     if not mapped.any():
-        raise HubwindError(f"no cell is mapped in {grid.describe()}", "choose a box at sea")
+        raise HubwindError(f"No cell is mapped in {grid.describe()}.", "Choose a box at sea.")
     write_resource(level, f"The sea in {grid.describe()}", path, mapped * xr.DataArray(areas, dims=grid.dims))

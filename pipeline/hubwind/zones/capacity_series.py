@@ -39,7 +39,7 @@ def _with_mean(values: np.ndarray, mean: float, name: str) -> np.ndarray:
 
     if not (peak > 0 and excess(0.1) > 0 > excess(10)):
         raise HubwindError(
-            f"the series of the zone {name!r} is too short to be given its long-term mean", "map a longer period"
+            f"The series of the zone {name!r} is too short to be given its long-term mean.", "Map a longer period."
         )
     return peak * (values / peak) ** optimize.brentq(excess, 0.1, 10)
 

@@ -60,8 +60,8 @@ class Zoning:
         pieces = pieces_of(grid, mapped, zones)
         if not pieces.mapped_area.any():
             raise HubwindError(
-                f"no zone is on the mapped sea ({grid.describe()}): {listed(pieces.names)}",
-                "check the zones' CRS, and that longitude comes first",
+                f"No zone is on the mapped sea ({grid.describe()}): {listed(pieces.names)}.",
+                "Check the zones' CRS, and that longitude comes first.",
             )
         options.check_limits()
         files = [(Path(path).name, read_exclusions(path)) for path in exclude]
@@ -159,13 +159,13 @@ def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
     }
     for words, chosen in found.items():
         if chosen.any():
-            warn(table.attrs, f"these zones are {words}: {listed(names[chosen])}")
+            warn(table.attrs, f"These zones are {words}: {listed(names[chosen])}.")
     for name in zoning.idle_exclusions:
         warn(table.attrs, f"The exclusion {name} touches no zone on the map, so it excludes nothing. Check its CRS.")
     if "gross_twh" not in table:
-        warn(table.attrs, "the zones have no capacity factor or energy: make the map with --turbine")
+        warn(table.attrs, "The zones have no capacity factor or energy: make the map with --turbine.")
     elif len(lacking := table["zone"][table["gross_twh"].isna()].unique()):
-        warn(table.attrs, f"these zones have no annual energy, since cells in them lack a season: {listed(lacking)}")
+        warn(table.attrs, f"These zones have no annual energy, since cells in them lack a season: {listed(lacking)}.")
 
 
 def _with_wakes(columns: dict[str, Any], zoning: Zoning, level: xr.Dataset, wakes: ZoneWakes) -> dict[str, Any]:
@@ -222,10 +222,36 @@ def summarise_zones(
     turbulence_intensity: float | None = None,
     **options: Unpack[ZoneKeywords],
 ) -> pd.DataFrame:
-    """A row for each zone and height, with its area, wind, capacity and energy. See docs/zones.md.
+    """Compute each zone's wind, area, capacity and annual energy.
 
-    `zones` and `exclude` are files of polygons; with no zones, the whole map is one. `options` are the config's
-    limits on depth, distance and wind speed, and `capacity_density`. The table's `attrs` have them in words.
+    Parameters
+    ----------
+    climate
+        A map from `wind_climate`.
+    zones
+        A file of polygons. Without it, the whole map is one zone.
+    zone_name, zone_layer
+        The column that holds the names, and the layer that holds the zones.
+    depth
+        Bathymetry in m, as a file or an array.
+    exclude
+        Files of polygons to leave out.
+    zone_wakes
+        Model each zone's wake loss, in place of a flat one.
+    rotor_diameter, turbulence_intensity
+        For `zone_wakes`, as in `wakes`.
+    **options
+        The limits on depth in m, distance in km and wind speed in m/s, and `capacity_density` in MW/km².
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each zone and height, with areas in km², capacities in GW and energies in TWh a year.
+
+    Examples
+    --------
+    >>> hubwind.summarise_zones(climate, min_distance=10).zone.tolist()
+    ['whole map']
     """
     for name in options:
         check_choice("option", name, [field.name for field in fields(ZoneOptions)])

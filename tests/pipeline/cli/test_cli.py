@@ -85,7 +85,7 @@ def test_a_mistake_is_explained_and_leaves_the_earlier_map(cli, project, line, w
     ("arguments", "words"),
     [
         ("map data", "No output"),
-        ("map -o map.nc", "no input"),
+        ("map -o map.nc", "No input"),
         ("map missing.nc -o map.nc", "no such file"),
         ("map job -o map.nc", "no NetCDF, GRIB"),
         ("map data -o data", "it is a folder"),

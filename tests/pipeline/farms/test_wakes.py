@@ -61,7 +61,7 @@ def test_the_closed_forms_are_their_integrals(distance, thrust, intensity):
     "places", [GRID, SCATTERED, np.hstack([GRID, SCATTERED + EAST])], ids=["regular", "irregular", "two"]
 )
 def test_the_annual_loss_is_pywakes(climate, turbine, places):
-    pytest.importorskip("py_wake", reason="PyWake is in the extra `handoffs`.")
+    pytest.importorskip("py_wake", reason="PyWake is in the extra `dev`.")
     names = np.arange(places.shape[1]) // 30
     ours = hubwind.wakes(climate, cases.layout(*places, names), turbine, wake_directions=120)
     theirs = cases.pywake_losses(*places, turbine, climate.isel(lat=0, lon=0, height=0), 120).groupby(names).sum()

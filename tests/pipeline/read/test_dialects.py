@@ -356,7 +356,7 @@ CASES = {
     "a declared 1e15": Case(
         described(with_value(CLEAN, "u10", np.s_[3, 1, 2], 1e15), u10={"missing_value": 1e15}), void=np.s_[3, 1, 2]
     ),
-    "nothing but fill": refusal(with_value(CLEAN, "u10", np.s_[:], -999), "no sea cell", "u10 in", "in.nc"),
+    "nothing but fill": refusal(with_value(CLEAN, "u10", np.s_[:], -999), "No sea cell", "u10 in", "in.nc"),
     # 7. Means
     "monthly components": refusal(era5(MONTHS), "monthly means of its components", flags="--method log"),
     "monthly speeds, by an integer date": refusal(

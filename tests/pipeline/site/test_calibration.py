@@ -138,7 +138,7 @@ def test_traps_of_pairing_are_named_and_do_no_harm(tmp_path, wind, words, lag):
         (TRUTH.shift(800, "D"), {}, "too few pairs"),
         (TRUTH, {"latitude": 50}, "off the grid"),
         (TRUTH, {"longitude": 165}, "on land"),
-        (TRUTH, {"latitude": None}, "set latitude and longitude"),
+        (TRUTH, {"latitude": None}, "Set latitude and longitude"),
         (TRUTH[::-1].set_axis(TIMES), {}, "does not follow the model"),
     ],
 )

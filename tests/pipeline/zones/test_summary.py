@@ -141,7 +141,7 @@ def test_a_bad_zone_is_refused_by_name(cli, mapped, tmp_path):
     (tmp_path / "bare.prj").unlink()
     refused("bare.shp", "'Lease 7'", "no CRS")
     refused(save_zones("metres.geojson", {"Lease 8": shapely.box(2e5, 33e5, 3e5, 34e5)}), "'Lease 8'", "CRS")
-    refused(save_zones("far.gpkg", {"Lease 9": translate(RING, -100)}), "Lease 9", "no zone is on")
+    refused(save_zones("far.gpkg", {"Lease 9": translate(RING, -100)}), "Lease 9", "No zone is on")
     refused(save_zones("dots.gpkg", {"Mast": shapely.Point(150, 30)}), "no polygons", "Mast")
     empty = {"type": "Feature", "properties": {"name": "Lease 10"}, "geometry": None}
     (tmp_path / "empty.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [empty]}))

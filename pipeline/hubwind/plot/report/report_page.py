@@ -18,7 +18,7 @@ from hubwind.domain.captions import SYNTHETIC, basis, is_synthetic, quantity, un
 from hubwind.domain.errors import HubwindWarning
 from hubwind.domain.farm_records import farm_table
 from hubwind.domain.grids import Grid
-from hubwind.domain.notes import notes_of
+from hubwind.domain.notes import Routine, notes_of, ranked_notes
 from hubwind.domain.points import at_height, at_point, place_name, point_of
 from hubwind.domain.quality import flag_sentence
 from hubwind.domain.timeline import Timeline
@@ -183,7 +183,7 @@ def report_html(
     zones = None if zones is None else zones[zones["height"] == height]
     if not sites and zones is None:
         warnings.warn(
-            "the report has no site tables: name sites with --site NAME=LAT,LON", HubwindWarning, stacklevel=2
+            Routine("The report has no site tables: name sites with --site NAME=LAT,LON."), HubwindWarning, stacklevel=2
         )
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("hubwind.plot.report", "."), autoescape=True, trim_blocks=True
@@ -202,7 +202,7 @@ def report_html(
         zones=None if zones is None else zone_tables(zones),
         farms=None if (farms := farm_table(climate)) is None else farm_rows(farms),
         least_for_fit=LEAST_FOR_FIT,
-        warnings=notes_of(attrs) + (notes_of(zones.attrs) if zones is not None else []),
+        warnings=ranked_notes(attrs) + (notes_of(zones.attrs) if zones is not None else []),
         summary=_summary(climate, height),
         maps=maps,
         sites=[_site(climate, name, place, height, len(sites) > _FEW_SITES) for name, place in sites.items()],

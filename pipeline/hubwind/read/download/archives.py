@@ -27,7 +27,7 @@ class Archive:
         need.check_dates(self.title, self.first, self.ended)
         if self.area and need.box and not _overlap(self.area, need.box):
             raise HubwindError(
-                f"the box is outside the area of {self.title}, {tuple(self.area)}", "check the box, or use era5"
+                f"The box is outside the area of {self.title}, {tuple(self.area)}.", "Check the box, or use era5."
             )
         patterns = dict.fromkeys(pattern for field in sorted(need.fields) for pattern in self.files.get(field, ()))
         names = dict.fromkeys(name for pattern in patterns for name in need.days.strftime(pattern))

@@ -25,8 +25,8 @@ class _Store:
             url, self.key, self.verify = cdsapi.api.get_url_key_verify(url, None, None)
         except Exception:  # which is what cdsapi raises
             raise HubwindError(
-                "there is no key for the Climate Data Store",
-                'put your url and key in ~/.cdsapirc, or use source = "arco", which needs no account',
+                "There is no key for the Climate Data Store.",
+                'Put your url and key in ~/.cdsapirc, or use source = "arco", which needs no account.',
             ) from None
         for name in ("ecmwf.datastores", "multiurl"):  # their logs may quote the key
             logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -50,7 +50,7 @@ class _Store:
                 raise LookupError(reason) from None
             cure = _CURES.get(status, "run the same command again later")
             raise HubwindError(
-                f"the Climate Data Store did not deliver {self.what}: {reason}",
+                f"The Climate Data Store did not deliver {self.what}: {reason}.",
                 "use a smaller box or fewer fields" if "too large" in reason else cure,
             ) from None
 
@@ -93,7 +93,7 @@ def retrieve(url: str | None, request: dict[str, Any], path: Path) -> None:
             ticket.unlink(missing_ok=True)
             if not resumed:
                 raise HubwindError(
-                    f"the Climate Data Store has no such job or data ({error})", "check its url"
+                    f"The Climate Data Store has no such job or data ({error}).", "Check its url."
                 ) from None
         except HubwindError as error:
             if error.cure not in _CURES.values():  # the job failed, and will not mend
@@ -104,6 +104,6 @@ def retrieve(url: str | None, request: dict[str, Any], path: Path) -> None:
     except transfer.AbsentError:
         ticket.unlink()
         raise HubwindError(
-            "the Climate Data Store no longer has the job's file", "run the same command again"
+            "The Climate Data Store no longer has the job's file.", "Run the same command again."
         ) from None
     ticket.unlink()

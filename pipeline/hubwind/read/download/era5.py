@@ -62,7 +62,7 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
     area, variables = (hashlib.sha256(repr(what).encode()).hexdigest()[:6] for what in (tuple(map(float, box)), names))
     if other := next((path for path in need.folder.glob(f"{label}-*") if f"-{area}-" not in path.name), None):
         raise HubwindError(
-            f"{need.folder} holds ERA5 for another box ({other.name})", "give each box a folder of its own"
+            f"{need.folder} holds ERA5 for another box ({other.name}).", "Give each box a folder of its own."
         )
     length = int(max(min(most_days, _MOST_FIELDS // (24 * len(names)), _MOST_BYTES // daily), 1))
     for _, days in need.days.to_series().groupby([need.days.to_period("M"), (need.days.day - 1) // length]):
@@ -145,7 +145,7 @@ def _copy_day(url: str, path: Path, day: pd.Timestamp, names: list[str], box: Bo
 
 def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) -> Any:
     if lacking := [name for name in names if name not in store]:
-        raise HubwindError(f"the ARCO store has no {lacking[0]}", 'use source = "era5"')
+        raise HubwindError(f"The ARCO store has no {lacking[0]}.", 'Use source = "era5".')
     rows, (columns, lon) = np.argsort(store["latitude"].values), eastward_order(store["longitude"].values.astype(float))
     window = Grid(store["latitude"].values[rows], lon).window(Box.of(box))
     hours = store[names].sel(time=slice(day, day + pd.Timedelta(hours=23)))
@@ -158,7 +158,8 @@ def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) 
         or any(hours[name].isnull().all(["latitude", "longitude"]).any() for name in names)
     ):
         raise HubwindError(
-            f"the ARCO store has no data for all of {day:%Y-%m-%d}", "end the period earlier: it lags by days to months"
+            f"The ARCO store has no data for all of {day:%Y-%m-%d}.",
+            "End the period earlier: it lags by days to months.",
         )
     fields.attrs = {"source": "ERA5 (Copernicus C3S, ECMWF), from the ARCO store"}
     return fields.assign_coords(longitude=("longitude", window.grid.lon, {"units": "degrees_east"})).drop_encoding()

@@ -22,12 +22,12 @@ class Need(NamedTuple):
         if ended and self.days[-1] > pd.Period(ended).end_time:
             raise HubwindError(
                 f"{source} ended in {pd.Period(ended).strftime('%B %Y')}, and the "
-                f"period runs to {self.days[-1]:%Y-%m-%d}",
-                "end the period before that, or use era5",
+                f"period runs to {self.days[-1]:%Y-%m-%d}.",
+                "End the period before that, or use era5.",
             )
         if self.days[0] < pd.Timestamp(first) or self.days[-1] >= pd.Timestamp.now().normalize():
             raise HubwindError(
                 f"{source} runs from {first} to a few days ago, "
-                f"and the period is {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}",
-                "choose a period inside that, or another source",
+                f"and the period is {self.days[0]:%Y-%m-%d} to {self.days[-1]:%Y-%m-%d}.",
+                "Choose a period inside that, or another source.",
             )

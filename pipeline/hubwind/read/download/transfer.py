@@ -63,8 +63,8 @@ def retried(attempt: Callable[[], None], what: str) -> None:
         except PassingError as error:
             if pause is None:
                 raise HubwindError(
-                    f"cannot download {what}, in {len(PAUSES) + 1} attempts: {error}",
-                    "check the network, and run the same command again: it goes on from here",
+                    f"hubwind cannot download {what}, in {len(PAUSES) + 1} attempts: {error}.",
+                    "Check the network, and run the same command again: it goes on from here.",
                 ) from None
             time.sleep(pause)
 
@@ -88,7 +88,7 @@ def _attempt(url: str, path: Path, verify: bool) -> None:
         raise PassingError(f"the connection failed ({type(error).__name__})") from None
     except OSError as error:
         raise HubwindError(
-            f"cannot write {path}: {error.strerror}", "free some space, and run the same command again"
+            f"hubwind cannot write {path}: {error.strerror}.", "Free some space, and run the same command again."
         ) from None
     try:
         for store in stores_in(Location(part)):

@@ -101,8 +101,8 @@ def _allowed(location: Location) -> int:
 def _too_large(location: Location, what: str) -> HubwindError:
     return HubwindError(
         f"{location.label} expands to {what}, "
-        f"above the limit of {_allowed(location) / 1e9:,.1f} GB and {MAX_MEMBERS:,} files",
-        "if you trust it, unzip it yourself and give the folder",
+        f"above the limit of {_allowed(location) / 1e9:,.1f} GB and {MAX_MEMBERS:,} files.",
+        "If you trust it, unzip it yourself and give the folder.",
     )
 
 
@@ -121,13 +121,13 @@ def _unpacked(location: Location, version: int) -> Path:
     except _BROKEN as error:
         raise damaged(location.label, error) from None
     except (NotImplementedError, RuntimeError) as error:
-        raise HubwindError(f"hubwind cannot unpack {location.label} ({error})", "unzip it yourself") from None
+        raise HubwindError(f"hubwind cannot unpack {location.label} ({error}).", "Unzip it yourself.") from None
     except OSError as error:
         if error.errno is None:  # bzip2's complaint
             raise damaged(location.label, error) from None
         raise HubwindError(
-            f"cannot unpack {location.label}: {error.strerror}",
-            "set TMPDIR to a folder with room, or unzip it yourself",
+            f"hubwind cannot unpack {location.label}: {error.strerror}.",
+            "Set TMPDIR to a folder with room, or unzip it yourself.",
         ) from None
     return Path(target.name)
 
@@ -135,7 +135,7 @@ def _unpacked(location: Location, version: int) -> Path:
 def members(location: Location) -> list[Location]:
     path = location.local()
     if len(location.inside) >= MAX_DEPTH:
-        raise HubwindError(f"{location.label} is packed deeper than hubwind unpacks", "unpack it first")
+        raise HubwindError(f"{location.label} is packed deeper than hubwind unpacks.", "Unpack it first.")
     try:
         if (kind := format_of(path)) == "zip":
             with zipfile.ZipFile(path) as archive:

@@ -53,7 +53,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
         try:
             entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
         except OSError as error:
-            raise HubwindError(f"cannot list {folder}: {error.strerror}", "check its permissions") from None
+            raise HubwindError(f"hubwind cannot list {folder}: {error.strerror}.", "Check its permissions.") from None
         for entry in entries:
             if entry.is_dir():
                 yield from _walk(entry, seen)
@@ -75,23 +75,25 @@ def find_files(paths: Paths) -> list[Path]:
     """The files and Zarr stores behind paths, globs and folders, each once. Our own outputs are passed over."""
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not given:
-        raise HubwindError("no input was given", "name files, folders or globs, or set `inputs` in the config")
+        raise HubwindError("No input was given.", "Name files, folders or globs, or set `inputs` in the config.")
     found: dict[Path, Path] = {}
     for text in given:
         path = Path(text).expanduser()
         matches = _matches(path)
         if not matches:
-            raise HubwindError(f"no such file or folder: {path}", "check the path; `hubwind fetch` downloads inputs")
+            raise HubwindError(
+                f"There is no such file or folder: {path}.", "Check the path; `hubwind fetch` downloads inputs."
+            )
         files = [file for match in matches for file in (_walk(match, set()) if match.is_dir() else [match])]
         files = files or sorted(file for match in matches for file in match.glob("*.csv*") if is_table(file))
         if not files:
-            raise HubwindError(f"no NetCDF, GRIB, Zarr or archive files in {path}", "check the path")
+            raise HubwindError(f"There is no NetCDF, GRIB, Zarr or archive files in {path}.", "Check the path.")
         for file in files:
             found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
     inputs = [file for file in found.values() if not _is_output(file)]
     if not inputs:
         raise HubwindError(
-            "the inputs are all outputs of hubwind", "give the reanalysis files; to draw a map, use hubwind plot"
+            "The inputs are all outputs of hubwind.", "Give the reanalysis files. To draw a map, use hubwind plot."
         )
     return inputs
 
@@ -130,6 +132,6 @@ def stores_in(location: Location) -> list[Store]:
     known = {"empty": "empty", "page": "an HTML or JSON page, probably a server's error message, and not data"}
     raise HubwindError(
         f"{location.label} is "
-        f"{known.get(kind, 'in no format that hubwind reads: NetCDF, GRIB, Zarr, zip, tar, gzip or bzip2')}",
-        "download or convert it again, or take it out of the inputs",
+        f"{known.get(kind, 'in no format that hubwind reads: NetCDF, GRIB, Zarr, zip, tar, gzip or bzip2')}.",
+        "Download or convert it again, or take it out of the inputs.",
     )

@@ -53,7 +53,7 @@ class Store(Protocol):
 
 def damaged(label: str, reason: object) -> HubwindError:
     return HubwindError(
-        f"{label} is damaged or cut short ({reason})", "download it again, or take it out of the inputs"
+        f"{label} is damaged or cut short ({reason}).", "Download it again, or take it out of the inputs."
     )
 
 
@@ -79,7 +79,7 @@ def check_size(label: str, shape: tuple[int, ...], cure: str) -> None:
     if max(shape, default=0) > MAX_AXIS or np.prod(shape[-2:], dtype=float) > MAX_CELLS:
         size = " × ".join(f"{length:,}" for length in shape[-2:])
         raise HubwindError(
-            f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side", cure
+            f"{label} has a grid of {size}, above the limit of {MAX_CELLS:,} cells or {MAX_AXIS:,} a side.", cure
         )
 
 

@@ -55,7 +55,7 @@ def _sample(raster: Raster, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 
 def _check_are_depths(metres: np.ndarray, label: str) -> None:
     if np.isnan(metres).all():
-        raise HubwindError(f"{label} has no depth in the area", "give a grid that covers it")
+        raise HubwindError(f"{label} has no depth in the area.", "Give a grid that covers it.")
     found = np.unique(metres[~np.isnan(metres)])
     families = [np.isin(found, codes).any() for codes in _SOURCE_CODES]
     if np.isin(found, [0, *itertools.chain(*_SOURCE_CODES)]).all() and sum(families) > 1 and len(found) > 2:
@@ -74,7 +74,9 @@ def _sign(values: np.ndarray, lat: np.ndarray, lon: np.ndarray, label: str) -> i
     values = values[(types_at(lat, lon) == SEA) & (np.abs(values) > 0)]
     below = np.mean(values < 0) if len(values) else 0.5
     if 1 - _CLEAR < below < _CLEAR:
-        raise HubwindError(f"cannot tell whether {label} has elevations or depths", "give depth_positive as up or down")
+        raise HubwindError(
+            f"hubwind cannot tell whether {label} has elevations or depths.", "Give depth_positive as up or down."
+        )
     return -1 if below > 0.5 else 1
 
 
@@ -85,7 +87,7 @@ def open_depth(source: RasterLike, positive: str | None, lat: np.ndarray, lon: n
     with open_raster(source, *_NAMES) as raster:
         unit = str(raster.attrs.get("units", "")).lower().strip().removesuffix("s")
         if unit not in _METRES:
-            raise HubwindError(f"{label} is in {raster.attrs['units']}, which is no depth", "give a grid in m")
+            raise HubwindError(f"{label} is in {raster.attrs['units']}, which is no depth.", "Give a grid in m.")
         values = _sample(raster, lat, lon)
         _check_are_depths(values * _METRES[unit], label)
         sign = {"up": -1, "down": 1}[positive] if positive else _sign(values, lat, lon, label)

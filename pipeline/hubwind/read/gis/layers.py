@@ -111,9 +111,11 @@ def read_layers(path: Path, wanted: str | None) -> list[Layer]:
     import pyogrio.raw
 
     if not path.is_file():
-        raise HubwindError(f"no such file: {path}", "check the path")
+        raise HubwindError(f"There is no such file: {path}.", "Check the path.")
     if path.suffix.lower() not in _SUFFIXES:
-        raise HubwindError(f"cannot tell a format of polygons from {path.name}", f"give one of {listed(_SUFFIXES)}")
+        raise HubwindError(
+            f"hubwind cannot tell a format of polygons from {path.name}.", f"Give one of {listed(_SUFFIXES)}."
+        )
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL warns of faults that are refused by name later.
             found = [(at, name) for at in _addresses(path) for name, kind in pyogrio.list_layers(at) if kind]
@@ -124,7 +126,7 @@ def read_layers(path: Path, wanted: str | None) -> list[Layer]:
             ]
     except (RuntimeError, UnicodeError, zipfile.BadZipFile, sqlite3.Error) as error:
         raise HubwindError(
-            f"cannot read {path} ({str(error).split(';')[0]})", "export it again from your GIS"
+            f"hubwind cannot read {path} ({str(error).split(';')[0]}).", "Export it again from your GIS."
         ) from None
     return [
         Layer(name, about["crs"], shapes, dict(zip(about["fields"], values)))

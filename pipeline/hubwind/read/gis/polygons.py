@@ -31,7 +31,7 @@ _CRS_CURE = "give the file its CRS (a shapefile's is in its .prj), as with ogr2o
 def _name_column(columns: dict[str, np.ndarray], wanted: str | None, path: Path) -> np.ndarray | None:
     if wanted is not None:
         if wanted not in columns:
-            raise HubwindError(f"{path} has no column {wanted!r}", suggestion(wanted, columns))
+            raise HubwindError(f"{path} has no column {wanted!r}.", suggestion(wanted, columns))
         return columns[wanted]
     filled = {name: values for name, values in columns.items() if any(map(_text, values))}
     usual = [name for known in _NAME_COLUMNS for name in filled if name.lower() == known]
@@ -175,7 +175,7 @@ def _zones(path: Path, name_column: str | None, layers: list[Layer]) -> list[Zon
             if shapely.get_num_coordinates(polygons).max() > MAX_VERTICES:
                 raise too_many_vertices(path)
             if not crs or "Undefined" in crs[:40]:
-                raise HubwindError(f"the zone {name!r} in {path} has no CRS", _CRS_CURE)
+                raise HubwindError(f"The zone {name!r} in {path} has no CRS.", _CRS_CURE)
             if crs not in transformers:
                 transformers[crs] = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
             if name in parts:
@@ -185,16 +185,16 @@ def _zones(path: Path, name_column: str | None, layers: list[Layer]) -> list[Zon
             raise
         except (ValueError, shapely.errors.ShapelyError, pyproj.exceptions.ProjError) as error:
             cure = _CRS_CURE if "CRS" in str(error) else "mend it in your GIS, or with ogr2ogr -makevalid"
-            raise HubwindError(f"the zone {name!r} in {path} is broken: {error}", cure) from None
+            raise HubwindError(f"The zone {name!r} in {path} is broken: {error}.", cure) from None
     if not parts:
         raise HubwindError(
-            f"{path} has no polygons" + (f", only {listed(passed)}" if passed else ""), "draw each zone as an area"
+            f"{path} has no polygons" + (f", only {listed(passed)}" if passed else ""), "Draw each zone as an area."
         )
     for text in [f"The zone {name!r} in {path.name} {one}." for name in remarks for one in remarks[name]][:_MOST_NOTES]:
         warn({}, text)
     if passed:
-        warn({}, f"points and lines in {path.name} are left out: {listed(passed)}")
+        warn({}, f"Points and lines in {path.name} are left out: {listed(passed)}.")
     if doubled:
-        warn({}, f"polygons of one name in {path.name} are joined: {listed(dict.fromkeys(doubled))}")
+        warn({}, f"Polygons of one name in {path.name} are joined: {listed(dict.fromkeys(doubled))}.")
     stated = _capacities(path, name_column, layers)
     return [Zone(name, shapely.union_all(shapes), stated.get(name) or None) for name, shapes in parts.items()]

@@ -66,7 +66,7 @@ class _GeoTiff:
 
         if file.crs is None or file.count != 1:
             what = "has no CRS" if file.crs is None else f"has {file.count} bands"
-            raise HubwindError(f"{path} {what}", "give one band with a CRS; gdal_translate -a_srs and -b mend that")
+            raise HubwindError(f"{path} {what}", "Give one band with a CRS; gdal_translate -a_srs and -b mend that.")
         self.file, self.shape, self.attrs = file, file.shape, {"units": file.units[0] or ""}
         self.forward = pyproj.Transformer.from_crs(4326, file.crs.to_wkt(), always_xy=True)
         unit = 1 if file.crs.is_geographic else file.crs.linear_units_factor[1] / _METRES_PER_DEGREE
@@ -125,8 +125,8 @@ def _only_grid(stored: xr.Dataset, path: Path, names: tuple[str, ...]) -> xr.Dat
     grids = [name for name in names if name in grids][:1] or grids
     if len(grids) != 1 or stored[grids[0]].squeeze().ndim > 2:
         raise HubwindError(
-            f"{path} does not hold one field by lat and lon (found: {listed(stored.data_vars)})",
-            f"name that variable `{names[0]}`, and give it two dimensions",
+            f"{path} does not hold one field by lat and lon (found: {listed(stored.data_vars)}).",
+            f"Name that variable `{names[0]}`, and give it two dimensions.",
         )
     return stored[grids[0]]
 
@@ -146,7 +146,7 @@ def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
     path = Path(source)
     kind = format_of(path)
     if kind not in ("tiff", *NETCDF):
-        raise HubwindError(f"{path} is not a GeoTIFF or a NetCDF file", "convert it to one, as with gdal_translate")
+        raise HubwindError(f"{path} is not a GeoTIFF or a NetCDF file.", "Convert it to one, as with gdal_translate.")
     try:
         if kind == "tiff":
             rasterio = import_extra("rasterio", "gis", f"reading {path}")
@@ -162,7 +162,7 @@ def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
             ) as stored:
                 yield _Labelled(_only_grid(stored, path, names))
     except (OSError, RuntimeError) as error:
-        raise HubwindError(f"cannot read {path} ({error})", "download it again") from None
+        raise HubwindError(f"hubwind cannot read {path} ({error}).", "Download it again.") from None
 
 
 @contextlib.contextmanager

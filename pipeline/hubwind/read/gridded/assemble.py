@@ -52,13 +52,42 @@ def open_surface(
     records: str | None = None,
     position: Sequence[float] | str | None = None,
 ) -> xr.Dataset:
-    """Opens files, globs or folders as one lazy dataset in SI units, on the wind's grid and clock.
+    """Open reanalysis files as one lazy dataset in SI units. Only headers and coordinates are read.
 
-    Only headers and coordinates are read. `period` is "START/END" with both ends included, and `bbox` is
-    west, south, east, north. `variables`, `units` and `heights` say by field what the files do not;
-    `select` picks a member, as in {"number": 0}; `overlap` is "first" or "last" where files disagree
-    about a time; `records` is "instants" or "means", where the files do not say. The
-    variable `land` marks what is not open sea, lakes too unless `lakes` is set.
+    Parameters
+    ----------
+    paths
+        Files, patterns or directories of NetCDF, GRIB, Zarr or point time series in CSV, or an xarray Dataset.
+    period
+        The period as "START/END", with both ends included.
+    bbox
+        West, south, east and north, in degrees.
+    variables, units, heights
+        For each field, the name of its variable, its unit, and its height in m, where the files do not say.
+    select
+        The ensemble member or forecast step, as in {"number": 0}.
+    overlap
+        "check" compares files that hold the same time. "first" and "last" choose one of them.
+    land_mask
+        Where the land mask comes from. With "auto", the input's own mask is preferred to the built-in one.
+    lakes
+        Whether lakes count as sea.
+    records
+        "instants" or "means", where the files do not say.
+    position
+        The latitude and longitude of a time series that does not state them, in degrees.
+
+    Returns
+    -------
+    xarray.Dataset
+        The fields on the grid and at the times of the wind: speeds in m/s and temperatures in K. The variable `land`
+        marks the cells that are not open sea.
+
+    Examples
+    --------
+    >>> surface = hubwind.open_surface("era5.nc", period="2003/2004")
+    >>> surface.wind_speed.attrs["units"]
+    'm s-1'
     """
     place = None if position is None else point_of(position)
     hints = Hints(variables or {}, units or {}, heights or {}, select or {}, overlap, records, place)
@@ -112,7 +141,7 @@ def assemble(
             fields[name] = join(_series_beside(lead, name, layers, hints, note), grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
-            note(f"the {spoken(name)} cannot be used: {error.cause}")
+            note(f"The {spoken(name)} cannot be used: {error.cause}.")
     mask = fields.get("land")
     if mask and (land_mask != "auto" or (mask.positions is not None and mask.series.grid.spacing > grid.spacing)):
         del fields["land"]  # a coarser product's coast is worse than the built-in one
@@ -152,10 +181,10 @@ def _note_files(catalog: Catalog, note: Note) -> None:
     for text in catalog.notes:
         note(text)
     if catalog.unused:
-        note(f"no field that hubwind knows is in {listed(catalog.unused, 3)}")
+        note(f"No field that hubwind knows is in {listed(catalog.unused, 3)}.")
     if early := [path for path in catalog.files if "preliminary" in path.name]:
         note(
-            f"{len(early):,} files hold preliminary data, such as {early[0].name}; a later hubwind fetch replaces them"
+            f"{len(early):,} files hold preliminary data, such as {early[0].name}. A later hubwind fetch replaces them."
         )
 
 
@@ -164,9 +193,9 @@ def _series_beside(wind: Series, name: str, layers: list[Layer], hints: Hints, n
     series = join_layers(layers, hints.overlap, note)
     if series.averaging and not wind.averaging and not FIELDS[kind_of(name)].hold:
         cure = "give it at the wind's times; if it has instants, say so with --records instants"
-        raise HubwindError(f"{series.first} holds {series.averaging} means", cure)
+        raise HubwindError(f"{series.first} holds {series.averaging} means.", cure)
     if name == "sea_ice" and name not in hints.units and is_fraction(series):
-        note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction")
+        note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction.")
         fractions = [replace(one, units="1", meaning=one.meaning._replace(units="1")) for one in layers]
         return join_layers(fractions, hints.overlap, note)
     return series
@@ -194,8 +223,8 @@ def _cropped(wind: Series, box: Box | None) -> Grid:
         window = grid.window(box)
         if window is None:
             raise HubwindError(
-                f"the box {','.join(f'{side:g}' for side in box)} holds no cell of {wind.first} ({grid.describe()})",
-                "give the box as west,south,east,north, inside that area",
+                f"The box {','.join(f'{side:g}' for side in box)} holds no cell of {wind.first} ({grid.describe()}).",
+                "Give the box as west,south,east,north, inside that area.",
             )
         grid = window.grid
     check_size(str(wind.first), grid.shape, "choose a part of it with --bbox")

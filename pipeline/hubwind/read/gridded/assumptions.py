@@ -4,7 +4,7 @@ import re
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import conversion, spoken
-from hubwind.domain.notes import Note
+from hubwind.domain.notes import Note, Routine, Serious
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.read.gridded.catalog import Catalog
 from hubwind.read.gridded.meanings import BY_WORDS
@@ -32,12 +32,14 @@ def no_wind(catalog: Catalog) -> HubwindError:
     if lone:
         lacking = V if lone.meaning.field == U else U
         return HubwindError(
-            f"no {spoken(lacking)} to go with {lone}", f"add the file that has it, or name it with --var {lacking}=NAME"
+            f"There is no {spoken(lacking)} to go with {lone}.",
+            f"Add the file that has it, or name it with --var {lacking}=NAME.",
         )
     return HubwindError(
-        f"no gridded wind in {catalog.label} (found: {listed(catalog.variables, 20) or 'no gridded variable'})",
-        "add a file that has it, or name it, perhaps as "
-        f"{_likeliest_flags(catalog.variables)}; for a mast or buoy, use hubwind site",
+        f"There is no gridded wind in {catalog.label} (found: "
+        f"{listed(catalog.variables, 20) or 'no gridded variable'}).",
+        "Add a file that has it, or name it, perhaps as "
+        f"{_likeliest_flags(catalog.variables)}. For a mast or buoy, use hubwind site.",
     )
 
 
@@ -46,35 +48,40 @@ def check_records(wind: Series, note: Note) -> None:
     said, step = {layer.averaging for layer in wind.layers}, wind.times.step if wind.times else 0
     if said == {""} and step > 31 * DAY:
         raise HubwindError(
-            f"{wind.first} has a value every {duration(step)}, and does not say whether they are instants or means",
-            "say so with --records instants or --records means",
+            f"{wind.first} has a value every {duration(step)}, and does not say whether they are instants or means.",
+            "Say so with --records instants or --records means.",
         )
     if said == {""} and wind.averaging:
-        note(f"{wind.first.variable} has a value a month, taken to be its mean; if not, use --records instants")
+        note(f"{wind.first.variable} has a value a month, taken to be its mean. If not, use --records instants.")
     if "mean" in said and HOUR < step < DAY:
         note(
-            f"the wind is given as means over {duration(step)}, not instants: its spread and power density are too low"
+            Serious(
+                f"The wind is given as means over {duration(step)}, not instants: "
+                f"its spread and power density are too low."
+            )
         )
     if wind.averaging == "climatology":
         raise HubwindError(
             f"{wind.first} is a climatology of monthly means, not a record in time; "
-            "and the length of a mean wind vector is far below the mean speed",
-            "give instantaneous winds, such as the 6-hourly files of the same reanalysis",
+            "and the length of a mean wind vector is far below the mean speed.",
+            "Give instantaneous winds, such as the 6-hourly files of the same reanalysis.",
         )
 
 
 def note_levels(wind: Series, times: Timeline, note: Note) -> None:
     if wind.first.meaning.height is None:
         note(
-            f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
-            "if not, use --input-height wind_speed=Z"
+            Serious(
+                f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
+                "if not, use --input-height wind_speed=Z."
+            )
         )
     elif wind.height != 10:
-        note(f"the wind is at {wind.height:g} m, and is brought to 10 m along the profile first")
+        note(Routine(f"The wind is at {wind.height:g} m, and is brought to 10 m along the profile first."))
     if times.step == DAY and not wind.averaging:
         note(
-            f"the wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
-            "taken to be an instant: the daily cycle is not sampled"
+            f"The wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
+            "taken to be an instant: the daily cycle is not sampled."
         )
 
 
@@ -85,12 +92,15 @@ def note_readings(fields: list[Series], note: Note) -> None:
             level = f" at {meaning.height:g} m" if meaning.height else ""
             note(
                 f"{layer.variable} is taken to be the "
-                f"{spoken(meaning.field.removeprefix('upper_'))}{level}, by its own words"
+                f"{spoken(meaning.field.removeprefix('upper_'))}{level}, based on its name or description. "
+                f"Use --var to override this."
             )
         if meaning.towards:
-            note(f"{layer.variable} is the direction that the wind blows to, and is turned by 180°")
+            note(Routine(f"{layer.variable} is the direction that the wind blows to, and is turned by 180°."))
         if meaning.late_hours:
             note(
-                f"these fields of the {layer.source} are taken to be valid "
-                f"{meaning.late_hours} hours after their stamps"
+                Routine(
+                    f"These fields of the {layer.source} are taken to be valid "
+                    f"{meaning.late_hours} hours after their stamps."
+                )
             )

@@ -109,14 +109,14 @@ def _selected(catalog: Catalog, hints: Hints) -> Catalog:
     for name, variable in hints.variables.items():
         if not any(layer.variable == variable for layer in catalog.layers):
             raise HubwindError(
-                f"no gridded variable {variable!r} for {name} in {catalog.label}",
+                f"There is no gridded variable {variable!r} for {name} in {catalog.label}.",
                 suggestion(variable, catalog.variables),
             )
     for key, wanted in hints.select.items():
         offered = {_spelled(layer.member[key]) for layer in catalog.layers if key in layer.member}
         if _spelled(wanted) not in offered:
             raise HubwindError(
-                f"no {key} = {wanted} in {catalog.label}",
+                f"There is no {key} = {wanted} in {catalog.label}.",
                 f"choose from: {listed(sorted(offered))}" if offered else f"the files have no {key} to select by",
             )
         catalog.layers = [one for one in catalog.layers if _spelled(one.member.get(key, wanted)) == _spelled(wanted)]

@@ -38,8 +38,8 @@ def _best(layers: list[Layer], ideal: float | None = None) -> list[Layer]:
         if len(rivals) > 1:
             field = chosen[0].meaning.field
             raise HubwindError(
-                f"{store.label} has several variables that could be the {field}: {listed(sorted(rivals))}",
-                f"choose one, as in --var {field}={min(rivals)}",
+                f"{store.label} has several variables that could be the {field}: {listed(sorted(rivals))}.",
+                f"Choose one, as in --var {field}={min(rivals)}.",
             )
     return chosen
 

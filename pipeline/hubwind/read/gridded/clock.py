@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubwind.domain.errors import HubwindError
-from hubwind.domain.notes import Note
+from hubwind.domain.notes import Note, Serious
 from hubwind.domain.timeline import DAY, Period, Timeline, duration
 from hubwind.read.gridded.series import Series
 
@@ -26,7 +26,7 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
     own = [series.times for series in wind if series.times is not None]
     if len(own) < len(wind):
         raise HubwindError(
-            f"{wind[0].first} has no time coordinate", "give it one, with units such as 'hours since 2000-01-01'"
+            f"{wind[0].first} has no time coordinate.", "Give it one, with units such as 'hours since 2000-01-01'."
         )
     times = Timeline(np.unique(np.concatenate([one.seconds for one in own])), own[0].calendar)
     if period:
@@ -34,7 +34,7 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
         if not len(inside):
             raise no_data(period, str(wind[0].first), times)
         if not period.is_filled_by(inside):
-            note(f"the wind covers only {inside.span()} of the period {period.text}")
+            note(Serious(f"The wind covers only {inside.span()} of the period {period.text}."))
         times = inside
     _check_alike(wind)
     if not times.monthly:
@@ -43,15 +43,16 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
     if len(before):
         longest = before[lacking.argmax()]
         note(
-            f"the wind lacks {lacking.sum():,} times in {len(before):,} gaps, "
-            f"the longest between {times.stamp(longest)} and {times.stamp(longest + 1)}"
+            f"The wind lacks {lacking.sum():,} times in {len(before):,} gaps, "
+            f"the longest between {times.stamp(longest)} and {times.stamp(longest + 1)}."
         )
     return times
 
 
 def no_data(period: Period, label: str, times: Timeline) -> HubwindError:
     return HubwindError(
-        f"no data in the period {period.text}: {label} runs from {times.span()}", "choose a period inside that"
+        f"There is no data in the period {period.text}: {label} runs from {times.span()}.",
+        "Choose a period inside that.",
     )
 
 
@@ -64,8 +65,8 @@ def _check_alike(wind: list[Series]) -> None:
     instants = [layer for layer, mean in zip(layers, monthly) if not mean and np.asarray(layer.seconds).size > 1]
     if any(monthly) and instants:
         raise HubwindError(
-            f"{layers[monthly.index(True)]} holds monthly means, and {instants[0]} does not",
-            "keep them apart: monthly means go under --reference",
+            f"{layers[monthly.index(True)]} holds monthly means, and {instants[0]} does not.",
+            "Keep them apart: monthly means go under --reference.",
         )
 
 
@@ -76,16 +77,16 @@ def _thinned(times: Timeline, steps: set[int], wind: Series, note: Note) -> Time
     coarse, spelled = max(steps), " and ".join(map(duration, sorted(steps)))
     if coarse > DAY or any(coarse % step for step in steps):
         raise HubwindError(
-            f"the time step of {wind.first} changes between {spelled}", "map each part with its own --period"
+            f"The time step of {wind.first} changes between {spelled}.", "Map each part with its own --period."
         )
     phase = times.seconds[np.flatnonzero(np.diff(times.seconds) == coarse)[0]]
     kept = times[(times.seconds - phase) % coarse == 0]
     if np.setdiff1d(times.seconds // DAY, kept.seconds // DAY).size > 2:
         raise HubwindError(
-            f"the time step of {wind.first} changes between {spelled}, out of phase", "map each part apart"
+            f"The time step of {wind.first} changes between {spelled}, out of phase.", "Map each part apart."
         )
     note(
-        f"the time step changes between {spelled}: {len(times) - len(kept):,} times were left out, "
-        f"so that all of the record weighs the same"
+        f"The time step changes between {spelled}: {len(times) - len(kept):,} times were left out, "
+        f"so that all of the record weighs the same."
     )
     return kept

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.grids import Grid
-from hubwind.domain.notes import Note
+from hubwind.domain.notes import Note, Routine
 from hubwind.read.gridded.blocks import Blocks
 from hubwind.read.gridded.join import Joined
 from hubwind.read.gridded.series import Series
@@ -51,7 +51,7 @@ def add_surface_wind(surface: xr.Dataset, note: Note) -> None:
     wind = surface[SPEED]
     if "shear_exponent" not in surface or "upper_wind_speed" in surface or wind.attrs["height"] <= 10:
         return
-    note(f"the 10 m wind comes from the wind at {wind.attrs['height']:g} m and its shear exponent")
+    note(Routine(f"The 10 m wind comes from the wind at {wind.attrs['height']:g} m and its shear exponent."))
     lower = _lazily(power_to_ten, wind.data, surface["shear_exponent"].data, wind.attrs["height"])
     surface["upper_wind_speed"] = wind.assign_attrs(long_name="upper wind speed")
     surface[SPEED] = wind.copy(data=lower).assign_attrs(height=10.0)
@@ -62,9 +62,9 @@ def make_wind_real(surface: xr.Dataset, note: Note) -> None:
     wind = surface[SPEED]
     start = f"{wind.attrs['source_variable']} is an equivalent-neutral wind"
     if AIR not in surface or SEA not in surface or wind.attrs["height"] != 10:
-        note(f"{start}; without both temperatures it stays one, and only neutral methods run")
+        note(f"{start}; without both temperatures it stays one, and only neutral methods run.")
         surface[SPEED] = wind.assign_attrs(neutral=1)
         return
-    note(f"{start}, and is turned into the real one by the air and sea temperatures")
+    note(Routine(f"{start}, and is turned into the real one by the air and sea temperatures."))
     real = _lazily(real_wind, wind.data, surface[AIR].data, surface[SEA].data, surface[AIR].attrs["height"])
     surface[SPEED] = wind.copy(data=real)

@@ -29,7 +29,7 @@ class Hints:
             check_choice("field", name, FIELDS)
         for name, units in self.units.items():
             if not conversion(units, FIELDS[name].unit):
-                raise HubwindError(f"{units!r} is not a unit of {name}", f"give one such as {FIELDS[name].unit!r}")
+                raise HubwindError(f"{units!r} is not a unit of {name}.", f"Give one such as {FIELDS[name].unit!r}.")
 
     def said(self, what: Mapping[str, Any], name: str) -> Any:
         """What is said of a field, or of the speed that it is a component of."""

@@ -8,7 +8,7 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.fields import FIELDS, spoken
 from hubwind.domain.grids import Grid, interpolated
-from hubwind.domain.notes import Note
+from hubwind.domain.notes import Note, Routine, Serious
 from hubwind.domain.timeline import DAY, HOUR, Timeline, duration
 from hubwind.read.gridded.land import false_sea
 from hubwind.read.gridded.series import Series, shared_cells
@@ -66,14 +66,14 @@ def join(series: Series, grid: Grid, times: Timeline, note: Note) -> Joined:
         seen = series.grid.seen_from(grid)
         if seen is None:
             raise HubwindError(
-                f"{series.first} ({series.grid.describe()}) does not cover the map ({grid.describe()})",
-                f"give a {spoken(series.name)} for the map's area",
+                f"{series.first} ({series.grid.describe()}) does not cover the map ({grid.describe()}).",
+                f"Give a {spoken(series.name)} for the map's area.",
             )
         window, positions = seen
         if "wind_direction" in series.name:
-            raise HubwindError(f"{series.first} is not on the grid of the speed", "give both on one grid")
+            raise HubwindError(f"{series.first} is not on the grid of the speed.", "Give both on one grid.")
         if outside := int(np.isnan(positions[0]).sum()):
-            note(f"{outside:,} of the map's cells lie outside the grid of {series.first}")
+            note(Serious(f"{outside:,} of the map's cells lie outside the grid of {series.first}."))
     return Joined(series.cut(window), *_clock(series, times, note), positions)
 
 
@@ -83,8 +83,8 @@ def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.
         return np.zeros(len(times), int), np.zeros(len(times), int), np.zeros(len(times), np.float32)
     if own.calendar != times.calendar:
         raise HubwindError(
-            f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one",
-            "use one model's fields",
+            f"{series.first} has the {own.calendar} calendar, and the wind the {times.calendar} one.",
+            "Use one model's fields.",
         )
     hold = FIELDS[series.name].hold * HOUR
     step = own.step or DAY
@@ -95,11 +95,11 @@ def _clock(series: Series, times: Timeline, note: Note) -> tuple[np.ndarray, np.
     before, after, share = own.brackets(times, bridge, reach)
     if (before < 0).all():
         raise HubwindError(
-            f"{series.first} ({own.span()}) has none of the wind's times ({times.span()})",
-            f"give a {spoken(series.name)} for the same period",
+            f"{series.first} ({own.span()}) has none of the wind's times ({times.span()}).",
+            f"Give a {spoken(series.name)} for the same period.",
         )
     if lacking := int((before < 0).sum()):
-        note(f"the {spoken(series.name)} ({own.span()}) is missing at {lacking:,} of the wind's {len(times):,} times")
+        note(f"The {spoken(series.name)} ({own.span()}) is missing at {lacking:,} of the wind's {len(times):,} times.")
     if share.any() and step > 8 * DAY:
-        note(f"the {spoken(series.name)} is interpolated between values {duration(step)} apart")
+        note(Routine(f"The {spoken(series.name)} is interpolated between values {duration(step)} apart."))
     return before, after, share

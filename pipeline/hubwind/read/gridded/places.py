@@ -117,9 +117,9 @@ class GridReader:
             return [self._grid(label, (dims[0], dims[1]), lats, lons, axes, projection)]
         if dims and dims == lon_dims:
             raise HubwindError(
-                f"{label} holds a list of points along {dims[0]}, not a grid",
+                f"{label} holds a list of points along {dims[0]}, not a grid.",
                 "hubwind reads only grids with rows: regrid it to latitude and "
-                "longitude; for a mast or buoy, use hubwind site",
+                "longitude. For a mast or buoy, use hubwind site.",
             )
         return [self._grid(label, ("".join(dims), "".join(lon_dims)), _decimal(lats), _decimal(lons), None, {})]
 
@@ -138,7 +138,9 @@ class GridReader:
             if lat is not None and not (
                 lat.size and lon.size and (np.abs(lat) <= 90.001).all() and (np.abs(lon) <= 720).all()
             ):
-                raise HubwindError(f"{label} has missing or impossible latitudes or longitudes", "mend its coordinates")
+                raise HubwindError(
+                    f"{label} has missing or impossible latitudes or longitudes.", "Mend its coordinates."
+                )
             self._known[key] = _ordered(label, dims, lat, lon, axes, projection)
         return self._known[key]
 
@@ -177,7 +179,9 @@ def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, 
     try:
         crs = pyproj.CRS.from_cf(projection)
     except (pyproj.exceptions.CRSError, KeyError) as error:
-        raise HubwindError(f"cannot read the projection of {label} ({error})", "mend its CF grid mapping") from None
+        raise HubwindError(
+            f"hubwind cannot read the projection of {label} ({error}).", "Mend its CF grid mapping."
+        ) from None
     forward = pyproj.Transformer.from_crs(crs.source_crs or crs.geodetic_crs, crs, always_xy=True)
     # CF wants the names of the datum's parts all or none, and crs_wkt has them anyway.
     attrs = {

@@ -98,8 +98,8 @@ class Series:
         if self.times and difference.size and difference.mean() > SAME_WEATHER[FIELDS[self.name].unit]:
             raise HubwindError(
                 f"{self.layers[self.which[record]]} and {self.layers[number]} both hold {self.times.stamp(record)}, "
-                f"and differ by {difference.mean():.2g} {FIELDS[self.name].unit} on average",
-                "keep one of them, or choose with --overlap first or --overlap last (the one that starts later)",
+                f"and differ by {difference.mean():.2g} {FIELDS[self.name].unit} on average.",
+                "Keep one of them, or choose with --overlap first or --overlap last (the one that starts later).",
             )
 
 
@@ -112,7 +112,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
     layers = sorted(timed, key=lambda layer: _seconds(layer).min(), reverse=overlap == "last")
     if len({layer.calendar for layer in layers}) > 1:
         odd = next(layer for layer in layers if layer.calendar != layers[0].calendar)
-        raise HubwindError(f"{layers[0]} and {odd} have different calendars", "map them apart")
+        raise HubwindError(f"{layers[0]} and {odd} have different calendars.", "Map them apart.")
     _check_one_member(layers, ("number", "realization", "member", "ensemble_member", "variant_label", "source_id"))
     stamps = np.concatenate([_seconds(layer) for layer in layers])
     which = np.repeat(np.arange(len(layers)), [len(_seconds(layer)) for layer in layers])
@@ -131,7 +131,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
             copy = copies[start]
             if FIELDS[name].unit in SAME_WEATHER:
                 series.twins.setdefault(record[copy], []).append((which[copy], where[copy]))
-        note(f"{len(copies):,} times of the {spoken(name)} come more than once, and count once")
+        note(f"{len(copies):,} times of the {spoken(name)} come more than once, and count once.")
     return series
 
 
@@ -147,7 +147,7 @@ def _check_one_member(layers: list[Layer], keys: tuple[str, ...]) -> None:
             words = [f"{value:g}" if isinstance(value, float) else value for value in values]
             what = "overlapping forecasts" if key == "step" else "several members"
             raise HubwindError(
-                f"{layers[0]} comes as {what}: {key} = {listed(words)}",
+                f"{layers[0]} comes as {what}: {key} = {listed(words)}.",
                 f"choose one with --select {key}={words[0]}" + (", or use --overlap first" if key == "step" else ""),
             )
 
@@ -162,7 +162,7 @@ def _with_units(layer: Layer, note: Note) -> Layer:
     if unit in TELLING_UNITS and not layer.units:
         note(
             f"{layer.variable} has no units: it is read as {' or '.join(TELLING_UNITS[unit])}, "
-            "whichever its values allow"
+            "whichever its values allow."
         )
         return replace(layer, units=unit)
     problem = (
@@ -171,7 +171,7 @@ def _with_units(layer: Layer, note: Note) -> Layer:
         else "has no units"
     )
     said = "wind_speed" if name in ("eastward_wind", "northward_wind") else name
-    raise HubwindError(f"{layer} {problem}", f"say what they are, as in --units {said}={unit.replace(' s-1', '/s')}")
+    raise HubwindError(f"{layer} {problem}", f"Say what they are, as in --units {said}={unit.replace(' s-1', '/s')}.")
 
 
 def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
@@ -198,19 +198,19 @@ def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, 
         if window is None and layer.store is places[smallest].store:
             start = Timeline(_seconds(places[smallest]), layer.calendar).stamp(0).replace(" ", "T")
             raise HubwindError(
-                f"the grid of {layer} moves with time, as a nest that follows a storm does",
-                f"use a fixed domain's output, or map one position, as with --period {start}",
+                f"The grid of {layer} moves with time, as a nest that follows a storm does.",
+                f"Use a fixed domain's output, or map one position, as with --period {start}.",
             )
         if window is None:
             raise HubwindError(
                 f"{places[smallest]} and {layer} are on different grids "
-                f"({smallest.grid.describe()}; {place.grid.describe()})",
-                "give the files of one product and region; a long-term reference goes under --reference",
+                f"({smallest.grid.describe()}; {place.grid.describe()}).",
+                "Give the files of one product and region; a long-term reference goes under --reference.",
             )
         if place.grid.shape != smallest.grid.shape:
             note(
                 f"{places[smallest]} covers less than other files do, "
-                f"and only that area is used ({smallest.grid.describe()})"
+                f"and only that area is used ({smallest.grid.describe()})."
             )
         indices[place] = place.rows[window.rows], place.columns[window.columns]
     return smallest.grid, indices

@@ -9,7 +9,7 @@ import numpy as np
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.fields import FIELDS, spoken
 from hubwind.domain.grids import Grid, Window, eastward_order, wrapped
-from hubwind.domain.notes import Note
+from hubwind.domain.notes import Note, Routine
 from hubwind.domain.timeline import Timeline
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.series import SAME_WEATHER, Series, merge, shared_cells
@@ -48,8 +48,8 @@ class Mosaic(Series):
             difference = np.abs(values - earlier)[~np.isnan(values + earlier)]
             if difference.size and difference.mean() > SAME_WEATHER.get(FIELDS[self.name].unit, np.inf):
                 raise HubwindError(
-                    f"{part.first} overlaps another tile, and differs from it by {difference.mean():.2g} on average",
-                    "give the tiles of one product",
+                    f"{part.first} overlaps another tile, and differs from it by {difference.mean():.2g} on average.",
+                    "Give the tiles of one product.",
                 )
             out[:, ys[:, None], xs] = np.where(np.isnan(earlier), values, earlier)
         return out
@@ -104,9 +104,9 @@ def join_layers(layers: list[Layer], overlap: str, note: Note) -> Series:
         for part, clock in zip(parts, clocks)
     ]
     if "wind" in first.name:
-        note(f"the wind comes in {len(tiles)} tiles, which are joined ({whole.describe()})")
+        note(Routine(f"The wind comes in {len(tiles)} tiles, which are joined ({whole.describe()})."))
     if any((tile.records < 0).any() for tile in tiles):
-        note(f"the tiles of the {spoken(first.name)} do not all have the same times")
+        note(f"The tiles of the {spoken(first.name)} do not all have the same times.")
     records = np.maximum.accumulate(np.maximum(tiles[0].records, 0))
     times = None if first.times is None else Timeline(seconds, first.times.calendar)
     return Mosaic(

@@ -45,15 +45,15 @@ def time_name(header: Header, variable: Variable) -> str | None:
 def read_times(header: Header, name: str, label: str) -> FileTimes:
     variable = header.variables[name]
     if np.prod(variable.shape[: 1 if name == "Times" else 2], dtype=float) > MAX_TIMES:
-        raise HubwindError(f"{label} has more than the limit of {MAX_TIMES:,} times", "split it into several files")
+        raise HubwindError(f"{label} has more than the limit of {MAX_TIMES:,} times.", "Split it into several files.")
     try:
         return _decoded(header, name)
     except HubwindError as error:
         raise HubwindError(f"{label}: {error.cause}", error.cure) from None
     except (ValueError, TypeError, OverflowError) as error:
         raise HubwindError(
-            f"cannot read the times in {label} ({name}, in {variable.text('units') or 'no units'}: {error})",
-            "give them CF units, such as 'hours since 2000-01-01', and no missing values",
+            f"hubwind cannot read the times in {label} ({name}, in {variable.text('units') or 'no units'}: {error}).",
+            "Give them CF units, such as 'hours since 2000-01-01', and no missing values.",
         ) from None
 
 

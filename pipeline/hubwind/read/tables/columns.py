@@ -60,10 +60,10 @@ def find_tables(paths: list[Path]) -> list[Path]:
         else:
             matches = [path] if path.exists() else sorted(path.parent.glob(path.name))
         if not matches:
-            raise HubwindError(f"no table at {path}", "check the path")
+            raise HubwindError(f"There is no table at {path}.", "Check the path.")
         found += matches
     if not found:
-        raise HubwindError("no table was given", "name the files, or set `files` in the config")
+        raise HubwindError("No table was given.", "Name the files, or set `files` in the config.")
     return list(dict.fromkeys(found))
 
 
@@ -83,7 +83,7 @@ def _from_table(
         indices = table.columns_called(column.name)
         if len(indices) > 1:
             raise HubwindError(
-                f"{path} has {len(indices)} columns called {column.name!r}", "give the whole heading, or rename one"
+                f"{path} has {len(indices)} columns called {column.name!r}.", "Give the whole heading, or rename one."
             )
         if indices:
             bare = (
@@ -124,7 +124,7 @@ def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tu
     try:
         stored = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, ValueError) as error:
-        raise HubwindError(f"cannot read {path} ({error})", "download it again") from None
+        raise HubwindError(f"hubwind cannot read {path} ({error}).", "Download it again.") from None
     found = {}
     for key, column in wanted.items():
         if column.name in stored:
@@ -133,12 +133,12 @@ def _from_netcdf(path: Path, wanted: Mapping[str, Column]) -> tuple[dict[str, tu
             for dim in [dim for dim in values.dims if dim not in clocks]:
                 if values.sizes[dim] > 1 and column.height not in values[dim].values:
                     raise HubwindError(
-                        f"{column.name} in {path} has no {dim} {column.height}",
-                        f"choose from: {listed(values[dim].values, 20)}",
+                        f"{column.name} in {path} has no {dim} {column.height}.",
+                        f"Choose from: {listed(values[dim].values, 20)}.",
                     )
                 values = values.sel({dim: column.height}) if values.sizes[dim] > 1 else values.squeeze(dim)
             if len(clocks) != 1:
-                raise HubwindError(f"{column.name} in {path} has no time coordinate", "give it one with CF units")
+                raise HubwindError(f"{column.name} in {path} has no time coordinate.", "Give it one with CF units.")
             series = values.to_series().astype(float)
             found[key] = series.set_axis(series.index.round("s").as_unit("s")), str(values.attrs.get("units", ""))
     return found, list(map(str, stored.data_vars))
@@ -153,16 +153,16 @@ def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note
         units = unit
     elif not units and unit == "K":
         units = "K" if values.median() > 150 else "degC"
-        note(f"{column.name} has no unit, and is read as {units}; if that is wrong, set it under [units]")
+        note(f"{column.name} has no unit, and is read as {units}. If that is wrong, set it under [units].")
     elif not units and column.field == "relative_humidity":
         units = "%" if values.median() > 1.5 else "1"
     elif not units and unit not in ("1", "degree"):
-        note(f"{column.name} has no unit, and is read as {unit}; if that is wrong, set it under [units]")
+        note(f"{column.name} has no unit, and is read as {unit}. If that is wrong, set it under [units].")
     converted = conversion(units or unit, unit)
     if not converted:
         raise HubwindError(
-            f"{column.name} in {path} is in {units!r}, which is no unit of a {spoken(column.field)}",
-            f"set {column.field} under [units]",
+            f"{column.name} in {path} is in {units!r}, which is no unit of a {spoken(column.field)}.",
+            f"Set {column.field} under [units].",
         )
     values = values * converted[0] + converted[1]
     if values.isna().all():
@@ -171,10 +171,12 @@ def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note
     if impossible.any():
         if not values.between(low, high).any():
             raise HubwindError(
-                f"no value of {column.name} in {path} is a possible {spoken(column.field)} in {units or unit}",
-                "check the column, and [units]",
+                f"No value of {column.name} in {path} is a possible {spoken(column.field)} in {units or unit}.",
+                "Check the column, and [units].",
             )
-        note(f"{impossible.sum():,} values outside {low:g} to {high:g} {unit} were left out of {column.name} in {path}")
+        note(
+            f"{impossible.sum():,} values outside {low:g} to {high:g} {unit} were left out of {column.name} in {path}."
+        )
     return values.mask(impossible)
 
 
@@ -186,9 +188,9 @@ def _joined(pieces: list[tuple[pd.Series, Path]], column: Column) -> pd.Series:
         time = (spread > 1e-3).idxmax()
         files = listed(dict.fromkeys(path for piece, path in pieces if time in piece.index), 2)
         raise HubwindError(
-            f"{column.name} has different values for {time:%Y-%m-%d %H:%M} in {files}",
-            "if the files are from several masts or buoys, name them under [stations]; "
-            "if the clock has summer time, set time_zone",
+            f"{column.name} has different values for {time:%Y-%m-%d %H:%M} in {files}.",
+            "If the files are from several masts or buoys, name them under [stations]; "
+            "if the clock has summer time, set time_zone.",
         )
     return every[~every.index.duplicated()]
 
@@ -206,7 +208,8 @@ def read_columns(paths: list[Path], wanted: Mapping[str, Column], dialect: Diale
     for key, column in wanted.items():
         if not pieces[key]:
             raise HubwindError(
-                f"no column {column.name!r} in {listed(paths, 2)}", suggestion(column.name, set(headings))[:400]
+                f"There is no column {column.name!r} in {listed(paths, 2)}.",
+                suggestion(column.name, set(headings))[:400],
             )
         if all(piece.isna().all() for piece, _ in pieces[key]):
             raise HubwindError(

@@ -45,7 +45,7 @@ def _columns(table: Table, clock: Clock) -> list[int]:
             options = [index for index in column_in(table.headings, name) if index not in found]
             if not options:
                 raise HubwindError(
-                    f"{table.path} has no time column {name!r} (found: {listed(table.headings)})", "check `time`"
+                    f"{table.path} has no time column {name!r} (found: {listed(table.headings)}).", "Check `time`."
                 )
             found.append(options[0])
         return found
@@ -61,7 +61,8 @@ def _columns(table: Table, clock: Clock) -> list[int]:
     if len(named) == 1 or (len(named) == 2 and len(clocks) == 1):
         return sorted(named, key=lambda index: index in clocks)
     raise HubwindError(
-        f"cannot tell which column of {table.path} is the time (found: {listed(table.headings)})", 'set time = "NAME"'
+        f"hubwind cannot tell which column of {table.path} is the time (found: {listed(table.headings)}).",
+        'Set time = "NAME".',
     )
 
 
@@ -72,11 +73,11 @@ def _day_first(table: Table, column: int, text: pd.Series, clock: Clock) -> bool
     days, months = (parts[0] > 12).any(), (parts[1] > 12).any()
     if (parts[2] < 100).any():
         raise table.fault(
-            parts.index[0], column, "has a two-digit year, so its order is open", "set day_first, or time_format"
+            parts.index[0], column, "has a two-digit year, so its order is open", "Set day_first, or time_format."
         )
     if days == months:
         raise table.fault(
-            parts.index[0], column, "could have the day or the month first", "set day_first = true or false"
+            parts.index[0], column, "could have the day or the month first", "Set day_first = true or false."
         )
     return bool(days)
 
@@ -88,7 +89,9 @@ def _counted(table: Table, column: int, units: str) -> pd.Series:
     except HubwindError:
         raise
     except (ValueError, OverflowError) as error:
-        raise HubwindError(f"cannot read the times of {table.path} as {units} ({error})", "check time_format") from None
+        raise HubwindError(
+            f"hubwind cannot read the times of {table.path} as {units} ({error}).", "Check time_format."
+        ) from None
 
 
 def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, bool]:
@@ -120,11 +123,11 @@ def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, 
             text.index[0],
             first,
             "is a number, not a date",
-            'say what it counts, as in time_format = "seconds since 1970-01-01"',
+            'Say what it counts, as in time_format = "seconds since 1970-01-01".',
         )
     zoned = text.map(lambda stamp: bool(_OFFSET.search(stamp)))
     if zoned.any() and not zoned.all():
-        raise table.fault((~zoned).idxmax(), first, "has no time zone, though other times have", "write them alike")
+        raise table.fault((~zoned).idxmax(), first, "has no time zone, though other times have", "Write them alike.")
     midnight = text.str.contains(r"[ T]24:00", regex=True)
     text = text.str.replace(r"(?<=[ T])24(?=:00)", "00", regex=True)
     if not clock.format:
@@ -162,7 +165,7 @@ def table_times(table: Table, clock: Clock, note: Note) -> pd.DatetimeIndex:
     times, zoned = _parsed(table, columns, clock)
     if times.isna().any():
         raise table.fault(
-            times.isna().idxmax(), columns[0], "is not a time", "mend or remove the line, or set time_format"
+            times.isna().idxmax(), columns[0], "is not a time", "Mend or remove the line, or set time_format."
         )
     zone = "UTC" if zoned else _zone(table, columns, clock, note)
     index = pd.DatetimeIndex(times).as_unit("s")
@@ -196,6 +199,6 @@ def _in_utc(index: pd.DatetimeIndex, zone: str, table: Table) -> pd.DatetimeInde
         return index.tz_localize(zone, ambiguous="infer").tz_convert(None)
     except (ValueError, KeyError) as error:
         raise HubwindError(
-            f"cannot place the times of {table.path} in the zone {zone!r} ({error})",
-            'give a zone such as "Europe/Copenhagen", or "+01:00" for a logger that ignores summer time',
+            f"hubwind cannot place the times of {table.path} in the zone {zone!r} ({error}).",
+            'Give a zone such as "Europe/Copenhagen", or "+01:00" for a logger that ignores summer time.',
         ) from None

@@ -83,7 +83,7 @@ class Table:
 
     def fault(self, line: int, column: int, problem: str, cure: str) -> HubwindError:
         return HubwindError(
-            f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}", cure
+            f"{self.path}, line {line}: {self.cells[column][line]!r} in {self.headings[column]} {problem}.", cure
         )
 
     def columns_called(self, name: str) -> list[int]:
@@ -116,7 +116,7 @@ class Table:
         text = text.mask(errors | text.str.casefold().isin(_MISSING))
         if self._mark is None and (commas := text.str.contains(",", na=False)).any():
             raise self.fault(
-                commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'set decimal = "," or "."'
+                commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'Set decimal = "," or ".".'
             )
         mark = self._mark or "."
         other = re.escape("," if mark == "." else ".")
@@ -126,7 +126,7 @@ class Table:
             text.str.replace(mark, ".").mask(text.str.contains(other, na=False)), errors="coerce"
         ).astype(float)
         if (unread := values.isna() & text.notna()).any():
-            raise self.fault(unread.idxmax(), column, "is not a number", "mend it, or leave the cell empty")
+            raise self.fault(unread.idxmax(), column, "is not a number", "Mend it, or leave the cell empty.")
         return values
 
 
@@ -134,14 +134,16 @@ def _sheet_rows(path: Path, data: bytes) -> list[Rows]:
     openpyxl = import_extra("openpyxl", "excel", f"reading {path}")
     try:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2 * MAX_TABLE_BYTES:
-            raise HubwindError(f"{path} expands to more than {2 * MAX_TABLE_BYTES / 1e9:g} GB", "save it as CSV files")
+            raise HubwindError(
+                f"{path} expands to more than {2 * MAX_TABLE_BYTES / 1e9:g} GB.", "Save it as CSV files."
+            )
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         return [
             [["" if cell is None else plain(cell) for cell in row] for row in sheet.values] for sheet in book.worksheets
         ]
     except (zipfile.BadZipFile, KeyError, OSError) as error:
         raise HubwindError(
-            f"{path} is not a whole .xlsx workbook ({error})", "save it again, as .xlsx or CSV"
+            f"{path} is not a whole .xlsx workbook ({error}).", "Save it again, as .xlsx or CSV."
         ) from None
 
 
@@ -189,8 +191,8 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
         texts = list(in_code_pages(data).values())
     if not texts or "\0" in texts[0][:2000]:
         raise HubwindError(
-            f"{path} is not text in {encoding or 'an encoding that hubwind knows'}",
-            "save it as CSV in UTF-8, or as .xlsx",
+            f"{path} is not text in {encoding or 'an encoding that hubwind knows'}.",
+            "Save it as CSV in UTF-8, or as .xlsx.",
         )
     try:
         for text in texts:
@@ -214,7 +216,7 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
                     return [_split(lines, mark)]
     except csv.Error as error:
         raise HubwindError(
-            f"{path} cannot be split into cells ({error})", "look for a quote that is not closed"
+            f"{path} cannot be split into cells ({error}).", "Look for a quote that is not closed."
         ) from None
     return [next((head for head in heads.values() if sum(len(row) > 1 for row in head) > sum(map(bool, head)) / 2), [])]
 
@@ -233,17 +235,17 @@ def read_table(
     """
     data = unpacked(path, MAX_TABLE_BYTES)
     if format_of(path) == "xls":
-        raise HubwindError(f"{path} is an old .xls workbook", "save it as .xlsx or CSV")
+        raise HubwindError(f"{path} is an old .xls workbook.", "Save it as .xlsx or CSV.")
     workbook = data.startswith(b"PK\x03\x04")
     sheets = _sheet_rows(path, data) if workbook else _text_rows(path, data, encoding, is_header)
     found = [(rows, top) for rows in sheets if (top := _header_in(rows, is_header)) is not None]
     if len(found) > 1:
-        raise HubwindError(f"{path} has {len(found)} sheets with {wanted}", "save each as a file of its own")
+        raise HubwindError(f"{path} has {len(found)} sheets with {wanted}.", "Save each as a file of its own.")
     if not found:
         widest = max((row for rows in sheets for row in rows[:20]), key=lambda row: sum(map(bool, row)), default=[])
         raise HubwindError(
-            f"{path} has no header row with {wanted} (found: {listed(filter(None, widest), 15)})",
-            "check the columns' names",
+            f"{path} has no header row with {wanted} (found: {listed(filter(None, widest), 15)}).",
+            "Check the columns' names.",
         )
     return _table(
         path,
@@ -284,12 +286,12 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None, has_totals: bo
         elif not row[0].startswith("#") or re.fullmatch(_SHEET_ERROR, row[0]) or (not has_totals and len(row) == width):
             if any(row[width:]) or len(row) < width:
                 raise HubwindError(
-                    f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)})",
-                    "mend or remove the line; with decimal commas, separate the cells by semicolons",
+                    f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)}).",
+                    "Mend or remove the line. With decimal commas, separate the cells by semicolons.",
                 )
             body[line] = row[:width]
     if not body:
-        raise HubwindError(f"{path} has no rows under its header", "check the file")
+        raise HubwindError(f"{path} has no rows under its header.", "Check the file.")
     cells = pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str")
     notes = [f"{counted(totals, 'row')} of totals at the end of {path} left out"] if totals else []
     return Table(path, headings, units, cells, decimal, notes, named_values(rows[:top]), subheadings)

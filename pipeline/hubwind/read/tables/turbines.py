@@ -46,14 +46,31 @@ def turbine_key(name: str) -> str:
 
 
 def read_turbine(name: str | os.PathLike[str]) -> Turbine:
-    """ "NREL 5 MW", "DTU 10 MW" or "IEA 15 MW"; a WAsP .wtg; or a table with columns of speed and power."""
+    """Read a turbine's power curve, and its thrust curve if it has one.
+
+    Parameters
+    ----------
+    name
+        "NREL 5 MW", "DTU 10 MW" or "IEA 15 MW". Or a file: a table of speed and power, a WAsP .wtg, or the YAML of
+        atlite or windIO.
+
+    Returns
+    -------
+    Turbine
+        It has `speeds` in m/s, and `power` and `rated` in kW.
+
+    Examples
+    --------
+    >>> hubwind.read_turbine("IEA 15 MW").rated
+    15000.0
+    """
     if turbine_key(str(name)) in TURBINES:
         return _published(TURBINES[turbine_key(str(name))])
     path = Path(name)
     if not path.is_file():
         known = listed(repr(one.title) for one in TURBINES.values())
         raise HubwindError(
-            f"no turbine or file {path.name!r}", f"give a power curve as .csv or .wtg, or one of {known}"
+            f"There is no turbine or file {path.name!r}.", f"Give a power curve as .csv or .wtg, or one of {known}."
         )
     return {".wtg": _from_wtg, ".yaml": read_yaml_turbine, ".yml": read_yaml_turbine}.get(
         path.suffix.lower(), _from_table
@@ -65,7 +82,7 @@ def _published(known: Published) -> Turbine:
         path = distribution("turbine-models").locate_file(f"turbine_models/data/Offshore/{known.file}.csv")
     except PackageNotFoundError:
         raise HubwindError(
-            f"the turbine {known.title} comes from the turbine-models package",
+            f"The turbine {known.title} comes from the turbine-models package.",
             "Install hubwind's turbines extra with pip install '.[turbines]'. On Python 3.14 or later, use "
             "pip install --no-deps --ignore-requires-python turbine-models, or give the curve as a file.",
         ) from None
@@ -88,23 +105,23 @@ def _from_table(path: Path) -> Turbine:
     speeds, powers = _columns(table.headings)
     if len(speeds) > 1 or len(powers) > 1:
         raise HubwindError(
-            f"{path} has several curves ({listed(table.headings)})", "keep one column of speed and one of power"
+            f"{path} has several curves ({listed(table.headings)}).", "Keep one column of speed and one of power."
         )
     heading = f"{table.headings[powers[0]]} {table.units[powers[0]]}".lower().replace("_", " ")
     unit = re.search(r"\b([km]?) ?w\b", heading)
     if not unit:
-        raise HubwindError(f"{path} does not say whether the power is in W, kW or MW", "name the column 'power [kW]'")
+        raise HubwindError(f"{path} does not say whether the power is in W, kW or MW.", "Name the column 'power [kW]'.")
     scale = (conversion(table.units[speeds[0]], "m s-1") or (1, 0))[0]
     columns = {column: table.numbers(column) for column in (*speeds, *powers)}
     errors = pd.concat([table.cells[column].str.startswith(("#", "Err:")) for column in columns], axis=1).any(axis=1)
     columns = {column: values[~errors] for column, values in columns.items()}
     for column, values in columns.items():
         if values.isna().any():
-            raise table.fault(values.isna().idxmax(), column, "is missing", "fill it in, or remove the line")
+            raise table.fault(values.isna().idxmax(), column, "is missing", "Fill it in, or remove the line.")
     if errors.any() and not _is_bridged(table.numbers(powers[0]).mask(errors)):
         line = errors.idxmax()
         column = next(column for column in columns if table.cells[column][line].startswith(("#", "Err:")))
-        raise table.fault(line, column, "is missing where the curve is not flat", "fill it in")
+        raise table.fault(line, column, "is missing where the curve is not flat", "Fill it in.")
     for text in dict.fromkeys(table.notes):
         warn({}, text)
     speed, power = (values.to_numpy() for values in columns.values())
@@ -146,7 +163,7 @@ def _from_wtg(path: Path) -> Turbine:
         raise
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise HubwindError(
-            f"{path} is not a whole WAsP turbine file ({error!r})", "export it again, or give the curve as CSV"
+            f"{path} is not a whole WAsP turbine file ({error!r}).", "Export it again, or give the curve as CSV."
         ) from None
     given = points[:, 0] * shift
     start = max(start, given[0])

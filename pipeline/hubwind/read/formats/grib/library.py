@@ -76,8 +76,8 @@ class Message:
 
 def _unsupported(reason: object) -> HubwindError:
     return HubwindError(
-        f"this build of ecCodes cannot decode the GRIB's packing or grid ({reason})",
-        "install eccodes from PyPI, or convert the file with grib_set -r -s packingType=grid_simple",
+        f"This build of ecCodes cannot decode the GRIB's packing or grid ({reason}).",
+        "Install eccodes from PyPI, or convert the file with grib_set -r -s packingType=grid_simple.",
     )
 
 

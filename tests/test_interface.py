@@ -1,0 +1,127 @@
+"""The Python interface as an editor and a reader see it, and what each command prints and loads."""
+
+import doctest
+import inspect
+import subprocess
+import sys
+import typing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from weather import era5
+
+import hubwind
+from hubwind.mapping.request import KEYWORDS
+from hubwind.options.declare import options_of
+from hubwind.options.map_options import ProfileKeys, StatisticOptions
+from hubwind.options.product_options import CalibrationOptions, ZoneOptions
+from hubwind.site.site_config import SiteConfig
+
+FUNCTIONS = [name for name in hubwind.__all__ if name.islower() and not name.startswith("_")]
+TIMES = pd.date_range("2003", "2005-12-31", freq="18h")
+
+
+@pytest.fixture(scope="module")
+def examples(tmp_path_factory):
+    """The directory and the names that the examples take as given. All the data is synthetic."""
+    folder = tmp_path_factory.mktemp("examples")
+    era5(TIMES, lat=np.arange(39.5, 40.6, 0.25), lon=np.arange(139, 140.3, 0.25)).to_netcdf(folder / "era5.nc")
+    surface = hubwind.open_surface(folder / "era5.nc").load()
+    speed = surface.wind_speed.sel(lat=40, lon=139.25).to_series()
+    pd.DataFrame({"ws10": speed, "ws100": 1.2 * speed}).to_csv(folder / "mast.csv")
+    climate = hubwind.wind_climate(surface, 150, statistics="sectors")
+    return folder, {"hubwind": hubwind, "pd": pd, "surface": surface, "climate": climate}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_function_documents_its_parameters_and_its_example_runs(name, examples, monkeypatch):
+    function, (folder, names) = getattr(hubwind, name), examples
+    text = inspect.getdoc(function)
+    parameters = text.partition("Parameters\n---")[2].partition("Returns\n---")[0]
+    headings = [word.strip("* ") for line in parameters.splitlines() if line[:1] != " " for word in line.split(",")]
+    assert set(inspect.signature(function).parameters) <= set(headings)
+    monkeypatch.chdir(folder)
+    outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, dict(names), name, None, 0))
+    assert outcome.attempted and not outcome.failed
+
+
+def keywords_of(name):
+    *named, last = inspect.signature(getattr(hubwind, name)).parameters.values()
+    return {one.name: one.annotation for one in named} | typing.get_args(last.annotation)[0].__annotations__
+
+
+@pytest.mark.parametrize(
+    ("name", "declared", "own"),
+    [
+        ("wind_climate", KEYWORDS, ["surface"]),
+        ("compare_models", KEYWORDS, ["surface", "models", "at"]),
+        ("extrapolate", options_of(ProfileKeys), ["surface", "height"]),
+        (
+            "calibrate",
+            options_of(ProfileKeys) | options_of(CalibrationOptions),
+            ["surface", "stations", "height", "turbine"],
+        ),
+        ("read_site", SiteConfig.model_fields, ["config"]),
+    ],
+)
+def test_the_signatures_match_the_declared_options(name, declared, own):
+    assert set(keywords_of(name)) == {*declared, *own}
+
+
+def test_the_keywords_have_their_declared_types():
+    found = keywords_of("calibrate") | keywords_of("wind_climate") | keywords_of("summarise_zones")
+    for group in (ProfileKeys, StatisticOptions, CalibrationOptions, ZoneOptions):
+        for name, option in options_of(group).items():
+            assert found[name] == option.type or name in ("roughness", "statistics"), name
+
+
+def test_mypy_rejects_a_misspelt_keyword(root, tmp_path):
+    pytest.importorskip("mypy", reason="mypy is in the extra `dev`.")
+    (program := tmp_path / "program.py").write_text(
+        "import hubwind\nsurface = hubwind.open_surface('in.nc')\nhubwind.wind_climate(surface, charnock=0.02)\n"
+        "hubwind.wind_climate(surface, charnok=0.02)\n"
+    )
+    found = subprocess.run([sys.executable, "-m", "mypy", program], cwd=root, capture_output=True, text=True).stdout
+    assert 'program.py:4: error: Unexpected keyword argument "charnok"' in found and "Found 1 error" in found
+
+
+@pytest.mark.parametrize(
+    ("command", "loaded"),
+    [("--help", ""), ("inspect era5.nc", "dask numba xarray"), ("map era5.nc -o m.nc", "dask numba xarray")],
+)
+def test_a_command_loads_only_the_heavy_modules_that_it_needs(examples, command, loaded):
+    heavy = "cartopy dask distributed matplotlib numba pyogrio pyproj scipy.spatial shapely xarray"
+    program = (
+        "import atexit, sys; from hubwind.cli.main import run\n"
+        f"atexit.register(lambda: print('\\n', *(one for one in {heavy.split()} if one in sys.modules))); run()"
+    )
+    found = subprocess.run(
+        [sys.executable, "-c", program, *command.split()], cwd=examples[0], capture_output=True, text=True
+    )
+    assert found.stdout.splitlines()[-1].strip() == loaded
+
+
+def test_init_writes_a_config_that_runs_and_the_run_sums_up_its_result(cli, examples):
+    cli("init", examples[0] / "era5.nc", "--period", "2003-06/2003-08").succeeded()
+    text = Path("hubwind.toml").read_text()
+    assert 'method = "tall"' in text
+    cli("init").refused("never overwrites")
+    assert Path("hubwind.toml").read_text() == text
+    flags = [
+        "map",
+        "--config",
+        "hubwind.toml",
+        "--site",
+        "Mast=40,139.25",
+        "--turbine",
+        "IEA 15 MW",
+        "--method",
+        "auto",
+    ]
+    quiet, verbose = cli(*flags).succeeded(), cli(*flags, "--verbose").succeeded()
+    assert "June to August only" in quiet.out
+    assert " ± " in (site := quiet.out.partition("Mast has")[2]) and "capacity factor" in site
+    assert "auto takes" in verbose.err and "auto takes" not in quiet.err
+    assert "annual" in quiet.err.partition("warning: ")[2].splitlines()[0]
