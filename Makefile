@@ -8,7 +8,7 @@ HUBWIND = $(BIN)/hubwind
 # hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
 NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
 
-.PHONY: map netcdf figures report zones atlas calibrate fetch part merge test handoffs lowest lint bench accuracy notebooks clean
+.PHONY: map netcdf figures report zones atlas refine wakes calibrate fetch part merge test handoffs lowest lint bench accuracy notebooks docs sweeps clean
 
 map: figures
 
@@ -27,6 +27,12 @@ zones: netcdf
 atlas: netcdf
 	@$(HUBWIND) atlas --config "$(CONFIG)" --update
 
+refine: netcdf
+	@$(HUBWIND) refine --config "$(CONFIG)" --update
+
+wakes: netcdf
+	@$(HUBWIND) wakes --config "$(CONFIG)"
+
 calibrate: $(NEEDS)
 	$(HUBWIND) calibrate --config "$(CONFIG)"
 
@@ -42,7 +48,11 @@ merge: $(NEEDS)
 	$(HUBWIND) plot --config "$(CONFIG)"
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not sweep"
+
+# The long tests, which tests/sweeps.txt lists.
+sweeps: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m sweep
 
 # PyPSA and PyWake as judges of what we hand them.
 handoffs: $(VENV)/.dev $(VENV)/.handoffs
@@ -72,6 +82,12 @@ accuracy: $(VENV)/.dev
 
 notebooks: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m notebooks.execute
+
+# The manual as a site in out/docs. A broken link is an error.
+docs: notebooks
+	rm -rf out/docs-source && cp -r docs out/docs-source && mkdir out/docs-source/notebooks
+	cp out/notebooks/*.ipynb out/docs-source/notebooks
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir out/docs-source/.doctrees out/docs-source out/docs
 
 clean:
 	rm -rf out build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

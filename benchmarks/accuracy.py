@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 import xarray as xr
-from benchmarks import whole_chain
+from benchmarks import coast, wakes, whole_chain
 from benchmarks.long_term import single_years
 from benchmarks.peers import coare
 
@@ -170,6 +170,9 @@ def main(data: Path) -> None:
         Path(__file__).with_name("accuracy.md.jinja").read_text(), keep_trailing_newline=True
     ).render(
         whole_chain=whole_chain.table(data),
+        coast=coast.table(data),
+        gradient=coast.gradient(data),
+        wakes=wakes.section(data),
         north_sea=north_sea,
         fitted=fitted,
         humboldt=humboldt,

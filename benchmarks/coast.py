@@ -115,6 +115,29 @@ def table(data: Path) -> str:
     return "\n".join(lines)
 
 
+def _strength(speeds: xr.DataArray, land: xr.DataArray) -> float:
+    """The slope of ln U against the mean exposure of the sea cells."""
+    grid, sea = Grid.of(speeds), ~land.values.astype(bool)
+    exposure = Field.land_around(grid.box, 120, False).smoothed(ExposureModel().width).at(*grid.points_in_cells(8))
+    return -float(np.polyfit(exposure.mean(axis=0)[sea], np.log(speeds.values[sea]), 1)[0])
+
+
+def gradient(data: Path) -> str:
+    bight, horns_rev = (
+        hubwind.open_surface(data / name, period="2007") for name in ("era5-german-bight", "era5-horns-rev")
+    )
+    aloft = _strength(hubwind.wind_climate(bight, 100, "anchored").wind_speed[0], bight.land)
+    low, high = (_strength(horns_rev[name].mean("time"), horns_rev.land) for name in ("wind_speed", "upper_wind_speed"))
+    return (
+        f"In ERA5's own sea cells for 2007, "
+        f"the strength of the exposure at 100 m is {aloft:.2f} in the German Bight, where the "
+        f"method has {ExposureModel().strength}. "
+        f"In the four cells at Horns Rev it is {low:.2f} at 10 m and {high:.2f} at 100 m. So a map "
+        f"made from the 10 m wind has a coastal gradient {low / high:.1f} times too steep, "
+        f"and the method allows for up to 2."
+    )
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hubwind.HubwindWarning)
     print(table(Path(sys.argv[1])))

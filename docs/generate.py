@@ -4,9 +4,14 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
+from hubwind.coast import refinement
+from hubwind.correct import calibrated_mean, long_term, match, uncertainty
+from hubwind.farms import deficit_map
 from hubwind.options.declare import Option, options_of
 from hubwind.options.job import JobOptions
 from hubwind.options.product_options import FigureOptions
+from hubwind.statistics.pairs import PAIR_VARIABLES
+from hubwind.statistics.registry import STATISTICS, Calibrated, GrossEnergy, LongTermWeights, NetEnergy
 
 _OPTIONS_INTRODUCTION = """\
 # Options
@@ -21,6 +26,16 @@ This page is generated from the declarations in `pipeline/hubwind/options`. Each
 - An asterisk marks an option that can move into the pass. The reference does so with any long-term method but
   `ratio`, and the zones do so with `zone_series`.
 """
+
+
+_VARIABLES_INTRODUCTION = """\
+# Variables
+
+This page is generated from the code. Each variable has the dimensions of the height and of the grid, after any that are
+listed here. [Outputs](outputs.md#the-map) says when a map has which variables.
+
+| Variable | Meaning | Unit | Further dimensions | Comes with |
+|---|---|---|---|---|"""
 
 
 def _table(options: Iterable[Option]) -> str:
@@ -40,7 +55,34 @@ def options_page() -> str:
     return "\n".join([_OPTIONS_INTRODUCTION, *sections, f"{figure}{_table(options_of(FigureOptions).values())}\n"])
 
 
-PAGES = {"options.md": options_page}
+def variables_page() -> str:
+    needs = {
+        GrossEnergy: "a turbine",
+        NetEnergy: "losses",
+        Calibrated: "a calibration",
+        LongTermWeights: "long-term weights",
+    }
+    groups = [
+        (f"the statistic `{kind.name}`" if kind.name else needs.get(kind, ""), kind.variables) for kind in STATISTICS
+    ]
+    groups += {
+        "the uncertainty budget": uncertainty.VARIABLES,
+        "a reference": long_term.VARIABLES,
+        "a calibration": calibrated_mean.VARIABLES,
+        "`match_mean`": match.VARIABLES,
+        "`hubwind refine`": refinement.VARIABLES,
+        "`hubwind wakes`": deficit_map.VARIABLES,
+    }.items()
+    rows = {
+        name: f"| `{name}` | {one.long_name} | {one.units} | {', '.join(one.by)} | {source} |"
+        for source, variables in groups
+        for name, one in variables.items()
+        if name not in PAIR_VARIABLES
+    }
+    return "\n".join([_VARIABLES_INTRODUCTION, *rows.values(), ""])
+
+
+PAGES = {"options.md": options_page, "variables.md": variables_page}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

@@ -172,6 +172,7 @@ COMMANDS = {"map": make_map} | {
         calibrate,
         site,
         fetch,
+        init,
         sample,
     )
 }

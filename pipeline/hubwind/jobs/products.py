@@ -1,5 +1,7 @@
 """What is made from a finished map: figures, the report, the atlas and exports."""
 
+from hubwind.domain.notes import warn
+from hubwind.domain.errors import listed
 import contextlib
 import tomllib
 from functools import partial
@@ -68,8 +70,14 @@ def _with_farms(config: Config, climate: Any) -> Any:
 
 
 def _sites(config: Config, climate: Any) -> dict[str, Any]:
-    """The config's; with none, those that the map was made with."""
-    return dict(config.sites) or tomllib.loads(climate.attrs.get("config", "")).get("sites", {})
+    """The config's sites, or else those that the map was made with. A refined map may cover only some of them."""
+    sites = dict(config.sites) or tomllib.loads(climate.attrs.get("config", "")).get("sites", {})
+    if "refined_from" in climate.attrs:
+        outside = [name for name, place in sites.items() if np.isnan(Grid.of(climate).locate(*place)[0])]
+        if outside:
+            warn({}, f"These sites are outside the refined map, and are left out: {listed(outside)}.")
+        return {name: place for name, place in sites.items() if name not in outside}
+    return sites
 
 
 def draw(config: Config, figure: FigureOptions, say: Logger) -> None:

@@ -49,6 +49,12 @@ losses = { wake = 0.08, availability = 0.05, electrical = 0.02 }
 zones = "synthetic-zones.geojson"
 depth = "synthetic-depth.nc"
 """
+_COAST_KEYS = """\
+refine_bbox = [139.3, 39.3, 140.2, 40.4]   # the coast of Akita
+farms = "synthetic-farms.geojson"
+rotor_diameter = 100
+turbulence_intensity = 0.06
+"""
 
 
 class _Weather:
@@ -152,7 +158,7 @@ def write_sample(folder: Path) -> Path:
     """Gives the config, which is written last."""
     config = folder / "japan.toml"
     if config.exists() and config.read_bytes() not in (
-        _CONFIG.format(zones=keys).encode() for keys in ("", _ZONE_KEYS)
+        _CONFIG.format(zones=keys).encode() for keys in ("", _ZONE_KEYS, _ZONE_KEYS + _COAST_KEYS)
     ):
         raise HubwindError(f"{config} exists, and is not the sample's.", "Choose another folder, or move that file.")
     weather = _Weather()
@@ -160,5 +166,5 @@ def write_sample(folder: Path) -> Path:
     _ocean(folder / "ocean")
     _reference(folder / "reference", weather)
     write_sample_zones(folder)
-    write_text(config, _CONFIG.format(zones=_ZONE_KEYS))
+    write_text(config, _CONFIG.format(zones=_ZONE_KEYS + _COAST_KEYS))
     return config

@@ -17,16 +17,20 @@ _ZONES = {
     "Goto": [(127.9, 32.2), (128.5, 32.2), (128.5, 33.0), (128.0, 33.2)],
     "Ishikari": [(140.3, 43.6), (141.1, 43.4), (141.2, 44.3), (140.5, 44.4)],
 }
+_FARMS = {
+    "Akita West": [(139.68, 39.55), (139.78, 39.55), (139.78, 39.67), (139.68, 39.67)],
+    "Akita East": [(139.84, 39.47), (139.94, 39.47), (139.94, 39.59), (139.84, 39.59)],
+}
 
 
-def _zones(path: Path) -> None:
+def _polygons(path: Path, areas: dict[str, list[tuple[float, float]]]) -> None:
     features = [
         {
             "type": "Feature",
             "properties": {"name": f"Synthetic {name}"},
             "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]},
         }
-        for name, corners in _ZONES.items()
+        for name, corners in areas.items()
     ]
     write_text(path, json.dumps({"type": "FeatureCollection", "features": features}))
 
@@ -43,11 +47,15 @@ def _sea_floor(path: Path) -> None:
 
 
 def _turbine(path: Path) -> None:
-    rows = [f"{speed:g},{min(5000 * (speed**3 - 27) / (11.5**3 - 27), 5000):.0f}" for speed in np.arange(3, 25.1, 0.5)]
-    write_text(path, "\n".join(["speed (m/s),power (kW)", *rows, ""]))
+    speeds = np.arange(3, 25.1, 0.5)
+    power = np.minimum(5000 * (speeds**3 - 27) / (11.5**3 - 27), 5000)
+    thrust = 0.8 * np.minimum(11.5 / speeds, 1) ** 3
+    rows = [f"{speed:g},{kilowatts:.0f},{ct:.3f}" for speed, kilowatts, ct in zip(speeds, power, thrust)]
+    write_text(path, "\n".join(["speed (m/s),power (kW),ct", *rows, ""]))
 
 
 def write_sample_zones(folder: Path) -> None:
-    _zones(folder / "synthetic-zones.geojson")
+    _polygons(folder / "synthetic-zones.geojson", _ZONES)
+    _polygons(folder / "synthetic-farms.geojson", _FARMS)
     _sea_floor(folder / "synthetic-depth.nc")
     _turbine(folder / "synthetic-5MW.csv")

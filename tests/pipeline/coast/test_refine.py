@@ -97,7 +97,7 @@ def test_tiles_boxes_and_the_command_give_the_same_cells(cli, climate, fine, mon
             written[name], fine.sel(lat=written.lat, lon=written.lon)[name], 1e-3, 1e-5, err_msg=name
         )
     cli("refine", "fine.nc", "--resolution", "1", "-o", "finer.nc").refused("already refined")
-    for command in ("zones fine.nc", "atlas fine.nc", "export fine.nc -o fine.tif", "plot fine.nc"):
+    for command in ("zones fine.nc", "atlas fine.nc", "export fine.nc -o fine.tif", "report fine.nc --site Far=38.6,138"):
         cli(*command.split()).succeeded()
 
 
