@@ -1,5 +1,6 @@
 """The time and memory of whole processes."""
 
+import os
 import subprocess
 import sys
 import time
@@ -32,7 +33,7 @@ class Cost(NamedTuple):
 def costs(*commands: list[object], turns: int = 3) -> list[Cost]:
     """Whole processes, in rotation: each one's least time and greatest memory."""
     found: list[list[Cost]] = [[] for _ in commands]
-    for _ in range(turns):
+    for _ in range(min(turns, int(os.environ.get("TURNS", turns)))):
         for command, own in zip(commands, found):
             started = time.perf_counter()
             peak = subprocess.check_output([sys.executable, "-S", "-c", _METER, *map(str, command)])

@@ -62,7 +62,7 @@ def _product_config(arguments: Arguments, key: str) -> Any:
 
 
 def refine(arguments: Arguments) -> None:
-    from hubwind.jobs.refine import run_refine
+    from hubwind.jobs.refined_map import run_refine
 
     run_refine(_product_config(arguments, "refined"), say)
 
@@ -89,7 +89,7 @@ def zones(arguments: Arguments) -> None:
 
 
 def wakes(arguments: Arguments) -> None:
-    from hubwind.jobs.wakes import run_wakes
+    from hubwind.jobs.wake_outputs import run_wakes
 
     print(run_wakes(_product_config(arguments, "wake_table"), say))
 

@@ -19,7 +19,8 @@ def _moment(climate: xr.Dataset, power: int) -> np.ndarray:
     return np.tensordot((np.arange(BINS, dtype=np.float32) + 0.5) ** power, climate["histogram"].values, 1)
 
 
-def _mean_cube(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+def weibull_cube(scale: np.ndarray | float, shape: np.ndarray) -> np.ndarray:
+    """The mean cube of a Weibull distribution."""
     from scipy.special import gamma
 
     return np.asarray(scale**3 * gamma(1 + 3 / shape), float)
@@ -61,7 +62,7 @@ def _share_out(climate: xr.Dataset, recipe: Recipe, factor: np.ndarray, sector_f
     speed, spread = climate["wind_speed"].values, climate["wind_speed_std"].values
     climate["wind_speed_std"].values = np.sqrt(np.maximum((speed**2 + spread**2) * squares - speed**2, 0))
     climate["power_density"].values *= cubes
-    mean_cube = _mean_cube(climate["weibull_A"].values, climate["weibull_k"].values) * cubes
+    mean_cube = weibull_cube(climate["weibull_A"].values, climate["weibull_k"].values) * cubes
     fit = fitted_weibull(climate["histogram"].values, speed.astype(float), mean_cube, climate["count"].values)
     climate["weibull_A"].values, climate["weibull_k"].values = fit
     for energy, output in zip(energies, outputs):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from hubwind.coast.distributions import follow_speeds
+from hubwind.coast.distributions import follow_speeds, weibull_cube
 from hubwind.coast.exposure import ExposureModel, Field
 from hubwind.coast.fine_grid import FineCoast, covered_box, fine_grid
 from hubwind.coast.interpolation import REACH, Interpolation
@@ -221,6 +221,9 @@ class Refinement:
             arrays[name] = (
                 values[..., places[nearest, 0], places[nearest, 1]] if values.dtype.kind == "i" else mixed(values)
             )
+        if "weibull_A" in arrays:  # The mean cube mixes as the power density does.
+            cubes = mixed(weibull_cube(self.coarse["weibull_A"].values, self.coarse["weibull_k"].values))
+            arrays["weibull_A"] = np.cbrt(cubes / weibull_cube(1, arrays["weibull_k"])).astype(np.float32)
         if "sector_frequency" in arrays:
             frequency = self.coarse["sector_frequency"].values
             shares = mixed(np.nan_to_num(frequency * self.coarse["sector_wind_speed"].values))

@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 from dataclasses import asdict
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -112,13 +113,14 @@ class Calibration:
         gridded = [name for name, one in given.variables.items() if {"lat", "lon", "y", "x"} & {*one.dims, name}]
         self.data = given.drop_vars([*gridded, "crs"], errors="ignore")
 
-    def to_json(self) -> str:
+    @cached_property
+    def as_json(self) -> str:
         """For a map's attributes, so that its report can show the calibration."""
         kept = {key: self.data.attrs[key] for key in ("made_from", "synthetic", "turbine") if key in self.data.attrs}
         return json.dumps(self.data.drop_attrs().assign_attrs(kept).to_dict())
 
     def describe(self) -> str:
-        count, digest = self.data.sizes["station"], hashlib.sha256(self.to_json().encode()).hexdigest()[:8]
+        count, digest = self.data.sizes["station"], hashlib.sha256(self.as_json.encode()).hexdigest()[:8]
         return f"{counted(count, 'station')} ({digest})"
 
     def check(self, surface: xr.Dataset, profile: ProfileOptions) -> None:
@@ -138,7 +140,7 @@ class Calibration:
     def fields(self, grid: Grid, heights: tuple[float, ...], attrs: dict[str, Any]) -> dict[str, xr.DataArray]:
         """The static fields of a pass, for each of its heights by number."""
         fields = {}
-        attrs |= {"calibration": self.to_json()} | ({"synthetic": "true"} if "synthetic" in self.data.attrs else {})
+        attrs |= {"calibration": self.as_json} | ({"synthetic": "true"} if "synthetic" in self.data.attrs else {})
         for level, height in enumerate(heights):
             stations = self._stations(height)
             own = stations["station_height"].to_series()
@@ -194,4 +196,9 @@ class Calibration:
 def calibration_of(climate: xr.Dataset) -> Calibration | None:
     """The calibration that a map was made with."""
     text = climate.attrs.get("calibration")
-    return Calibration(xr.Dataset.from_dict(json.loads(text))) if text else None
+    return _from_json(text) if text else None
+
+
+@lru_cache(maxsize=2)
+def _from_json(text: str) -> Calibration:
+    return Calibration(xr.Dataset.from_dict(json.loads(text)))

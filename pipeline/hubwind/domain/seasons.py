@@ -13,8 +13,8 @@ _EVEN_SHARE, _EVEN_MONTHS = 0.01, 1 / 28
 # A plain mean passes for an annual one if the months weigh the same to within this.
 _NEARLY_EVEN = 0.1
 # The rms of the yearly and the half-yearly swing of a measured mean over a modelled one. With these, five months
-# leave 2.1 %. Six offshore stations showed 2.1 % in all, and ERA5's 100 m over its 10 m wind at Horns Rev shows more.
-_SWINGS = {1: 0.028, 2: 0.014}
+# leave 2.2 %. Six offshore stations showed 2.1 % in all, and ERA5's 100 m over its 10 m wind at Horns Rev shows more.
+_SWINGS = {1: 0.03, 2: 0.015}
 
 
 def month_counts(times: Timeline) -> np.ndarray:

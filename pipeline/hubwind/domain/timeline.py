@@ -88,7 +88,8 @@ class Timeline:
     @cached_property
     def step(self) -> int:
         """The usual time between records; 0 for a single one."""
-        steps = np.sort(np.diff(np.unique(self.seconds)))
+        gaps = np.diff(np.sort(self.seconds))  # This is far quicker than np.unique.
+        steps = np.sort(gaps[gaps > 0])
         return int(steps[(len(steps) - 1) // 2]) if len(steps) else 0
 
     @property

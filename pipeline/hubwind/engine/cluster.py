@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import dask
+import dask.threaded
 from pydantic import Field
 
 from hubwind.domain.errors import HubwindError, import_extra
@@ -92,7 +93,7 @@ def scheduled(
     with contextlib.ExitStack() as stack:
         if not (scheduler or batch):
             reuse_freed_memory()
-            stack.enter_context(dask.config.set(scheduler="threads", num_workers=workers or default_threads()))
+            stack.enter_context(dask.config.set(scheduler=dask.threaded.get, num_workers=workers or default_threads()))
             yield
             return
         from distributed import KilledWorker

@@ -15,7 +15,7 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.ordering import in_order
 from hubwind.domain.turbine import Turbine
-from hubwind.farms.energy import Yield, other_losses
+from hubwind.farms.farm_yield import Yield, other_losses
 from hubwind.farms.flow import Flow
 from hubwind.farms.resource import Resource, check_has_sectors
 from hubwind.farms.siting import PathLike, Siting

@@ -19,6 +19,8 @@ _EAST_ASIAN = {
     "cp949": "[\uac00-\ud7a3]{2}|℃",
     "gb18030": "[\u4e00-\u9fff]{2}|℃",
 }
+# The older, smaller encodings inside those. Text that needs more than these is probably in another language.
+_COMMON_CHARACTERS = {"cp932": "cp932", "cp949": "euc_kr", "gb18030": "gb2312"}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -62,5 +64,9 @@ def in_code_pages(data: bytes) -> dict[str, str]:
     words = b"\n".join([line for line in data[:1_000_000].splitlines() if not line.isascii()][:200])
     detected = [match.encoding for match in from_bytes(words, cp_isolation=list(_EAST_ASIAN))]
     texts = {page: text for page in (*detected, *_EAST_ASIAN) if (text := decoded(data, page))}
-    likely = {page: text for page, text in texts.items() if re.search(_EAST_ASIAN[page], text)}
+    likely = {
+        page: text
+        for page, text in texts.items()
+        if re.search(_EAST_ASIAN[page], text) and decoded(words, _COMMON_CHARACTERS[page]) is not None
+    }
     return likely | {"cp1252": decoded(data, "cp1252") or decoded(data, "latin-1") or ""} | texts

@@ -42,7 +42,7 @@ def inspection(config: Config) -> Iterator[str]:
         with silenced():
             surface = surface_from(catalog, config)
     except HubwindError as error:
-        yield f"methods that can run: none, because {error}"
+        yield f"methods that can run: none. {error}"
         return
     yield f"missing: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
     yield f"humidity: {listed(name for name in HUMIDITIES if name in surface) or 'none, so humidity = true cannot run'}"

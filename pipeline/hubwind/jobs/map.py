@@ -22,8 +22,8 @@ from hubwind.jobs.config import Config
 from hubwind.jobs.earlier_checkpoints import earlier_fingerprint
 from hubwind.jobs.inputs import Files, open_inputs, request_of, turbine_of, zone_areas_of
 from hubwind.jobs.part_files import check_replaceable, part_attrs
+from hubwind.jobs.run_summary import summary
 from hubwind.jobs.series_output import check_series, spooling, write_series
-from hubwind.jobs.summary import summary
 from hubwind.mapping.finish import finish
 from hubwind.mapping.plan import plan
 from hubwind.mapping.request import Request

@@ -19,7 +19,7 @@ from hubwind.jobs.inputs import Files, request_of, zone_areas_of
 from hubwind.jobs.map import Listener, write_results
 from hubwind.jobs.merge_options import check_data, check_period, check_same_inputs, merged_config, record_in
 from hubwind.jobs.part_files import PART_ATTRS, whole_sets
-from hubwind.jobs.summary import summary
+from hubwind.jobs.run_summary import summary
 from hubwind.mapping.finish import Finishing, finish
 from hubwind.mapping.stored_parts import read_part, with_zone_names
 

@@ -1,7 +1,5 @@
 """What is made from a finished map: figures, the report, the atlas and exports."""
 
-from hubwind.domain.notes import warn
-from hubwind.domain.errors import listed
 import contextlib
 import tomllib
 from functools import partial
@@ -10,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.domain.errors import HubwindError, Logger
+from hubwind.domain.errors import HubwindError, Logger, listed
 from hubwind.domain.grids import Grid
+from hubwind.domain.notes import warn
 from hubwind.files.atomic import check_writable, write_text
 from hubwind.files.provenance import Provenance
 from hubwind.files.stored import open_stored
@@ -63,7 +62,7 @@ def _with_farms(config: Config, climate: Any) -> Any:
     if not config.farms or "farms" in climate.attrs:
         return climate
     from hubwind.domain.farm_records import farms_to_json
-    from hubwind.jobs.wakes import study_of
+    from hubwind.jobs.wake_outputs import study_of
 
     study = study_of(config, climate)
     return climate.assign_attrs(farms=farms_to_json(study.farms, study.energy.flow.fleet.rows))

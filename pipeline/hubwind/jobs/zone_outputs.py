@@ -20,7 +20,7 @@ from hubwind.engine.parts import Part
 from hubwind.files.atomic import check_writable
 from hubwind.files.stored import open_stored
 from hubwind.jobs.config import Config
-from hubwind.jobs.wakes import siting_of
+from hubwind.jobs.wake_outputs import siting_of
 from hubwind.options.product_options import ZoneOptions
 from hubwind.read.gis.polygons import read_zones
 from hubwind.statistics.recipe import Recipe

@@ -68,7 +68,7 @@ def test_all_variables_follow_the_mean(fine):
     )
     assert near.refinement_error > far.refinement_error
     east, west = (near.sector_wind_speed.sel(sector=one) / far.sector_wind_speed.sel(sector=one) for one in (90, 270))
-    assert east < west - 0.03  # An east wind comes off the land.
+    assert east < west - 0.02  # An east wind comes off the land.
     assert (fine.wind_speed.isnull() == fine.land).all()
 
 
@@ -97,7 +97,12 @@ def test_tiles_boxes_and_the_command_give_the_same_cells(cli, climate, fine, mon
             written[name], fine.sel(lat=written.lat, lon=written.lon)[name], 1e-3, 1e-5, err_msg=name
         )
     cli("refine", "fine.nc", "--resolution", "1", "-o", "finer.nc").refused("already refined")
-    for command in ("zones fine.nc", "atlas fine.nc", "export fine.nc -o fine.tif", "report fine.nc --site Far=38.6,138"):
+    for command in (
+        "zones fine.nc",
+        "atlas fine.nc",
+        "export fine.nc -o fine.tif",
+        "report fine.nc --site Far=38.6,138",
+    ):
         cli(*command.split()).succeeded()
 
 

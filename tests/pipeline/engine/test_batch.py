@@ -108,7 +108,7 @@ def test_a_new_year_merges_without_the_old_one_being_read(cli, job):
     cli("merge", "2005.nc", "2004.nc", "-o", "map.nc").succeeded()
     assert_same_map("map.nc", job)
     cli("map", "--config", job, "--period", "2005-06", "--part", "1/1", "-o", "june.nc").succeeded()
-    cli("merge", "2005.nc", "june.nc", "-o", "map.nc").refused("june.nc doubles times")
+    cli("merge", "2005.nc", "june.nc", "-o", "map.nc").refused("june.nc repeats times")
     cli("merge", "2004.nc", "june.nc", "-o", "map.nc").succeeded()
     assert "together lack 604 times" in xr.load_dataset("map.nc").warnings
     save_surface(SURFACE.sel(time="2005").isel(time=slice(None, None, 2)), Path("thin.nc").absolute())
@@ -225,7 +225,7 @@ def test_a_full_disk_harms_no_earlier_result(job, tmp_path):
             capture_output=True,
             text=True,
         )
-        assert ended.returncode == 2 and "error: cannot write" in ended.stderr and "Traceback" not in ended.stderr
+        assert ended.returncode == 2 and "cannot write" in ended.stderr and "Traceback" not in ended.stderr
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"map.nc": earlier, "map.png": earlier}
 
 

@@ -170,4 +170,4 @@ def test_inspect_says_what_was_understood_and_what_can_run(cli, shared):
         and "ohsawa needs air_temperature and sea_temperature" in said
     )
     said = cli("inspect", shared / "data/dialects/oisst.nc").succeeded().out
-    assert "sst in degree_C" in said and "none, because no gridded wind" in said
+    assert "sst in degree_C" in said and "none. There is no gridded wind" in said

@@ -44,7 +44,9 @@ def test_files_with_many_levels_give_each_hub_its_own_direction(cli):
     }
     xr.Dataset(winds, {"height": heights}).transpose("time", "height", ...).to_netcdf("in.nc")
     flags = ["--height", 50, "--height", 180, "--statistics", "sectors", "--series", "series.nc"]
-    assert "takes anchored" in cli("map", "in.nc", "-o", "map.nc", "--method", "auto", *flags).succeeded().err
+    assert (
+        "takes anchored" in cli("map", "in.nc", "-o", "map.nc", "--method", "auto", "--verbose", *flags).succeeded().err
+    )
     cell = xr.load_dataset("map.nc").isel(lat=0, lon=0)
     np.testing.assert_allclose(cell.wind_speed, [6, 7 * 1.8 ** np.log2(9 / 7)], 1e-5)
     assert cell.sector_frequency.idxmax("sector").values.tolist() == [210, 300] and cell.method == "anchored"

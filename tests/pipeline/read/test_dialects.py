@@ -415,7 +415,7 @@ def test_one_weather_gives_one_map(name, cli, tmp_path):
     for file, member in (case.files if isinstance(case.files, dict) else {"in.nc": case.files}).items():
         save(member, tmp_path / "inputs" / file)
     before = sorted((tmp_path / "inputs").rglob("*"))
-    outcome = cli("map", "inputs", "-o", "out/map.nc", "--series", "out/series.nc", *case.flags.split())
+    outcome = cli("map", "inputs", "-o", "out/map.nc", "--series", "out/series.nc", "--verbose", *case.flags.split())
     assert sorted(tmp_path.rglob("*.idx")) == [] and sorted((tmp_path / "inputs").rglob("*")) == before
     assert not list(tmp_path.parent.glob("escaped.nc"))
     if case.refuses:

@@ -7,6 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 import pytest
+import requests
 import xarray as xr
 from dialects import celsius, named, old_era5, save, zipped
 from weather import TIMES, era5, hub_wind
@@ -163,6 +164,9 @@ def test_a_later_run_resumes_unless_the_file_has_changed(cli, server, oisst, cha
     assert int(server.seen[-1][1][6:-1]) > len(server.files[DAY]) / 2 and oisst.read_bytes() == server.files[DAY]
 
 
+HOURS = pd.date_range(TIMES[0], periods=24, freq="h")
+
+
 def job(server, status):
     return {"status": status, "jobID": "1", "links": [{"rel": "self", "href": server.url + JOB}]}
 
@@ -177,7 +181,7 @@ def cds(server, tmp_path, monkeypatch):
         f"{JOB}/results": {
             "asset": {"value": {"href": f"{server.url}/result.zip?signature={KEY}", "file:size": 1, "type": "zip"}}
         },
-        "/result.zip": as_bytes(zipped({"data_stream-oper.nc": era5(TIMES[:4])}), tmp_path),
+        "/result.zip": as_bytes(zipped({"data_stream-oper.nc": era5(HOURS)}), tmp_path),
     }
     configure(tmp_path, server, "era5")
     return server
@@ -195,11 +199,32 @@ def test_era5_comes_through_cdsapi_and_the_key_goes_nowhere(cli, cds, tmp_path):
         "2m_temperature",
         "sea_surface_temperature",
     }
-    assert_mapped(cli, TIMES[:4])
+    assert_mapped(cli, HOURS)
     assert KEY not in outcome.out + outcome.err and not any(
         KEY.encode() in path.read_bytes() for path in tmp_path.rglob("*.*") if path.is_file()
     )
     cli("fetch", "--config", "job.toml", "--bbox", "0,50,5,55").refused("another box")
+
+
+@pytest.mark.parametrize(
+    ("hours", "expver", "is_final"), [(24, "0001", True), (24, "0005", False), (20, "0001", False)]
+)
+def test_only_a_whole_file_of_final_data_gets_the_final_name(cli, cds, tmp_path, hours, expver, is_final):
+    delivered = era5(HOURS[:hours])
+    cds.files["/result.zip"] = as_bytes(zipped({"a.nc": delivered.assign_coords(expver=expver)}), tmp_path)
+    assert ("did not deliver 4 of the hours" in cli("fetch", "--config", "job.toml").succeeded().err) == (hours < 24)
+    (path,) = (tmp_path / "data/era5").glob("era5*")
+    assert ("preliminary" not in path.name) == is_final
+
+
+def test_verify_in_the_users_settings_is_honoured(cli, cds, tmp_path, monkeypatch):
+    (tmp_path / "rc").write_text(f"url: {cds.url}\nkey: {KEY}\nverify: 0\n")
+    monkeypatch.setenv("CDSAPI_RC", str(tmp_path / "rc"))
+    monkeypatch.delenv("CDSAPI_KEY")
+    asked, send = [], requests.Session.send
+    monkeypatch.setattr(requests.Session, "send", lambda *a, **keys: asked.append(keys["verify"]) or send(*a, **keys))
+    cli("fetch", "--config", "job.toml").succeeded()
+    assert set(asked) == {False}
 
 
 def test_a_queued_job_outlasts_an_outage(cli, cds):

@@ -19,6 +19,7 @@ from polygons import geodesic_km2
 
 import hubwind
 from hubwind import HubwindError, HubwindWarning
+from hubwind.jobs.config import Config
 from hubwind.read.gis.depth import open_depth
 from hubwind.read.gis.polygons import read_zones
 
@@ -279,3 +280,62 @@ def test_a_closed_pipe_ends_a_command_quietly(faults):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert b"BrokenPipe" not in process.stderr.read()
+
+
+def grib2_message(**keys):
+    import eccodes
+
+    message = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+    for key, value in ({"tablesVersion": 32} | keys).items():
+        eccodes.codes_set(message, key, value)
+    return message
+
+
+def test_ecmwfs_sea_fields_are_known_in_grib_2(tmp_path):
+    """The parameters are looked up in ecCodes' own tables."""
+    import eccodes
+
+    values = {165: 3, 166: 4, 262101: 285, 262001: 0.1, 140229: 2, 140231: 8}
+    with (tmp_path / "in.grib2").open("wb") as file:
+        for parameter, value in values.items():
+            message = grib2_message(paramId=parameter)
+            eccodes.codes_set_values(message, np.full(eccodes.codes_get(message, "numberOfValues"), float(value)))
+            eccodes.codes_write(message, file)
+    cell = hubwind.open_surface(tmp_path / "in.grib2", land_mask="none").isel(time=0, lat=0, lon=0)
+    found = [float(cell[name]) for name in ("wind_speed", "sea_temperature", "sea_ice", "wave_height", "wave_period")]
+    assert found == pytest.approx([5, 285, 0.1, 2, 8], rel=1e-3)
+
+
+def test_alternating_rows_are_refused_by_name_and_not_called_damaged(tmp_path):
+    import eccodes
+
+    with (tmp_path / "in.grib2").open("wb") as file:
+        eccodes.codes_write(grib2_message(paramId=165, alternativeRowScanning=1), file)
+    with pytest.raises(HubwindError, match="regular_ll, with rows scanned in alternating directions"):
+        hubwind.open_surface(tmp_path / "in.grib2")
+
+
+@settings(max_examples=20)
+@given(
+    separator=st.sampled_from(",;\t"),
+    case=st.sampled_from([str, str.upper]),
+    encoding=st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n"]),
+    title=st.sampled_from(["", "Leistungskurve für 5 MW\n\n"]),
+)
+def test_curves_zones_and_configs_saved_in_another_way(tmp_path_factory, separator, case, encoding, ending, title):
+    folder = tmp_path_factory.mktemp("saved")
+
+    def saved(name, text):
+        (folder / name).write_bytes(text.replace("\n", ending).encode(encoding))
+        return folder / name
+
+    curve = case("speed [m/s],power [kW]\n3,0\n12,5000\n25,5000\n").replace(",", separator)
+    assert hubwind.read_turbine(saved("curve.csv", title + curve)).power == (0, 5000, 5000)
+    assert list(Config.load(saved("job.toml", "# für 5 MW\nheight = 90\n")).height) == [90]
+    zone = json.dumps(json.loads(write_polygon(folder / "plain.json", SQUARE).read_text()), indent=1)
+    if encoding == "utf-16":
+        with pytest.raises(HubwindError, match="UTF-16"):
+            read_zones(saved(case("z.geojson"), zone))
+    else:
+        assert read_zones(saved(case("z.geojson"), zone))[0].shape.area == pytest.approx(1)

@@ -30,7 +30,7 @@ def test_a_power_curve_from_a_table(tmp_path, text):
     [
         (CURVE.replace(" [kW]", ""), "W, kW or MW"),
         (CURVE.replace("kW", "MW"), "unlikely rating"),
-        (CURVE + "25,0\n", "do not rise"),
+        (CURVE + "25,1000\n", "do not rise"),
         (CURVE.replace("900", "x"), "line 3"),
         (CURVE.replace("900", ""), "line 3: '' in Power .* is missing"),
         (CURVE.replace("3,0\n", "#DIV/0!,0\n"), "line 2"),

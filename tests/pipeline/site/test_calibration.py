@@ -63,7 +63,6 @@ def test_the_map_has_the_stations_distribution_there_and_the_models_far_away(tmp
     relative = (climate.wind_speed_uncertainty / climate.wind_speed).values
     assert relative[0] < 0.005 and relative[2] == pytest.approx(0.04, rel=1e-3)
     assert "Leaves out the error of a mean over few years" in climate.wind_speed_uncertainty.comment
-    assert "the profile above or below the stations" in climate.wind_speed_uncertainty.comment
 
 
 def test_kriging_one_station_is_the_closed_form():

@@ -79,7 +79,7 @@ def test_capacity_factor_percentiles_and_gumbel_are_the_records_own(horns_rev):
     assert ours.wind_speed_50yr == pytest.approx(stats.gumbel_r(*stats.gumbel_r.fit(years.max())).ppf(0.98), rel=1e-5)
     assert ours.wind_speed_interannual_std == pytest.approx(years.mean().std(), rel=1e-4)
     pooled = np.sqrt((11 * (years.mean().std() / series.speed.mean()) ** 2 + 4 * 0.04**2) / 15)
-    model = np.hypot(0.05, (ours.wind_speed_uncertainty_coast / ours.wind_speed).item())
+    model = np.linalg.norm([0.05, 0.07, np.hypot(0.012, 0.015) * np.log(15)])  # ERA5, a coastal cell, a neutral profile
     poor = 1 - np.hypot(stats.t.ppf(0.9, 15) * pooled * np.sqrt(1 + 1 / 12), stats.norm.ppf(0.9) * model)
     assert ours.annual_energy_p90 == pytest.approx(
         power(hubwind.read_turbine("iea-15mw"), poor * series.speed).mean() * 15 * 8766, rel=1e-3

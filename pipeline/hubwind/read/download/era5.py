@@ -13,6 +13,7 @@ import xarray as xr
 
 from hubwind.domain.errors import HubwindError, import_extra
 from hubwind.domain.grids import Box, Grid, eastward_order
+from hubwind.domain.notes import Serious, warn
 from hubwind.files.atomic import replacing
 from hubwind.read.download import cds
 from hubwind.read.download.delivery import delivery_of
@@ -96,12 +97,13 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
     cds.retrieve(url, request, early)
     missing, is_final = delivery_of(early, days)
     if not missing.empty:
-        raise HubwindError(
+        text = (
             f"The Climate Data Store did not deliver {len(missing):,} of the hours, "
-            f"from {missing[0]:%Y-%m-%d %H:%M} on. The other hours are in {early}.",
-            "ERA5 ends about five days ago. End the period earlier, or run the same command again later.",
+            f"from {missing[0]:%Y-%m-%d %H:%M} on. "
+            f"ERA5 ends about five days ago. The other hours are in {early.name}, and a later fetch asks again."
         )
-    if is_final or (is_final is None and is_due):
+        warn({}, Serious(text))
+    elif is_final or (is_final is None and is_due):
         early.replace(path)
 
 

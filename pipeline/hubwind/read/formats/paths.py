@@ -12,7 +12,7 @@ from hubwind.read.formats.grib.grib_store import grib_stores
 from hubwind.read.formats.netcdf import NetCDFStore
 from hubwind.read.formats.store import Store
 from hubwind.read.formats.zarr import ZarrStore, is_zarr
-from hubwind.read.tables.point_series import is_table
+from hubwind.read.tables.point_table import is_table
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

@@ -78,6 +78,8 @@ def _check_database(data: bytes, label: object) -> None:
 def _address(location: str, data: bytes, label: object) -> str:
     """What to give GDAL for the file at `location`, whose content is `data`."""
     text = data.lstrip(b"\xef\xbb\xbf \t\r\n")
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise HubwindError(f"The file {label} is saved as UTF-16, which GDAL cannot read.", "Save it as UTF-8.")
     if text[:1] in (b"{", b"\x1e"):
         return _json_driver(text, label) + location
     if data.startswith(b"SQLite format 3\0"):

@@ -19,7 +19,7 @@ from hubwind.read.gridded.hints import Hints
 from hubwind.read.gridded.index_cache import cached_index
 from hubwind.read.gridded.meanings import Meanings
 from hubwind.read.gridded.places import GridReader
-from hubwind.read.tables.point_series import is_table, read_point_series
+from hubwind.read.tables.point_table import is_table, read_point_series
 
 _LOWEST_KELVIN = 150
 _WORTH_CACHING = 50  # files

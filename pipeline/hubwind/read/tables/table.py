@@ -178,7 +178,9 @@ def _header_in(rows: Rows, is_header: Callable[[list[str]], bool], least_cells: 
     for top, row in enumerate(rows[:_HEAD]):
         if len(row) >= least_cells and is_header(row):
             is_comment = row[0].startswith("#") and not any(_is_data(below[:1]) for below in rows[top + 1 : top + 3])
-            if not is_comment and _has_data_below(rows, top):
+            between = itertools.takewhile(lambda below: not _is_data(below[:2]), rows[top + 1 : top + 12])
+            is_last = not any(len(below) >= len(row) and below != row and is_header(below) for below in between)
+            if is_last and not is_comment and _has_data_below(rows, top):
                 return top
             first = top if first is None or rows[first][0].startswith("#") else first
     return first
