@@ -18,10 +18,10 @@ REANALYSES = {
     "ERA5": Reanalysis(
         r"\bERA-?5",
         0.05,
-        "+0.4 % at N-9, -2.4 % at FINO1 (Spangehl et al. 2023), "
+        "+0.3 % at N-9, -2.4 % at FINO1 (Spangehl et al. 2023), "
         "and about -10 % off the US east coast (Pronk et al. 2022)",
     ),
-    "MERRA-2": Reanalysis(r"\bMERRA-?2", 0.06, "within 2.5 % of two North Sea lidars, and -12 % off New York"),
+    "MERRA-2": Reanalysis(r"\bMERRA-?2", 0.06, "within 2.5 % of two North Sea lidars, and -11 % off New York"),
     "NCEP": Reanalysis(
         r"NCEP/NCAR|\bNMC reanalysis",
         0.08,

@@ -13,6 +13,7 @@ from hubwind.domain.notes import Topic, notes_of, topics_of
 from hubwind.domain.ordering import in_order
 from hubwind.domain.timeline import EPOCH
 from hubwind.files.atomic import replacing
+from hubwind.files.xarray_private import NETCDF_LOCK
 from hubwind.version import __version__
 
 # Raise this when a stored file changes its meaning, and teach its reader the earlier ones.
@@ -61,7 +62,11 @@ def write_stored(dataset: xr.Dataset, path: Path, kind: str) -> None:
             chunks = (1,) * (variable.ndim - 2) + tuple(min(size, 256) for size in variable.shape[-2:])
             variable.encoding = {"zlib": True, "complevel": 1, "chunksizes": chunks}
     with replacing(path) as draft:
-        stored.to_netcdf(draft, engine="netcdf4")
+        if any(variable.chunks for variable in stored.variables.values()):
+            stored.to_netcdf(draft, engine="netcdf4")
+        else:  # This does the same without importing `distributed`, which takes a tenth of a small job's time.
+            with xr.backends.NetCDF4DataStore.open(draft, mode="w", lock=NETCDF_LOCK) as store:
+                stored.dump_to_store(store)
 
 
 def _maker(kinds: tuple[str, ...]) -> str:

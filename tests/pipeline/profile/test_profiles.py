@@ -270,7 +270,7 @@ def test_settings_that_do_nothing_or_cannot_be_right_are_named():
         hubwind.extrapolate(surface, 60, "ohsawa", "davis")
     with pytest.warns(hubwind.HubwindWarning, match="Other heights are hubwind's extension"):
         hubwind.extrapolate(surface, 100)
-    with pytest.raises(hubwind.HubwindError, match="did you mean 'monin_obukhov'"):
+    with pytest.raises(hubwind.HubwindError, match="Did you mean 'monin_obukhov'"):
         hubwind.extrapolate(surface, 60, "monin-obukov")
     with pytest.raises(hubwind.HubwindError, match="sea_temperature is in 'degC'"):
         hubwind.extrapolate(surface.assign(sea_temperature=surface.sea_temperature.assign_attrs(units="degC")))

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
-from hubwind.read.formats.xarray_private import NETCDF_LOCK, zarr_fill_value
+from hubwind.files.xarray_private import NETCDF_LOCK, zarr_fill_value
 
 
 def test_our_lock_is_the_one_that_xarray_holds_in_the_netcdf_library(tmp_path):

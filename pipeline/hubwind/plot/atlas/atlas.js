@@ -1,5 +1,17 @@
 // The map and its controls. Leaflet's latitudes and longitudes are rows and columns here.
-import { arrays, atlas, cellAt, cellNear, cornerOf, element, flagsOf, placeName, plane, speedWithError, spell } from "./data.js";
+import {
+  arrays,
+  atlas,
+  cellAt,
+  cellNear,
+  cornerOf,
+  element,
+  flagsOf,
+  placeName,
+  plane,
+  speedWithError,
+  spell,
+} from "./data.js";
 import { describe, plainNames } from "./panel.js";
 
 const control = (id) => document.getElementById(id);
@@ -59,7 +71,9 @@ function draw() {
 
 function wordsFor(cell) {
   const isMean = control("variable").value === "wind_speed" && control("month").selectedIndex === 0;
-  const amount = isMean ? speedWithError(cell, control("height").selectedIndex) : `${spell(state.values[cell])} ${state.units}`;
+  const amount = isMean
+    ? speedWithError(cell, control("height").selectedIndex)
+    : `${spell(state.values[cell])} ${state.units}`;
   const value = `${amount} at ${placeName(cell)}`;
   return [value, ...flagsOf(cell).map((flag) => flag.label)].join(", ");
 }

@@ -13,12 +13,12 @@ import netCDF4
 import numpy as np
 
 from hubwind.files.signatures import format_of
+from hubwind.files.xarray_private import NETCDF_LOCK
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.classic import classic_layouts
 from hubwind.read.formats.hdf5 import Chunked, hdf5_layout
 from hubwind.read.formats.store import Header, Slab, Variable, damaged
 from hubwind.read.formats.strided import Strided
-from hubwind.read.formats.xarray_private import NETCDF_LOCK
 
 
 @lru_cache(maxsize=64)

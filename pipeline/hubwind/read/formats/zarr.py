@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from hubwind.domain.errors import import_extra
+from hubwind.files.xarray_private import zarr_fill_value
 from hubwind.read.formats.store import Header, Slab, Variable, Version, check_unchanged, damaged, version_of
-from hubwind.read.formats.xarray_private import zarr_fill_value
 
 
 def is_zarr(path: Path) -> bool:

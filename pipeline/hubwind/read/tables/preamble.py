@@ -14,7 +14,8 @@ def named_values(rows: list[list[str]]) -> list[str]:
     """Each line as text, and also as "name: value" where a row of names has a row of values under it."""
     # In a table with commas between its cells, the decimal comma of "+5,5 hrs" has split the number.
     lines = [re.sub(r"([+-]\d+) (\d+ ?h)", r"\1.\2", " ".join(row)) for row in rows]
-    for names, values in itertools.pairwise(rows):
+    cells = (re.split("[,;\t]", ",".join(row)) for row in rows)  # The preamble may have a separator of its own.
+    for names, values in itertools.pairwise(cells):
         is_names = len(names) > 1 and not any(re.search(r"[:=]|^[-+\d]", name) for name in names)
         if is_names and len(names) == len(values):
             lines[:0] = [f"{name}: {value}" for name, value in zip(names, values)]
