@@ -131,7 +131,7 @@ def atlas_html(
     library, own = _leaflet("leaflet.js"), map(_text, _SCRIPTS)
     scripts = [
         library.partition("//# sourceMappingURL")[0],
-        re.sub(r"^import .*\n|^export ", "", "\n".join(own), flags=re.M),
+        re.sub(r"^import [^;]*;\n|^export ", "", "\n".join(own), flags=re.M),
     ]
     hashes = [f"'sha256-{base64.b64encode(hashlib.sha256(one.encode()).digest()).decode()}'" for one in scripts]
     pages = jinja2.Environment(autoescape=True, trim_blocks=True)
