@@ -170,7 +170,7 @@ def assert_same(found, expected, rtol=2e-5):
         np.testing.assert_allclose(found[name], variable, rtol=tolerance, atol=tolerance / 10, err_msg=name)
 
 
-def assert_consistent(level):
+def assert_consistent(level, by_months_within=1e-3):
     """A map's variables agree with each other."""
     close = np.testing.assert_allclose
     close(level.sector_frequency.sum("sector"), 1, 1e-5)
@@ -182,7 +182,7 @@ def assert_consistent(level):
         close(level.wind_speed_period * level.long_term_factor * level.get("match_factor", 1), level.wind_speed, 1e-5)
         whole = level.wind_speed_monthly.notnull().all("month").values
         by_months = np.tensordot(plain_model.MONTH_DAYS / 365.25, level.wind_speed_monthly, 1)
-        close(by_months[whole], level.wind_speed.values[whole], 1e-3)
+        close(by_months[whole], level.wind_speed.values[whole], by_months_within)
     if "annual_energy_p90" in level:
         assert not (level.annual_energy_p90 > level.annual_energy).any()
     if "net_capacity_factor" in level:

@@ -43,7 +43,7 @@ def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
 
     # This sea is far from land, so refining it must change nothing at the middles of its cells.
     fine = hubwind.refine(climate, 4).isel(height=0)
-    assert_consistent(fine)
+    assert_consistent(fine, by_months_within=0.02)  # Its cells mix some that lack a month with some that do not.
     np.testing.assert_allclose(fine.wind_speed.interp(lat=level.lat, lon=level.lon), level.wind_speed, 4e-3)
 
     cli("zones", "--config", "job.toml").succeeded()

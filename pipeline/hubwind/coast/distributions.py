@@ -12,7 +12,7 @@ from hubwind.statistics.weibull import fitted_weibull
 from hubwind_kernels.sums.histogram import BINS
 
 # These follow no long-term factor, but they do follow the place.
-_OF_THE_PERIOD = ("wind_speed_yearly", "wind_speed_period", "wind_speed_monthly_period", "long_term_uncertainty")
+_OF_THE_PERIOD = ("wind_speed_yearly", "wind_speed_monthly_period", "long_term_uncertainty")
 
 
 def _moment(climate: xr.Dataset, power: int) -> np.ndarray:
@@ -35,6 +35,11 @@ def follow_speeds(climate: xr.Dataset, recipe: Recipe, mean: np.ndarray, sector_
     rescale(climate, recipe, factor)
     for name in set(_OF_THE_PERIOD) & set(climate):
         climate[name].values *= factor
+    if "wind_speed_period" in climate:  # A mixture of products is not quite the product of the mixtures.
+        matched = np.nan_to_num(climate["match_factor"].values, nan=1.0) if "match_factor" in climate else 1
+        climate["wind_speed_period"].values = (
+            climate["wind_speed"].values / climate["long_term_factor"].values / matched
+        )
     if "shear_exponent" in climate:
         del climate["shear_exponent"]  # The 10 m wind of a fine cell is not known.
     if by_sector is not None:
