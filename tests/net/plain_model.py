@@ -150,7 +150,7 @@ def cell_climate(world, options, row, column, calibration=None):
     speeds, losses = factor * hub, options["losses"]
     gross = capacity_factor(speeds, weights, world.CURVE)
     annual = bool(method) or is_annual(cell.index, weighting)
-    # Sectors are balanced for the gaps in the record, but not for the gaps of a single cell.
+    # Sectors and shear are balanced for the gaps in the record, but not for the gaps of a single cell.
     by_clock = weights / season_weights(cell.index, weighting) * clock[cell.index].to_numpy()
     found = {
         "wind_speed": mean(speeds, weights),
@@ -158,7 +158,7 @@ def cell_climate(world, options, row, column, calibration=None):
         "wind_speed_std": np.sqrt(mean((speeds - mean(speeds, weights)) ** 2, weights)),
         "power_density": 1.225 / 2 * mean(speeds**3, weights),
         "sector_frequency": np.bincount(sector_of(cell.direction), by_clock, 12) / by_clock.sum(),
-        "shear_exponent": np.log(mean(unadjusted, weights) / mean(cell.speed, weights)) / np.log(world.HEIGHT / 10),
+        "shear_exponent": np.log(mean(unadjusted, by_clock) / mean(cell.speed, by_clock)) / np.log(world.HEIGHT / 10),
         "capacity_factor": gross,
         "annual_energy": gross * world.CURVE.power.max() * 8.766 if annual else np.nan,
     }

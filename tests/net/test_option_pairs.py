@@ -13,7 +13,7 @@ import hubwind
 CHOICES = [list(range(len(values))) for values in OPTIONS.values()]
 CASES = [{name: OPTIONS[name][index] for name, index in zip(OPTIONS, row)} for row in AllPairs(CHOICES)]
 # The others are held to 0.5 %: after a factor on all speeds, the energy comes from a histogram with bins of 1 m/s.
-TOLERANCES = {"wind_speed": 1e-3, "wind_speed_monthly": 2e-3, "wind_speed_std": 2e-3, "shear_exponent": 5e-3}
+TOLERANCES = {"wind_speed": 1e-3, "wind_speed_monthly": 2e-3, "wind_speed_std": 2e-3, "shear_exponent": 2e-3}
 
 
 def label(case):
