@@ -7,6 +7,10 @@ BIN = $(VENV)/bin
 HUBWIND = $(BIN)/hubwind
 # hubwind itself knows a config's inputs and outputs: with --update it redoes only what is out of date.
 NEEDS = $(VENV)/.installed $(filter $(SAMPLE),$(CONFIG))
+# uv is many times faster than pip, but does not read pip's settings. Where those name a mirror, pip is used.
+UV_INSTALL = ! $(BIN)/pip config list | grep -qF .index-url && $(BIN)/uv pip install --quiet --python $(BIN)/python
+install = { $(UV_INSTALL) --editable '.[$(1)]'; } || $(BIN)/pip install --quiet --editable '.[$(1)]'
+USUAL_EXTRAS = grib,zarr,turbines
 
 .PHONY: map netcdf figures report zones atlas refine wakes calibrate fetch part merge test handoffs lowest lint bench accuracy notebooks docs sweeps clean
 
@@ -97,13 +101,14 @@ $(SAMPLE): | $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[grib,zarr,turbines]'
+	$(BIN)/pip install --quiet uv
+	$(call install,$(USUAL_EXTRAS))
 	touch $@
 
 $(VENV)/.extras: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[all]'
+	$(call install,all)
 	touch $@
 
 $(VENV)/.dev $(VENV)/.bench $(VENV)/.handoffs: $(VENV)/.%: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(call install,$*)
 	touch $@

@@ -68,10 +68,11 @@ def make_map(config: Config, listener: Listener) -> None:
             climate = finish(part, planned.finishing)
             write_series(config, planned.work, surface, climate)
             write_results(config, part, climate)
-            listener.result("\n".join(summary(climate, config.sites)))
         for path in commit():
             listener.say(f"wrote {path}")
         checkpoint.remove()
+        if not config.part:
+            listener.result("\n".join(summary(climate, config.sites)))
 
 
 def pass_request(config: Config, files: Files, surface: xr.Dataset, provenance: Provenance) -> Request:

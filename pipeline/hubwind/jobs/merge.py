@@ -43,9 +43,9 @@ def merge_parts(paths: list[Path], given: Config, flags: dict[str, Any], listene
         with scheduled():
             climate = finish(part, Finishing.of(request_of(config, files, part.grid, provenance), part.grid, times))
         write_results(config, part, climate)
-        listener.result("\n".join(summary(climate, config.sites)))
         for path in commit():
             listener.say(f"wrote {path}")
+        listener.result("\n".join(summary(climate, config.sites)))
 
 
 def _headers(paths: list[Path]) -> dict[Path, dict[str, Any]]:
