@@ -27,7 +27,9 @@ class ForgivingCache(FunctionCache):
         with contextlib.suppress(Exception):
             found = self._load_overload(sig, target_context)
         if found is None:
-            logging.getLogger("hubwind_kernels").info("compiling for these settings, once; later runs start at once")
+            logging.getLogger("hubwind_kernels").info(
+                "Compiling the code for these settings. Later runs will start faster."
+            )
         return found
 
     def save_overload(self, sig: Any, data: Any) -> None:

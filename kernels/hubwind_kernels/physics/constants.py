@@ -10,7 +10,8 @@ EARTH_RADIUS = 6_371_000.0
 STANDARD_DENSITY = 1.225
 STANDARD_PRESSURE = 101_325.0
 USUAL_CHARNOCK = 0.0185
-# The roughness length of sea ice, in m.
+# The typical roughness lengths of the open sea and of sea ice, in m.
+SEA_ROUGHNESS = 2e-4
 ICE_ROUGHNESS = 1e-3
 # Sea water freezes at 271.35 K; ERA5 holds the sea at 271.46 K under ice.
 FREEZING_SEA = 271.5

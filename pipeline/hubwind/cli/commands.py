@@ -54,10 +54,10 @@ def plot(arguments: Arguments) -> None:
 
 
 def _product_config(arguments: Arguments, key: str) -> Any:
-    """For a command that reads a map, and whose output is the config's `key`."""
+    """Load the config for a command that reads a map and writes the file that `key` names."""
     config = _config({{"output": key, "map": "output"}.get(name, name): value for name, value in arguments.items()})
     if config.output is None:
-        raise HubwindError("No map was given.", "Name the MAP.nc, or a --config that has an output.")
+        raise HubwindError("No map was given.", "Give the map's file, or a --config that names an output.")
     return config
 
 
@@ -146,14 +146,17 @@ def init(arguments: Arguments) -> None:
 
     path = Path(arguments.pop("output", "hubwind.toml"))
     write_config(path, _config(arguments))
-    say(f"wrote {path}. Read it, and then run: hubwind map --config {path}")
+    say(f"Wrote {path}. Read it, and then run: hubwind map --config {path}")
 
 
 def sample(arguments: Arguments) -> None:
     from hubwind.jobs.sample import write_sample
 
     config = write_sample(Path(arguments["folder"]))
-    say(f"wrote SYNTHETIC inputs. Next:\n  hubwind map --config {config}\n  hubwind plot --config {config}")
+    say(
+        "Wrote SYNTHETIC inputs. "
+        f"To map and draw them, run:\n  hubwind map --config {config}\n  hubwind plot --config {config}"
+    )
 
 
 COMMANDS = {"map": make_map} | {

@@ -57,7 +57,7 @@ class WarningPrinter:
 
 @contextlib.contextmanager
 def printing_warnings() -> Iterator[WarningPrinter]:
-    """A long job prints what it has after a while, so that the user can stop it early."""
+    """Collect warnings, and print them at the end. A long job prints them earlier, so that the user can stop it."""
     printer = WarningPrinter()
     timer = threading.Timer(_PATIENCE_SECONDS, printer.flush)
     timer.daemon = True
@@ -94,7 +94,7 @@ def progress() -> Iterator[Callable[[float], None]]:
         from rich.progress import Progress
 
         with Progress(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("mapping", total=None)
+            task = bar.add_task("Mapping", total=None)
             yield lambda share: bar.update(task, total=1, completed=share)
         return
     started = time.monotonic()
@@ -104,6 +104,6 @@ def progress() -> Iterator[Callable[[float], None]]:
         now = time.monotonic()
         if int(10 * share) > last[0] or now - last[1] > _LOG_SECONDS:
             last[:] = int(10 * share), now
-            say(f"mapping: {share:.0%} after {now - started:.0f} s")
+            say(f"The map is {share:.0%} done after {now - started:.0f} s.")
 
     yield log

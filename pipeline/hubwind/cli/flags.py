@@ -178,7 +178,13 @@ ARGUMENTS = {
         "CAL.nc",
         [
             _CONFIG,
-            _own("--height", "Z", "The height to pair at. The default is each station's own.", action="append"),
+            _own(
+                "--height",
+                "Z",
+                "The height in m at which the model is compared with the stations. "
+                "The default is each station's height.",
+                action="append",
+            ),
             *_keys("station"),
             *_groups(CalibrationOptions, InputOptions, ProfileKeys),
             *_keys("turbine"),
@@ -191,7 +197,7 @@ ARGUMENTS = {
         "DIRECTORY",
         [
             _own("--config", "FILE", "The site's config, which names the columns and their heights.", type=Path),
-            _own("--height", "Z", "A height to score at, in m.", action="append"),
+            _own("--height", "Z", "A height in m at which the methods are scored.", action="append"),
             *_keys("reference", "reference_period"),
         ],
     ),

@@ -37,7 +37,7 @@ def main(arguments: list[str]) -> int:
         say("error: The job ran out of memory.\n  Use fewer --workers, heights or statistics, or a smaller --bbox.")
         return 2
     except KeyboardInterrupt:
-        say("stopped")
+        say("The job was interrupted.")
         return 128 + signal.SIGINT
     return 0
 

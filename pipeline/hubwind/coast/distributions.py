@@ -27,7 +27,7 @@ def weibull_cube(scale: np.ndarray | float, shape: np.ndarray) -> np.ndarray:
 
 
 def follow_speeds(climate: xr.Dataset, recipe: Recipe, mean: np.ndarray, sector_factors: np.ndarray) -> None:
-    """Bring a mixture of coarse cells to the `mean` speed, in place."""
+    """Scale a mixture of coarse cells in place, so that its mean speed becomes `mean`."""
     factor = (mean / climate["wind_speed"].values).astype(np.float32)
     by_sector = climate["sector_histogram"].variable if "sector_histogram" in climate else None
     if by_sector is not None:

@@ -28,7 +28,7 @@ class ExposureModel:
     upwind: float = 8.0
 
     def strength_at(self, height: Any) -> Any:
-        """Roughness matters less with height: twice as much at 10 m as at 100 m."""
+        """The strength of the effect at a height. It is twice as large at 10 m as at 100 m."""
         return self.strength * np.log(_BLENDING_HEIGHT / height) / np.log(_BLENDING_HEIGHT / 100)
 
 
@@ -53,7 +53,7 @@ class Field:
         return Field(self.lat, self.lon, values.astype(np.float32))
 
     def smoothed(self, km: float) -> "Field":
-        """By a Gaussian. Each row has its own width in pixels, so the result does not depend on the box."""
+        """Smooth with a Gaussian. Each row has its own width in pixels, so the result does not depend on the box."""
         pixels = km / KM_PER_DEGREE / _STEP
         values = ndimage.gaussian_filter1d(self.values, pixels, axis=0, mode="nearest")
         widths = pixels / np.cos(np.radians(np.minimum(np.abs(self.lat), _HIGHEST_LATITUDE)))
@@ -67,7 +67,7 @@ class Field:
         return np.asarray(ndimage.map_coordinates(self.values, places, order=1, mode="nearest"))
 
     def upwind_of(self, lat: np.ndarray, lon: np.ndarray, directions: np.ndarray, km: float) -> np.ndarray:
-        """(direction, ...): the values `km` from each point, towards where the wind comes from."""
+        """The values `km` upwind of each point, with the wind direction as the first axis."""
         north, east = (km / KM_PER_DEGREE * along(np.radians(directions)) for along in (np.cos, np.sin))
         stretch = 1 / np.cos(np.radians(np.minimum(np.abs(lat), _HIGHEST_LATITUDE)))
         return np.array([self.at(lat + up, lon + across * stretch) for up, across in zip(north, east)])

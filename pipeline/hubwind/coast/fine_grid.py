@@ -16,13 +16,13 @@ _COASTLINES = {"f": "GSHHG at full resolution", "i": "GSHHG at intermediate reso
 
 
 def covered_box(coarse: Grid) -> Box:
-    """To the outer edges of the cells."""
+    """The box that reaches to the outer edges of the cells."""
     (tall, wide), (west, south, east, north) = coarse.steps, coarse.box
     return Box(west - wide / 2, max(south - tall / 2, -89), east + wide / 2, min(north + tall / 2, 89))
 
 
 def too_large(cells: int, size: str, limit: str, resolution: float, excess: float, box: Box) -> HubwindError:
-    """`excess` is how many times too large the request is."""
+    """The error for a request that is `excess` times too large."""
     lon, lat, shrink = (box.west + box.east) / 2, (box.south + box.north) / 2, 0.49 / np.sqrt(excess)
     wide, tall = shrink * (box.east - box.west), shrink * (box.north - box.south)
     return HubwindError(
@@ -36,7 +36,7 @@ def fine_grid(coarse: Grid, resolution: float, wanted: Box | None) -> Grid:
     """Cells are `resolution` km square at the middle latitude of the coarse map, whatever part of it is `wanted`."""
     if resolution >= (size := coarse.spacing * KM_PER_DEGREE or np.inf):
         raise HubwindError(
-            f"A resolution of {resolution:g} km is not finer than the map's own, which is {size:.3g} km.",
+            f"A resolution of {resolution:g} km is not finer than the map's resolution of {size:.3g} km.",
             "Give a smaller --resolution, such as 1.",
         )
     box = whole = covered_box(coarse)

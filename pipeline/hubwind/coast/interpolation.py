@@ -23,7 +23,7 @@ def _spline_weights(positions: np.ndarray, size: int) -> tuple[np.ndarray, np.nd
 
 @dataclass(frozen=True, eq=False)
 class Interpolation:
-    """`filling` gives every cell from the mapped ones, which are counted along the rows."""
+    """Interpolation from the coarse grid. `filling` computes every cell from the mapped cells, in row order."""
 
     grid: Grid
     mapped: np.ndarray
@@ -45,7 +45,7 @@ class Interpolation:
         return cls(grid, mapped, filling, others[:, 0].reshape(grid.shape), reached)
 
     def filled(self, values: np.ndarray) -> np.ndarray:
-        """(y, x), from values in the mapped cells."""
+        """Expand the values of the mapped cells to the whole grid, as (y, x)."""
         return np.asarray(self.filling @ values).reshape(self.grid.shape)
 
     def through(self, values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ _LEVEL_CELLS = 1.5
 
 
 class FineSpeeds(NamedTuple):
-    """Arrays end in (height, point)."""
+    """The modelled speeds at the fine points. Its arrays end in (height, point)."""
 
     mean: np.ndarray
     sector_factors: np.ndarray  # how much each sector changes, apart from a factor that all share
@@ -32,7 +32,10 @@ class FineSpeeds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MeanSpeed:
-    """Values of the coarse map are kept for its mapped cells alone, in arrays that end in (height, cell)."""
+    """The model of the mean speed near the coast.
+
+    It keeps only the mapped coarse cells, in arrays that end in (height, cell).
+    """
 
     coarse: xr.Dataset
     cells: Interpolation
@@ -62,7 +65,7 @@ class MeanSpeed:
 
     @cached_property
     def _cell_exposures(self) -> np.ndarray:
-        """(sector, 1, cell)."""
+        """The exposure to land of each coarse cell, as (sector, 1, cell)."""
         return np.asarray(self._exposures(*self._points).mean(axis=1)[:, None])
 
     @cached_property
@@ -94,7 +97,7 @@ class MeanSpeed:
 
     @cached_property
     def _log_speed(self) -> np.ndarray:
-        """Without the calibration, which is applied again at the fine scale."""
+        """The logarithm of the speed without the calibration, which is applied again at the fine scale."""
         speed = self._in_cells("wind_speed")
         if self.calibration:
             speed = speed / self.calibration.mean_factors(self.cells.grid, self._heights)[:, self.cells.mapped]
@@ -118,7 +121,11 @@ class MeanSpeed:
 
     @cached_property
     def _strength_in_map(self) -> np.ndarray:
-        """Up to the strength at the input's level, but no more than brings a cell to the most open cells near it."""
+        """The strength of the land's effect that the coarse map already holds.
+
+        It is at most the strength at the input's level, and removing it never lifts a cell above the most open cells
+        near it.
+        """
         exposure = np.maximum(self._mean_cell_exposure, 1e-6)
         open_sea = self._local_mean(self._log_speed + self._strength * exposure, np.exp(-exposure / 0.03), 2.0)
         limits = np.sort([self._strength, self._strength_at_input], axis=0)
@@ -133,7 +140,7 @@ class MeanSpeed:
         return np.sqrt(ndimage.gaussian_filter(detail**2, (0, 1, 1)))[:, self.cells.mapped]
 
     def _pattern_logs(self, speed: np.ndarray, pattern: Pattern) -> np.ndarray:
-        """The pattern is weaker above its own height, and stronger below it."""
+        """The logarithm of the pattern at each height. It is weaker above the raster's height, and stronger below."""
         return np.asarray(self._strength / self.model.strength_at(pattern.height) * np.log(speed))
 
     @cached_property
@@ -181,7 +188,7 @@ class MeanSpeed:
         return self.calibration.less(explained, self._heights)
 
     def calibration_factors(self, grid: Grid) -> np.ndarray:
-        """(height, y, x) on a fine grid."""
+        """The calibration's factors on a fine grid, as (height, y, x)."""
         calibration = self.fine_calibration
         return (
             calibration.mean_factors(grid, self._heights) if calibration else np.ones((len(self._heights), *grid.shape))

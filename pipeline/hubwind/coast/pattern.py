@@ -15,7 +15,7 @@ _LIKELY_SPEEDS = 2.0, 20.0
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """`share` is the part of the sea nearby for which the raster has values."""
+    """A raster of mean speeds that gives fine detail. `share` is the part of the nearby sea where it has values."""
 
     raster: Raster
     height: float
@@ -43,7 +43,7 @@ class Pattern:
         return cls(raster, height, known, speed, land.with_values(covered / sea), nearby)
 
     def weight(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """From 0 at the raster's edge to 1 inside it, with no kink."""
+        """The weight of the pattern, which rises smoothly from 0 at the raster's edge to 1 inside it."""
         inside = np.clip((self.share.at(lat, lon) - 0.55) / 0.42, 0, 1)
         return np.asarray(inside**2 * (3 - 2 * inside))
 

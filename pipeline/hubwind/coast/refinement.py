@@ -37,7 +37,7 @@ _MADE_ANEW = ("land", "distance_to_shore", "wind_speed_deficit")
 
 
 class Tile(NamedTuple):
-    """`climate` has only `land` and the integer variables if no cell of the tile is mapped."""
+    """One tile of the fine map. If no cell is mapped, `climate` has only `land` and the integer variables."""
 
     rows: slice
     columns: slice
@@ -56,12 +56,13 @@ def _check_refinable(climate: xr.Dataset) -> None:
         or climate["land"].ndim < 2
     ):
         raise HubwindError(
-            "This is not a whole map.", "Refine a result of wind_climate, and select from it afterwards."
+            "This dataset is only a selection from a map, so it cannot be refined.",
+            "Refine a result of wind_climate, and select from it afterwards.",
         )
 
 
 def _around(climate: xr.Dataset, fine: Grid) -> xr.Dataset:
-    """The part of a map that bears on the fine grid."""
+    """The part of the coarse map that affects the fine grid."""
     grid = Grid.of(climate)
     window = grid.window(fine.box.padded(_MARGIN_CELLS * max(grid.steps)))
     if window is None:
@@ -86,7 +87,10 @@ class Refinement:
     ) -> "Refinement":
         _check_refinable(climate)
         if (pattern is None) != (options.pattern_height is None):
-            raise HubwindError("A pattern and its height go together.", "Give both --pattern and --pattern-height.")
+            raise HubwindError(
+                "A pattern needs both a raster and the height of that raster.",
+                "Give both --pattern and --pattern-height.",
+            )
         climate = with_warning_topics(in_order(climate))
         grid = fine_grid(
             Grid.of(climate), options.resolution, Box.of(options.refine_bbox) if options.refine_bbox else None
@@ -191,7 +195,7 @@ class Refinement:
         return tile.assign_coords({name: found[name] for name in ("exceedance", "horizon") if name in found.coords})
 
     def _as_row(self, arrays: dict[str, np.ndarray], lat: np.ndarray, lon: np.ndarray) -> xr.Dataset:
-        """Points as a map with a single row, so that no time is spent on the cells that get no value."""
+        """Arrange points as a map with a single row, so that no time is spent on the cells that get no value."""
         row = self.frame.drop_dims(["lat", "lon"]).assign_coords(Grid(lat[None], lon[None]).coords())
         for name, values in arrays.items():
             attrs = {key: one for key, one in self.coarse[name].attrs.items() if key != "grid_mapping"}

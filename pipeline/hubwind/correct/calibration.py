@@ -23,6 +23,7 @@ from hubwind.domain.notes import warn
 from hubwind.files.stored import open_stored
 from hubwind.profile.levels import height_of
 from hubwind.profile.profile_options import ProfileOptions
+from hubwind_kernels.physics.constants import SEA_ROUGHNESS
 
 CalibrationLike = xr.Dataset | str | os.PathLike[str]
 # A reanalysis misses the spread by more than the mean: the prior of ln(s/m), in priors of ln m.
@@ -30,13 +31,12 @@ SHAPE_PRIORS = 2.5
 USUAL_LENGTH = 200.0
 # The error of a station's ratio of means for each unit of ln(its height / the map's height).
 _HEIGHT_ERROR = 0.03
-_SEA_ROUGHNESS = 2e-4
 # Heights that differ by more than this factor have too little in common to go unremarked.
 _FAR_HEIGHT = 1.5
 
 
 class Transfer(NamedTuple):
-    """U' = max(gain U + offset, 0)."""
+    """The correction of each record's speed U to max(gain U + offset, 0)."""
 
     mean_factor: np.ndarray
     gain: np.ndarray
@@ -47,7 +47,10 @@ class Transfer(NamedTuple):
 
 
 def krigings(stations: xr.Dataset, height: float | None = None) -> tuple[Kriging, Kriging]:
-    """Of ln m and of ln(s/m), for one height of a calibration. Stations far from `height` count for less."""
+    """The krigings of ln m and ln(s/m) at one height.
+
+    The factor m scales the mean and s scales the standard deviation. Stations far from `height` have less weight.
+    """
     apart = _HEIGHT_ERROR * np.log(stations["station_height"].values / height) if height else 0.0
     place, length = (
         (stations["station_lat"].values, stations["station_lon"].values),
@@ -68,28 +71,31 @@ def krigings(stations: xr.Dataset, height: float | None = None) -> tuple[Kriging
 
 def _transfer(log_mean: np.ndarray, log_shape: np.ndarray, slope: np.ndarray, height: float) -> Transfer:
     mean_factor, gain = np.exp(log_mean), np.exp(log_mean + log_shape)
-    return Transfer(mean_factor, gain, (mean_factor - gain) * slope * np.log(height / _SEA_ROUGHNESS))
+    return Transfer(mean_factor, gain, (mean_factor - gain) * slope * np.log(height / SEA_ROUGHNESS))
 
 
 def _slopes(stations: xr.Dataset) -> np.ndarray:
-    return np.asarray(stations["model_mean"].values / np.log(stations["station_height"].values / _SEA_ROUGHNESS))
+    return np.asarray(stations["model_mean"].values / np.log(stations["station_height"].values / SEA_ROUGHNESS))
 
 
 def transfer_at(stations: xr.Dataset, lat: np.ndarray, lon: np.ndarray, height: float) -> Transfer:
-    """A cell's own μ is not known before the pass, so that of the stations nearby stands in, moved to `height`."""
+    """The gain and offset at some points.
+
+    A cell's mean speed is not known before the pass, so the mean of the nearby stations is used, moved to `height`.
+    """
     mean, shape = krigings(stations, height)
     return _transfer(mean.at(lat, lon), shape.at(lat, lon), mean.nearby_mean(_slopes(stations), lat, lon), height)
 
 
 def transfer_from_others(stations: xr.Dataset, height: float) -> Transfer:
-    """At each station, from all the other stations."""
+    """The gain and offset at each station, estimated from all the other stations."""
     mean, shape = krigings(stations, height)
     slope = mean.nearby_mean(_slopes(stations), mean.lat, mean.lon, of_others=True)
     return _transfer(mean.left_out(), shape.left_out(), slope, height)
 
 
 def made_from(surface: xr.Dataset, profile: ProfileOptions) -> dict[str, Any]:
-    """What a map must share with its calibration."""
+    """The settings and inputs that a map must share with its calibration."""
     keys = {key: value for key, value in asdict(profile).items() if "sea_ice" not in key}
     source = {"source": surface.attrs.get("product", ""), "wind height": height_of(surface, "wind_speed")}
     return json.loads(json.dumps(source | {"grid spacing": round(Grid.of(surface).spacing, 3)} | keys))
@@ -102,7 +108,7 @@ def _differ(key: str, one: Any, other: Any) -> bool:
 
 
 class Calibration:
-    """What `calibrate` made, without its grids, which the stations give again on any other."""
+    """The result of `calibrate` without its grids, which can be computed again from the stations."""
 
     def __init__(self, given: CalibrationLike) -> None:
         if not isinstance(given, xr.Dataset):
@@ -115,7 +121,7 @@ class Calibration:
 
     @cached_property
     def as_json(self) -> str:
-        """For a map's attributes, so that its report can show the calibration."""
+        """The calibration as text for a map's attributes, so that the map's report can show it."""
         kept = {key: self.data.attrs[key] for key in ("made_from", "synthetic", "turbine") if key in self.data.attrs}
         return json.dumps(self.data.drop_attrs().assign_attrs(kept).to_dict())
 
@@ -148,7 +154,8 @@ class Calibration:
                 names = listed([f"{name} at {z:g} m" for name, z in far.items()], 3)
                 warn(
                     attrs,
-                    f"Some stations measure far from the map's height of {height:g} m, and so count for less: {names}.",
+                    f"Some stations measure far from the map's height of {height:g} m, "
+                    f"so they have less weight: {names}.",
                 )
             if krigings(stations)[0].errors_at(*grid.mesh()).unexplained.min() > 0.98:
                 warn(attrs, "Every station is too far from the map for the calibration to change it much.")
@@ -177,7 +184,7 @@ class Calibration:
         )
 
     def less(self, explained: np.ndarray, heights: np.ndarray) -> "Calibration":
-        """A calibration at `heights`, with `explained` (height, station) taken off its log ratios of means."""
+        """A copy for `heights`, with `explained` (height, station) subtracted from its log ratios of means."""
         own = self.data.sel(height=[self._stations(z)["height"].item() for z in heights]).assign_coords(height=heights)
         return Calibration(own.assign(log_mean_ratio=own["log_mean_ratio"] - explained))
 

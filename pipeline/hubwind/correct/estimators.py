@@ -54,12 +54,12 @@ def _weighted_sums(source: Reference, weights: np.ndarray) -> np.ndarray:
 
 
 def month_shares(counts: np.ndarray, times: Timeline, weighting: str) -> np.ndarray:
-    """What each calendar month weighs in a mean."""
+    """The weight of each calendar month in a mean."""
     return counts * month_weights(counts, times, weighting)
 
 
 def by_ratio(climate: xr.Dataset, source: Reference, times: Timeline, weighting: str) -> Estimate:
-    """The reference's long-term mean over its mean at the map's times, on its grid, then interpolated."""
+    """Divide the reference's long-term mean by its mean at the map's times, and interpolate that to the map."""
     years = source.long_term.whole_years()
     weights = np.zeros((len(source.times), _YEARS.start + len(years)), np.float32)
     before, after, share = source.matches(times)

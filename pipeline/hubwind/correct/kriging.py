@@ -25,7 +25,10 @@ class KrigingErrors(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Kriging:
-    """`values` with standard `errors` at stations. Far from all a value is 0 ± `prior`. `length` is in km."""
+    """Kriging of `values` that have standard `errors` at stations.
+
+    Far from all stations the estimate is 0 ± `prior`. `length` is the correlation length in km.
+    """
 
     lat: np.ndarray
     lon: np.ndarray
@@ -35,7 +38,10 @@ class Kriging:
     length: float
 
     def correlation(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """(point, station). Matérn's of order 3/2: rougher than a Gaussian, and so less sure near a station."""
+        """The Matérn correlation of order 3/2, as (point, station).
+
+        It falls faster near a station than a Gaussian does.
+        """
         cosine = unit_vectors(lat, lon) @ unit_vectors(self.lat, self.lon).T
         scaled = np.sqrt(3) * np.sqrt(np.maximum(2 - 2 * cosine, 0)) * EARTH_RADIUS / 1000 / self.length
         return (1 + scaled) * np.exp(-scaled)
@@ -71,9 +77,9 @@ class Kriging:
         return KrigingErrors(variance, np.maximum(unexplained, 0))
 
     def nearby_mean(self, values: np.ndarray, lat: np.ndarray, lon: np.ndarray, of_others: bool = False) -> np.ndarray:
-        """Of other `values` at the stations, by inverse squared distance.
+        """Average other `values` of the stations by inverse squared distance.
 
-        `of_others` is for the stations' own places.
+        With `of_others`, each station is left out at its own position.
         """
         points, stations = unit_vectors(lat, lon).reshape(-1, 3), unit_vectors(self.lat, self.lon)
         means = []
@@ -96,7 +102,7 @@ class Kriging:
         return np.asarray(((modes.T @ (self.values / noise)) ** 2 / totals + np.log(totals)).sum(axis=1))
 
     def estimated(self, prior: bool, length: bool) -> "Kriging":
-        """With the likeliest of those two settings, if there are enough stations to tell."""
+        """A copy with the most likely prior and correlation length, if there are enough stations to estimate them."""
         if len(self.values) < LEAST_TO_ESTIMATE or not (prior or length):
             return self
         ups, outs = (np.linspace(-2, 2, 21) if free else np.zeros(1) for free in (prior, length))

@@ -68,7 +68,9 @@ def correct_long_term(
             _check_weighted_to(Recipe.from_json(climate.attrs["recipe"]), source)
         return climate
     if "long_term_factor" in climate and not replaceable:
-        raise HubwindError("This map is long-term corrected already.", "Correct the uncorrected map.")
+        raise HubwindError(
+            "This map is long-term corrected already.", "Apply the correction to the original, uncorrected map."
+        )
     said = notes_of(climate.attrs)
     with silenced():
         assess(correct_in_place(climate, source, method))
@@ -87,7 +89,7 @@ def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None 
     paired = LONG_TERM_CLASSES[method] in (0, climate.sizes.get("reference_class"))
     if not paired or (method == "weights") != (recipe.long_term == "weights"):
         raise HubwindError(
-            f"The long-term method {method} pairs each record with the reference during the pass.",
+            f"The long-term method {method} needs the reference while the records are read.",
             f"Call wind_climate(surface, reference=reference, long_term={method!r}).",
         )
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -107,7 +109,8 @@ def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None 
 def _check_whole(climate: xr.Dataset) -> None:
     if "recipe" not in climate.attrs or "record_time" not in climate.coords or "height" not in climate.dims:
         raise HubwindError(
-            "This is not a whole result of wind_climate.", "Correct that, and select from it afterwards."
+            "This dataset is not a whole result of wind_climate, so it cannot be corrected.",
+            "Correct the whole map first, and select from it afterwards.",
         )
 
 
@@ -115,7 +118,8 @@ def _check_weighted_to(recipe: Recipe, source: Reference) -> None:
     if recipe.weighted_to != source.long_term.span():
         raise HubwindError(
             f"The records were weighted to {recipe.weighted_to}, not to {source.long_term.span()}.",
-            "Weights are set in the pass: give wind_climate, or each part, that reference and reference_period.",
+            "The weights are fixed when the records are read. "
+            "Make the map or its parts again with this reference and reference_period.",
         )
 
 
@@ -153,14 +157,14 @@ def _long_term_months(speed: np.ndarray, period: xr.Dataset, estimate: Estimate,
 
 
 def _beyond_weights(climate: xr.Dataset, period: xr.Dataset, ratio: Estimate, times: Timeline) -> np.ndarray:
-    """The factor that weights cannot stand in for, since no weight makes up for a season that is lacking."""
+    """The factor that is still needed after weighting, since no weight can replace a missing season."""
     if has_every_month(month_counts(times), times):
         return np.where(np.isnan(ratio.factor), np.nan, ratio.gaps)
     return ratio.factor * period["wind_speed"].values / climate["wind_speed"].values
 
 
 def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Estimate, times: Timeline) -> None:
-    """`period` has the means before any correction."""
+    """Apply the correction to the map. `period` has the means before any correction."""
     speed = period["wind_speed"].values
     factor = np.where(np.isnan(speed), np.nan, estimate.factor)
     if lost := np.count_nonzero(np.isnan(factor[0]) & ~np.isnan(speed[0])):
@@ -190,9 +194,9 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
 
 
 def _standard_error(residuals: np.ndarray, counts: np.ndarray, times: Timeline) -> np.ndarray:
-    """Of the mean residual, from its scatter between calendar months, each of which is one block.
+    """The standard error of the mean residual, from its scatter between calendar months.
 
-    A seasonal swing of the residual cancels over whole years, so there it is taken out first.
+    A seasonal cycle of the residual cancels over whole years, so for whole years it is removed first.
     """
     used = (counts >= 0.25 * counts.max(axis=0)) & ~np.isnan(residuals)
     blocks = used.sum(axis=0)

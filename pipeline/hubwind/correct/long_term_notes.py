@@ -34,11 +34,14 @@ def note_correction(climate: xr.Dataset, source: Reference, times: Timeline, wei
     if method == "weights":
         attrs["effective_share"] = least = float((climate["effective_count"] / climate["count"]).min())
         if least < _LEAST_EFFECTIVE:
-            note(f"The long-term weights are so uneven that a cell's records are worth {least:.0%} of their number.")
+            note(
+                f"The long-term weights are so uneven that a cell's records are effectively only {least:.0%} of "
+                "their number."
+            )
         if "wind_direction" not in source.winds:
             note("The reference has no direction, so the weights do not correct the sectors.")
     if method in ("regression", "variance_ratio") and "wind_direction" not in source.winds:
-        note("The reference has no direction, so one line serves all sectors.")
+        note("The reference has no direction, so one regression is used for all sectors.")
     attrs |= {
         "long_term_method": method,
         "reference_period": long_term.label(),
@@ -48,12 +51,12 @@ def note_correction(climate: xr.Dataset, source: Reference, times: Timeline, wei
 
 
 def _note_seasons(climate: xr.Dataset, source: Reference, times: Timeline, weighting: str, note: Note) -> None:
-    """The map now has the reference's seasons, whatever it had before."""
+    """Update the notes on seasons. After the correction, the map covers the seasons that the reference covers."""
     annual, mapped = source.is_annual(weighting), climate["wind_speed"].notnull().values[0]
     withdraw(climate.attrs, Topic.NOT_ANNUAL)
     if not annual:
         note(
-            f"The reference period ({source.long_term.label()}) does not weigh all seasons alike, "
+            f"The reference period ({source.long_term.label()}) does not cover all seasons equally, "
             "so the result is not an annual mean."
         )
     elif not is_annual(climate["count_monthly"].values[:, 0][:, mapped], times, weighting).all():

@@ -16,9 +16,9 @@ _LIKELY = 0.6, 1.6
 
 
 def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label: str, notes: list[str]) -> xr.Dataset:
-    """`target` is the atlas's mean in each cell, at `height`. Its factor serves every height."""
+    """Scale the map to `target`, the atlas's mean in each cell at `height`. All heights get the same factor."""
     if "match_factor" in climate:
-        raise HubwindError("This map is matched to an atlas already.", "Match the one that it was made from.")
+        raise HubwindError("This map is matched to an atlas already.", "Match the original map instead.")
     if height not in climate["height"].values:
         raise HubwindError(
             f"The raster is at {height:g} m, and the map has only {listed(climate['height'].values)} m.",
@@ -31,7 +31,8 @@ def match_in_place(climate: xr.Dataset, target: np.ndarray, height: float, label
             raise HubwindError(f"{label} has no value over the map's sea.", "Give a raster for the map's area.")
         if not _LIMITS[0] < np.nanmedian(factor) < _LIMITS[1]:
             raise HubwindError(
-                f"{label} is typically {np.nanmedian(factor):.3g} times the map's mean, so it is no mean speed in m/s.",
+                f"{label} is typically {np.nanmedian(factor):.3g} times the map's mean, "
+                "so it cannot be a mean speed in m/s.",
                 "Give the wind-speed layer, not the power density or a factor.",
             )
         if lacking := np.count_nonzero(np.isnan(factor) & ~np.isnan(speed)):

@@ -8,15 +8,15 @@ import xarray as xr
 from hubwind.domain.quality import flagged
 from hubwind.domain.reanalyses import REANALYSES, UNKNOWN
 from hubwind.statistics.recipe import Recipe
+from hubwind_kernels.physics.constants import SEA_ROUGHNESS
 
 # Errors for each unit of ln(height / the nearest input level).
 _ANY_PROFILE, _NO_STABILITY = 0.012, 0.015
 _COASTAL = 0.07
-_SEA_ROUGHNESS = 2e-4
 
 
 class ModelErrors(NamedTuple):
-    """Each broadcasts to (height, y, x), or is None where it is left out."""
+    """The relative errors of the model. Each broadcasts to (height, y, x), or is None if it is left out."""
 
     model: np.ndarray | None = None
     profile: np.ndarray | None = None
@@ -37,7 +37,7 @@ def _profile_error(climate: xr.Dataset, recipe: Recipe) -> np.ndarray:
     neutral = method in ("log", "power") or (method == "anchored" and not stratified)
     error = np.hypot(_ANY_PROFILE, _NO_STABILITY * neutral) * np.abs(np.log(heights / start))
     if method == "power":
-        log_law = np.log(heights / _SEA_ROUGHNESS) / np.log(start / _SEA_ROUGHNESS)
+        log_law = np.log(heights / SEA_ROUGHNESS) / np.log(start / SEA_ROUGHNESS)
         error = np.hypot(error, 1 - log_law / (heights / start) ** recipe.profile.exponent)
     return np.asarray(error)
 

@@ -33,14 +33,14 @@ def _bins(speed: np.ndarray) -> np.ndarray:
 
 
 def _sectors(speed: np.ndarray, direction: np.ndarray | None = None) -> np.ndarray:
-    """A calm, and a reference with no direction, count as north."""
+    """The sector of each record. Calms, and records without a direction, count as north."""
     if direction is None:
         return np.zeros(speed.shape, np.uint8)
     return (np.nan_to_num(direction) * (_SECTORS / 360) + 0.5).astype(np.uint8) % _SECTORS
 
 
 def _tally(kind: np.ndarray, kinds: int, weights: np.ndarray, speed: np.ndarray) -> np.ndarray:
-    """(kind, y, x): the weights of the times of each kind."""
+    """Add up the weights of the times in each class, as (class, y, x)."""
     cells = speed[0].size
     place = kind.reshape(len(kind), cells) * np.intp(cells) + np.arange(cells)
     present = weights * ~np.isnan(speed).reshape(place.shape)
@@ -55,7 +55,7 @@ def _long_term_block(weights: np.ndarray, speed: np.ndarray, *direction: np.ndar
 
 
 def _kinds(last_bins: np.ndarray, speed: np.ndarray, *direction: np.ndarray) -> np.ndarray:
-    """Each record's place in the flat table of sector by class of speed."""
+    """The class of each record, as an index into the flattened table of sectors by speed classes."""
     kind, bins = _sectors(speed, *direction) * np.uint8(_CLASSES), _bins(speed)
     for last in last_bins:
         kind += bins > last
@@ -67,7 +67,7 @@ def _period_block(weights: np.ndarray, last_bins: np.ndarray, speed: np.ndarray,
 
 
 def rake(shares: np.ndarray, sector_shares: np.ndarray, class_shares: np.ndarray) -> np.ndarray:
-    """The weights that give `shares` (sector, class, ...) those two sets of totals, as far as the bounds allow."""
+    """Find weights that give `shares` (sector, class, ...) the wanted totals by sector and by class, within bounds."""
     class_shares = class_shares.copy()
     for upper in range(len(class_shares) - 1, 0, -1):  # speeds that the period lacks go to the class below
         lacking = shares[:, upper].sum(axis=0) == 0
@@ -95,7 +95,10 @@ def _shares(weights: np.ndarray, axis: Any = 0) -> np.ndarray:
 
 
 def long_term_weights(source: Reference, times: Timeline, weighting: str) -> tuple[xr.DataArray, float]:
-    """A lazy field of the pass, which is 1 where the reference has no wind; and the reference's `overall_mean`."""
+    """Return the weights as a lazy field, and the reference's `overall_mean`.
+
+    The weight is 1 where the reference has no wind.
+    """
     source.check_instants("weights")
     source.matches(times)
     nearest = source.times.brackets(times, bridge=0, reach=source.times.step)[0]

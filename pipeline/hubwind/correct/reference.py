@@ -21,7 +21,7 @@ REACH = 1.5
 
 
 class Reference:
-    """`inside` marks the times that make the long term: those of `period`, or all."""
+    """A long-term reference. `inside` marks its times within `period`, or all its times if there is no period."""
 
     def __init__(self, reference: xr.Dataset, grid: Grid, period: str | None = None) -> None:
         reference = as_record(reference)
@@ -70,7 +70,10 @@ class Reference:
         return float(np.nanmean(means)) if np.isfinite(means).any() else np.nan
 
     def matches(self, times: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each of the map's times, the reference's before and after it (−1 if none), and the share of the way."""
+        """For each of the map's times, find the reference's times before and after it, and the fraction between them.
+
+        An index of −1 means that there is no such time.
+        """
         own = self.times
         if self.averaging == "monthly":
             found = _find(own.months, times.months)
@@ -78,7 +81,7 @@ class Reference:
         elif own.calendar != times.calendar:
             raise HubwindError(
                 f"The reference has the {own.calendar} calendar and the map the {times.calendar} one.",
-                "A climate model's weather is not the real one: use a reference from the same run.",
+                "A climate model does not reproduce the real weather, so use a reference from the same model run.",
             )
         elif self.averaging == "daily":
             found = _find(own.seconds // DAY, times.seconds // DAY)
@@ -89,19 +92,23 @@ class Reference:
         if covered < _LEAST_COVERED:
             raise HubwindError(
                 f"The reference ({own.span()}) covers {covered:.0%} of the map's times ({times.span()}).",
-                "Give a reference that includes the map's period, or shorten that with --period.",
+                "Give a reference that includes the map's period, or choose a shorter period with --period.",
             )
         return matched
 
     def check_instants(self, method: str) -> None:
         if self.averaging:
             raise HubwindError(
-                f"Long-term correction by {method} needs instants, and the reference holds {self.averaging} means.",
+                f"Long-term correction by {method} needs instantaneous values, "
+                f"but the reference holds {self.averaging} means.",
                 "Use --long-term ratio, or an hourly to 6-hourly reference.",
             )
 
     def simultaneous(self, times: Timeline, method: str) -> np.ndarray:
-        """The reference's time at each of the map's, or −1. An interpolated wind would have too little spread."""
+        """The index of the reference's time that equals each of the map's times, or −1.
+
+        The wind is not interpolated in time, because that would lower its standard deviation.
+        """
         self.check_instants(method)
         self.matches(times)
         found = self.times.brackets(times, bridge=0, reach=min(self.times.step, times.step) / 2)[0]
@@ -113,13 +120,13 @@ class Reference:
         return found
 
     def arrays(self, indices: np.ndarray, on_map: bool = True) -> list[Any]:
-        """The speed and any direction at some times, in blocks that stay small, if need be on the map's grid too."""
+        """The speed and any direction at some times, in blocks that stay small even on the map's grid."""
         cells = max(self.positions[0].size * on_map, self.winds["wind_speed"][0].size)
         steps = max(BLOCK_VALUES // cells, 1)
         return [wind.data[_as_slice(indices)].rechunk({0: steps}) for wind in self.winds.data_vars.values()]
 
     def arrays_at(self, found: np.ndarray) -> list[Any]:
-        """`arrays`, with a missing speed where `found` is −1."""
+        """Like `arrays`, but with a missing speed where `found` is −1."""
         speed, *direction = self.arrays(np.maximum.accumulate(np.maximum(found, 0)))
         return [da.where(da.from_array(found >= 0, speed.chunks[:1])[:, None, None], speed, np.nan), *direction]
 
@@ -150,7 +157,10 @@ class Reference:
 
 
 def classified(positions: Any, method: str, speed: np.ndarray, direction: np.ndarray | None = None) -> np.ndarray:
-    """A block of the reference in the map's cells: its speed, and its class, a bin of speed or a sector."""
+    """Interpolate a block of the reference to the map's cells.
+
+    Return its speed and its class, which is a speed bin or a sector.
+    """
 
     def on_map(values: np.ndarray) -> np.ndarray:
         return interpolated(values.astype(np.float32), positions[0], positions[1], REACH)

@@ -11,7 +11,7 @@ def check_scale(values: np.ndarray, land: np.ndarray) -> None:
     if lacking := np.count_nonzero(np.isnan(values) & ~land):
         raise HubwindError(
             f"The scale is missing in {lacking:,} sea cells, or does not cover the map.",
-            "Fill it in, with 1 where nothing is to change, or narrow the box.",
+            "Fill the gaps, with 1 where the speed should not change, or choose a smaller --bbox.",
         )
     for extreme in (values[~land].min(), values[~land].max()):
         check_range("scale", extreme, 0.2, 5)

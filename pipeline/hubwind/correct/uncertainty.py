@@ -89,7 +89,7 @@ def _what_is_left_out(climate: xr.Dataset, known: list[str]) -> list[str]:
         "the error of the long-term correction, which needs three months": (
             "long_term_uncertainty" in climate and "long_term" not in known
         ),
-        "the error of the matched atlas, for which that of the input stands in": "match_factor" in climate,
+        "the error of the matched atlas, which is assumed to equal the error of the input": "match_factor" in climate,
     }
     return [words for words, holds in lacking.items() if holds]
 

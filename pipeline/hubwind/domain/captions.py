@@ -38,13 +38,13 @@ def units_of(variable: xr.DataArray) -> str:
 
 
 def _is_annual(climate: xr.Dataset) -> bool:
-    """A map marks the cells that are not, but a single cell must be."""
+    """Whether a caption may say "annual". A map can hatch the cells that are not annual, but a single cell cannot."""
     lacking = flagged(climate, "not_annual")
     return bool(climate.attrs.get("annual_mean")) and not (lacking.ndim == 0 and lacking)
 
 
 def quantity(climate: xr.Dataset, name: str) -> str:
-    """What a variable is. It is an "annual mean" only if it is one."""
+    """The name of a variable for a caption. It says "annual mean" only if that is true."""
     words = str(climate[name].attrs.get("long_name", name))
     if name in ("wind_speed", "power_density") and _is_annual(climate):
         words = f"annual {words}"
@@ -52,7 +52,7 @@ def quantity(climate: xr.Dataset, name: str) -> str:
 
 
 def _months_covered(climate: xr.Dataset) -> str:
-    """Such as "June to August only", where the record is one unbroken run of calendar months."""
+    """A text such as "June to August only", if the record is one unbroken run of calendar months."""
     if "count_monthly" not in climate or "long_term_method" in climate.attrs or "month" not in climate.dims:
         return "not an annual mean"
     counts = climate["count_monthly"]
@@ -102,5 +102,5 @@ def basis(climate: xr.Dataset, name: str = "wind_speed") -> str:
 
 
 def marked(text: str, dataset: xr.Dataset, between: str = ". ") -> str:
-    """With the warning before it, if the dataset is synthetic."""
+    """Put the warning about synthetic data before a text, if the dataset is synthetic."""
     return f"{SYNTHETIC}{between}{text}" if is_synthetic(dataset) else text

@@ -48,7 +48,7 @@ def types_at(lat: Any, lon: Any, minutes: float = 1.25) -> np.ndarray:
 
 
 def cell_types(grid: Grid) -> np.ndarray:
-    """What covers most of each cell, from nine points in it."""
+    """The surface type that covers most of each cell, judged from nine points in it."""
     minutes = 2.5 if grid.spacing > 0.04 else 1.25
     lat, lon = (grid.lat[:, None], grid.lon) if grid.regular else (grid.lat, grid.lon)
     stretch = 1.0 if grid.regular else 1 / np.maximum(np.cos(np.radians(lat)), 0.1)

@@ -10,7 +10,7 @@ _MOST_MISTAKES = 30
 
 
 class HubwindError(ValueError):
-    """A mistake that the user can mend: what is wrong and where, then what to do."""
+    """A mistake that the user can correct. `cause` says what is wrong and where, and `cure` says what to do."""
 
     def __init__(self, cause: str, cure: str) -> None:
         super().__init__(cause, cure)

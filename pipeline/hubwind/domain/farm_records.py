@@ -33,7 +33,7 @@ def farm_table(climate: xr.Dataset) -> pd.DataFrame | None:
 
 
 def farm_outlines(climate: xr.Dataset) -> list[Zone]:
-    """Each is named with its wake loss."""
+    """The outline of each farm, with its wake loss in its name."""
     table = farm_table(climate)
     rows = [] if table is None else table.itertuples()
     return [Zone(f"{one.farm} (wake loss {100 * one.wake_loss:.0f} %)", shapely.from_wkt(one.outline)) for one in rows]

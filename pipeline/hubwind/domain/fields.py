@@ -82,9 +82,9 @@ _CONVERSIONS: dict[str, list[tuple[float, float, str]]] = {
 }
 
 
-def conversion(spelled: str, unit: str) -> tuple[float, float] | None:
-    """The scale and offset from a unit as a file spells it to `unit`; None if it is not one of its kind."""
-    bare = re.sub(r"[\s_*^.()\[\]{}]", "", spelled.lower().replace("⁻¹", "-1").replace("−", "-"))
+def conversion(unit_text: str, unit: str) -> tuple[float, float] | None:
+    """The scale and offset that convert a file's unit to `unit`, or None if the units are not compatible."""
+    bare = re.sub(r"[\s_*^.()\[\]{}]", "", unit_text.lower().replace("⁻¹", "-1").replace("−", "-"))
     for scale, offset, spellings in _CONVERSIONS[unit]:
         if bare in spellings.split():
             return scale, offset

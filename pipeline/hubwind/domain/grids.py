@@ -17,7 +17,7 @@ USUAL_CELL = 0.25
 
 
 class Box(NamedTuple):
-    """In degrees, with `east` at or above `west`: across 180° it runs on past 180."""
+    """A box in degrees. `east` is never below `west`, so it is above 180 in a box that crosses 180°."""
 
     west: float
     south: float
@@ -52,7 +52,7 @@ class Window(NamedTuple):
 
 
 def wrapped(lon: Any, west: float = -180.0) -> Any:
-    """Longitudes from `west` up to `west` + 360, unchanged to the bit if they are there already."""
+    """Wrap longitudes into the range from `west` to `west` + 360. Those already in it stay exactly the same."""
     return lon - 360 * np.floor((lon - west) / 360)
 
 
@@ -186,7 +186,7 @@ class Grid:
         return f"{size}, {south:.2f} to {north:.2f} N, {west:.2f} to {east:.2f} E"
 
     def matches(self, other: "Grid") -> bool:
-        """Whether the cells are the same, but for rounding."""
+        """Whether two grids have the same cells, apart from rounding."""
         tolerance = max(2e-4, 0.01 * self.spacing)
         return (
             (self.lat.shape, self.lon.shape) == (other.lat.shape, other.lon.shape)
@@ -217,7 +217,10 @@ class Grid:
         return Window(rows, columns, self.take(rows, columns))
 
     def seen_from(self, target: "Grid") -> tuple[Window, Positions] | None:
-        """The window that interpolation to `target` needs, and where its cells lie in that. None if none does."""
+        """The window that is needed to interpolate to `target`, and the positions of the target's cells in it.
+
+        It is None if no cell of `target` is on this grid.
+        """
         window = self._surrounding(target)
         if window is None:
             return None
@@ -279,7 +282,7 @@ class Grid:
         return rows, columns
 
     def position(self, lat: Any, lon: Any) -> Positions:
-        """The fractional row and column of points, which run on beyond the grid: `point_at`, turned around."""
+        """The fractional row and column of points, also beyond the grid. This is the inverse of `point_at`."""
         if not self.regular:
             return self._steps_from_nearest(unit_vectors(lat, lon))[0]
         lon = wrapped(lon, (self.lon[0] + self.lon[-1]) / 2 - 180)
@@ -346,7 +349,7 @@ def _unbounded(values: Any, axis: np.ndarray, single: float) -> np.ndarray:
 
 
 def interpolated(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, reach: float = 0.0) -> np.ndarray:
-    """`values` (..., y, x) at the points that `Grid.locate` gave. Beside gaps, values `reach` so many cells."""
+    """Interpolate `values` (..., y, x) to the points that `Grid.locate` gave. Values extend `reach` cells into gaps."""
     planes = np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
     out = np.empty((len(planes), rows.size), planes.dtype)
     interpolate(planes, rows.flatten(), columns.flatten(), float(reach), out)

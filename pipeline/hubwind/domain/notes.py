@@ -58,7 +58,7 @@ def topics_of(attrs: Mapping[Any, Any]) -> dict[str, str]:
 
 
 def ranked_notes(attrs: Mapping[Any, Any]) -> list[str]:
-    """The most important first."""
+    """The warnings of a dataset, with the most important first."""
     topics = topics_of(attrs)
     return sorted(notes_of(attrs), key=lambda text: rank_of(topics.get(text)))
 
@@ -91,14 +91,14 @@ def announce(attrs: Mapping[Any, Any], except_for: Collection[str] = ()) -> None
 
 @contextlib.contextmanager
 def silenced() -> Iterator[None]:
-    """Hides our warnings. Datasets still keep them."""
+    """Hide hubwind's warnings. Datasets still keep them in their attributes."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HubwindWarning)
         yield
 
 
 def tally(what: str, count: SupportsInt) -> None:
-    """Counts something for the pass that runs this task. Outside a pass it is a warning."""
+    """Add to a count of events in the current pass. Outside a pass, issue a warning instead."""
     if not count:
         return
     counts = _TALLY.get()

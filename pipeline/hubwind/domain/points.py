@@ -23,7 +23,7 @@ def point_of(place: Any) -> Point:
 
 
 def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
-    """The cell that holds `point`. A neighbour never stands in for it."""
+    """Select the cell that holds `point`. A neighbouring cell is never used instead."""
     row, column = grid.locate(*point)
     if np.isnan(row):
         raise HubwindError(
@@ -36,7 +36,7 @@ def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
         lat, lon = (axis[rows[nearest], columns[nearest]] for axis in grid.mesh())
         raise HubwindError(
             f"The cell at {point[0]:g},{point[1]:g} is land or has too little data.",
-            f"The nearest with data is at {lat:.3f},{lon:.3f}.",
+            f"The nearest cell with data is at {lat:.3f},{lon:.3f}.",
         )
     return cell
 
@@ -65,7 +65,7 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
     known = [str(key) for key, variable in climate.data_vars.items() if "lat" in variable.coords]
     if name not in known:
         if name.startswith("wind_speed_50yr") and "no_50yr_wind" in climate.attrs:
-            raise HubwindError(climate.attrs["no_50yr_wind"], "Make the map from a fuller record.")
+            raise HubwindError(climate.attrs["no_50yr_wind"], "Make the map from a longer or more frequent record.")
         how = {
             "sector": "--statistics sectors",
             "wind_speed_hourly": "--statistics daily_cycle",
@@ -73,5 +73,7 @@ def variable_of(climate: xr.Dataset, name: str) -> xr.DataArray:
         }
         how |= dict.fromkeys(("capacity_factor", "annual_energy"), "--turbine") | {"net_": "a turbine and losses"}
         flags = [flag for start, flag in how.items() if name.startswith(start)]
-        raise HubwindError(f"The map has no {name}.", f"make it with {flags[0]}" if flags else suggestion(name, known))
+        raise HubwindError(
+            f"The map has no {name}.", f"Make the map again with {flags[0]}." if flags else suggestion(name, known)
+        )
     return climate[name]

@@ -14,7 +14,7 @@ class Flag(NamedTuple):
 
 FLAGS = {
     "coastal": Flag(1, "coastal", "near land, whose friction the input mixes in"),
-    "not_annual": Flag(2, "not annual", "its mean does not weigh all seasons alike"),
+    "not_annual": Flag(2, "not annual", "its data does not cover all seasons equally"),
     "sea_ice": Flag(4, "sea ice", "the sea is frozen at times"),
     "low_coverage": Flag(8, "low coverage", "it has data at under 90 % of the times"),
 }
@@ -51,6 +51,6 @@ def flags_at(point: xr.Dataset) -> list[Flag]:
 
 
 def flag_sentence(point: xr.Dataset) -> str:
-    """Empty for a cell with no flag."""
+    """Describe a cell's flags in words. The text is empty if it has none."""
     reasons = [f"{flag.label} ({flag.meaning})" for flag in flags_at(point)]
     return f"the cell is flagged: {'; '.join(reasons)}" if reasons else ""

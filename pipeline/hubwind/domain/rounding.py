@@ -4,7 +4,7 @@ import math
 
 
 def to_error(value: float, error: float) -> str:
-    """A speed in m/s, to the first significant digit of its `error`, and to one or two decimals."""
+    """Format a speed in m/s to the first significant digit of its `error`, with one or two decimals."""
     return "–" if math.isnan(value) else f"{value:.{1 if error >= 0.095 else 2}f}"
 
 

@@ -22,13 +22,13 @@ def month_counts(times: Timeline) -> np.ndarray:
 
 
 def _month_days(calendar: str, like: np.ndarray) -> np.ndarray:
-    """The mean length of each over four years, shaped to go with `like`."""
+    """The mean number of days in each month over four years, in a shape that broadcasts with `like`."""
     days = np.diff(month_start(np.arange(49), calendar)).reshape(4, 12).mean(axis=0) / DAY
     return days.reshape(12, *[1] * (like.ndim - 1))
 
 
 def _cover(counts: np.ndarray, times: Timeline) -> np.ndarray:
-    """How many times over each month is covered."""
+    """How many years' worth of records each calendar month has."""
     return counts if times.monthly else counts * (times.step / DAY) / _month_days(times.calendar, counts)
 
 
@@ -51,7 +51,10 @@ def is_annual(counts: np.ndarray, times: Timeline, weighting: str) -> np.ndarray
 
 
 def month_weights(counts: np.ndarray, times: Timeline, weighting: str) -> np.ndarray:
-    """The weight of a record in each month, with a mean of 1. All are 1 where months are even, or one is lacking."""
+    """The weight of a record in each month, with a mean of 1.
+
+    All weights are 1 if the months are evenly covered, or if a month is missing.
+    """
     if weighting == "records":
         return np.ones(counts.shape)
     cover, days = _cover(counts, times), _month_days(times.calendar, counts)
@@ -64,7 +67,7 @@ def month_weights(counts: np.ndarray, times: Timeline, weighting: str) -> np.nda
 
 
 def time_weights(times: Timeline, weighting: str) -> np.ndarray:
-    """The weight of each time that follows from the clock alone."""
+    """The weight of each time that follows from the time axis alone, without the gaps of single cells."""
     return month_weights(month_counts(times), times, weighting)[times.months % 12]
 
 

@@ -30,7 +30,7 @@ class _Nearest:
         return KDTree(self.points, leafsize=64, balanced_tree=False, compact_nodes=False)
 
     def chords(self, places: np.ndarray, limit: float = np.inf) -> np.ndarray:
-        """From each place to the nearest point. Beyond `limit` the result may be infinite."""
+        """The straight distance from each place to the nearest point. Beyond `limit` it may be infinite."""
         if len(places) * len(self.points) > _DIRECT_PAIRS:
             return np.asarray(self._tree.query(places, eps=0.002, distance_upper_bound=limit, workers=2)[0])
         nearest = [(self.points @ place).argmax() for place in places]
@@ -63,7 +63,7 @@ def _kilometres(chord: np.ndarray) -> np.ndarray:
 
 
 class Shore(NamedTuple):
-    """`near` has the coast in `box`."""
+    """The coast around a map. `near` holds the points of the coast in `box`."""
 
     box: Box
     near: Any
@@ -77,14 +77,14 @@ class Shore(NamedTuple):
         return cls(box, _coast_tree(box, detail, step))
 
     def is_within(self, km: float, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """This is much faster than `distance` for points that are far out."""
+        """Whether each point is within `km` of the shore. For points far out, this is much faster than `distance`."""
         if km > _NEAR * KM_PER_DEGREE or not self.near:
             return self.distance(lat, lon) <= km
         limit = 1000 * km / EARTH_RADIUS
         return np.asarray(self.near.chords(unit_vectors(lat, lon), limit) <= limit)
 
     def distance(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        """In km."""
+        """The distance from each point to the shore, in km."""
         points, box = unit_vectors(lat, lon), self.box
         chords = self.near.chords(points) if self.near else np.full(len(points), np.inf)
         far = (chords > np.radians(_NEAR)) & (box.east - box.west < 360 or box.north - box.south < 180)
@@ -94,7 +94,7 @@ class Shore(NamedTuple):
 
 
 def shore_distance(grid: Grid, wanted: np.ndarray) -> np.ndarray:
-    """In km from the middle of each `wanted` cell, and missing in the others."""
+    """The distance to the shore in km from the centre of each `wanted` cell. It is missing in other cells."""
     distance = np.full(grid.shape, np.nan, np.float32)
     distance[wanted] = Shore.around(grid, max(grid.spacing / 10, 0.005)).distance(
         *(axis[wanted] for axis in grid.mesh())

@@ -24,7 +24,10 @@ def named(kind: type[Named], arrays: Mapping[str, np.ndarray]) -> Named:
 
 
 class Sum(NamedTuple):
-    """An array of (*by, *shape, height, y, x). One that is by time is of (time, *shape, height), over all cells."""
+    """The declaration of an array of (*by, *shape, height, y, x).
+
+    A sum by time covers all cells, so its shape is (time, *shape, height).
+    """
 
     by: str = ""  # "month", "year" or "time"
     shape: tuple[int, ...] = ()
@@ -58,7 +61,7 @@ class Layout(NamedTuple):
         return Sums(self.sums, arrays, labels)
 
     def bytes_per_cell(self) -> int:
-        """For a run that touches two years."""
+        """The size of all sums for one cell, in a run that touches two calendar years."""
         gridded = {name: one for name, one in self.sums.items() if one.by != "time"}
         groups = {"": 1, "month": 12, "year": 2}
         return sum(
@@ -92,7 +95,7 @@ class Sums:
         }
 
     def make_room(self, times: Timeline) -> None:
-        """For the months and years of `times`, at once: growing a large array needs twice its memory."""
+        """Enlarge the sums for all the months and years of `times` at once, since each enlargement copies them."""
         for by in ("month", "year"):
             self._widen(by, labels_of(times)[by])
 

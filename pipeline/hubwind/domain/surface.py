@@ -27,7 +27,7 @@ _ALTERNATIVES = {
 
 
 def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
-    """A field that `user` cannot do without."""
+    """Return a field, or raise an error which says that `user` needs it."""
     if name in surface:
         field = surface[name]
         units = str(field.attrs.get("units", ""))
@@ -50,7 +50,7 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
 
 
 def as_record(surface: xr.Dataset) -> xr.Dataset:
-    """In order of time and of longitude, and with a single point as a grid of one cell."""
+    """Sort a dataset by time and longitude, and turn a single point into a grid of one cell."""
     if not isinstance(surface, xr.Dataset):
         raise HubwindError(
             f"A surface dataset is needed, not a {type(surface).__name__}.", "Open the files with open_surface."
@@ -71,7 +71,7 @@ def _as_axis(scalar: xr.DataArray) -> tuple[Any, ...]:
 
 
 def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArray:
-    """As (time, y, x), or as (y, x) if it does not change."""
+    """Arrange a field as (time, y, x), or as (y, x) if it does not change with time."""
     strange = [dim for dim in field.dims if dim not in ("time", *grid.dims)]
     if any(field.sizes[dim] > 1 for dim in strange):
         raise HubwindError(f"{field.name} has the extra dimension {strange[0]}.", "Select one value of it first.")
@@ -80,7 +80,7 @@ def on_grid(field: xr.DataArray, surface: xr.Dataset, grid: Grid) -> xr.DataArra
 
 
 def _computed(array: Any) -> np.ndarray:
-    """Naming a scheduler spares Dask the import of `distributed`, which it would search for a cluster."""
+    """Compute a field on a named scheduler. Otherwise Dask would import `distributed` to look for a cluster."""
     if isinstance(array, np.ndarray) or "distributed" in sys.modules:
         return np.asarray(array)
     import dask.local
@@ -107,7 +107,7 @@ def land_fraction(surface: xr.Dataset, grid: Grid) -> np.ndarray:
 
 
 def screened(name: str, values: np.ndarray) -> np.ndarray:
-    """Without impossible values, which a dataset that `open_surface` did not make may hold."""
+    """Replace impossible values with NaN. Only a dataset that `open_surface` did not make can hold any."""
     if kind_of(name) in FIELDS:
         unit, low, high = FIELDS[kind_of(name)][:3]
         if count := count_outside(values.reshape(-1), *np.array([low, high], values.dtype)):

@@ -49,16 +49,14 @@ class Timeline:
 
     @classmethod
     def of(cls, values: Any) -> "Timeline":
-        """From a time coordinate."""
+        """Make a timeline from a time coordinate."""
         times = np.atleast_1d(np.asarray(values))
         if times.dtype.kind == "M" and not np.isnat(times).any():
             return cls(times.astype("datetime64[s]").astype(np.int64))
         if times.size and isinstance(times[0], cftime.datetime):
             calendar = times[0].calendar
             return cls(np.rint(cftime.date2num(times, EPOCH, calendar)).astype(np.int64), calendar_named(calendar))
-        raise HubwindError(
-            "The time coordinate does not hold dates throughout.", "Give it datetime64 or cftime values."
-        )
+        raise HubwindError("Some values of the time coordinate are not dates.", "Give it datetime64 or cftime values.")
 
     def __len__(self) -> int:
         return len(self.seconds)
@@ -67,14 +65,14 @@ class Timeline:
         return Timeline(np.atleast_1d(self.seconds[key]), self.calendar)
 
     def values(self) -> np.ndarray:
-        """As a time coordinate."""
+        """The times as the values of a time coordinate."""
         if self.calendar == "standard":
             return self.seconds.astype("datetime64[s]")
         return np.asarray(cftime.num2date(self.seconds, EPOCH, self.calendar))
 
     @cached_property
     def months(self) -> np.ndarray:
-        """Counted from January 1970."""
+        """The month of each time, counted from January 1970."""
         if self.calendar == "standard":
             return self.seconds.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
         days = np.cumsum(_MONTH_DAYS[self.calendar])
@@ -103,7 +101,7 @@ class Timeline:
         return f"{self.stamp(0)} to {self.stamp(-1)}" if len(self) else "no time"
 
     def durations(self) -> np.ndarray:
-        """The weight of each record in a mean: the same for all but monthly means."""
+        """The weight of each record in a mean. It is the same for all records, unless they are monthly means."""
         if not self.monthly:
             return np.ones(len(self))
         return (month_start(self.months + 1, self.calendar) - month_start(self.months, self.calendar)) / DAY
@@ -143,7 +141,7 @@ class Timeline:
         return self.years.min() + np.flatnonzero((coverage.mean(axis=1) >= 0.9) & (coverage.min(axis=1) >= 0.5))
 
     def label(self) -> str:
-        """The period in the fewest words that are true."""
+        """A short and exact name for the period."""
         coverage = self.month_coverage()
         width = 4 if min(coverage[0, 0], coverage[-1, -1]) > 0.9 else 10
         first, last = self.stamp(0)[:width], self.stamp(-1)[:width]
@@ -165,7 +163,7 @@ class Period:
             raise HubwindError(f"The period {self.text} ends before it starts.", "Give it as START/END.")
 
     def bounds(self, calendar: str = "standard") -> tuple[float, float]:
-        """The first second inside, and the first after."""
+        """The first second of the period, and the first second after it."""
         start, slash, end = self.text.partition("/")
         return self._edge(start, calendar, False), self._edge(end if slash else start, calendar, True)
 

@@ -32,7 +32,10 @@ class Turbine:
     def from_points(
         cls, name: str, speeds: np.ndarray, power: np.ndarray, thrust: np.ndarray | None = None
     ) -> "Turbine":
-        """From points in any order. Standby consumption counts as no output, and a vertical step is kept as a cut."""
+        """Make a turbine from the points of a curve, in any order.
+
+        Standby consumption counts as no output, and a vertical step is kept.
+        """
         power = np.where((power < 0) & (power >= -_MOST_STANDBY * power.max(initial=0)), 0, power)
         running = speeds[power > 0]
         is_step = (power == 0) & np.isin(speeds, [running.min(initial=np.inf), running.max(initial=0)])
@@ -52,8 +55,8 @@ class Turbine:
         speeds, power = np.array(self.speeds), np.array(self.power)
         if len(speeds) < 3 or not (np.diff(speeds) > 0).all() or not 0 <= speeds[0] < speeds[-1] <= 60:
             raise HubwindError(
-                f"The speeds of the power curve {self.name} do not rise, within 0 to 60 m/s.",
-                "Give three or more, each once.",
+                f"The speeds of the power curve {self.name} do not rise steadily between 0 and 60 m/s.",
+                "Give at least three different speeds.",
             )
         if not (power >= 0).all() or not 50 <= self.rated <= 100_000:
             raise HubwindError(
@@ -64,8 +67,8 @@ class Turbine:
         rising = power[: power.argmax() + 1]
         if (rising < 0.5 * np.maximum.accumulate(rising)).any():
             raise HubwindError(
-                f"The power curve {self.name} falls by half on its way up.",
-                "Look for a thousands mark, or a missing value.",
+                f"The power curve {self.name} drops by half before it reaches its rated power.",
+                "Look for a thousands separator, or a missing value.",
             )
 
     def check_hub_heights(self, heights: Iterable[float], note: Note) -> None:

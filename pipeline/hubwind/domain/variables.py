@@ -28,7 +28,10 @@ class Variable(NamedTuple):
 
 class Variables(dict[str, Variable]):
     def put(self, climate: xr.Dataset, name: str, values: np.ndarray, **more: Any) -> None:
-        """`values` end in (height, y, x), where a height of one stands for all. `more` are attributes."""
+        """Add a variable to a map, with the attributes `more`.
+
+        `values` end in (height, y, x), and a single height is repeated for all heights.
+        """
         variable = self[name]
         if values.shape[-3] != climate.sizes["height"]:
             values = np.repeat(values, climate.sizes["height"], axis=-3)
@@ -56,7 +59,7 @@ def times_of(climate: xr.Dataset) -> Timeline:
 
 
 def by_calendar_month(values: np.ndarray, months: np.ndarray, fill: float) -> np.ndarray:
-    """`values`, whose rows are the `months` from 0, with a row for each of the twelve."""
+    """Expand `values`, which has a row for each of `months` (0 is January), to twelve rows."""
     if len(months) == 12:
         return values
     every = np.full((12, *values.shape[1:]), fill, values.dtype)

@@ -23,7 +23,7 @@ Reader = Callable[[xr.Dataset, Part], Part | None]
 
 
 class Checkpoint:
-    """Saved every `seconds`, and when the run is stopped; never if `seconds` is 0."""
+    """A file of partial sums. It is saved every `seconds` and when the run is stopped, or never if `seconds` is 0."""
 
     def __init__(self, output: Path, seconds: float, read: Reader) -> None:
         self.path = output.with_name(f".{output.name}.checkpoint")
@@ -64,10 +64,13 @@ class Checkpoint:
             with open_stored(self.path, "checkpoint") as stored:
                 saved = self.read(stored, part)
                 if saved is None:
-                    say("the inputs, the config or hubwind changed since the checkpoint: starting again")
+                    say(
+                        "The inputs, the config or hubwind have changed since the checkpoint, "
+                        "so the job is starting again."
+                    )
                     return
                 part.sums, part.recipe = saved.sums, saved.recipe
         except (HubwindError, OSError, RuntimeError):
-            say(f"the checkpoint {self.path} cannot be read: starting again")
+            say(f"The checkpoint {self.path} cannot be read, so the job is starting again.")
             return
-        say(f"resuming from the checkpoint, with {len(part.sums.seconds):,} times done")
+        say(f"The job is resuming from the checkpoint, with {len(part.sums.seconds):,} times done.")

@@ -66,7 +66,8 @@ def _joined(target: Any, wait: float, stack: contextlib.ExitStack) -> None:
         )
     except (OSError, ValueError, KeyError) as error:
         raise HubwindError(
-            f"hubwind cannot reach the Dask scheduler {target} ({error}).", "Check that it runs, and its address."
+            f"hubwind cannot reach the Dask scheduler {target} ({error}).",
+            "Check that the scheduler is running, and that its address is right.",
         ) from None
     try:
         client.wait_for_workers(1, timeout=wait)
@@ -115,6 +116,6 @@ def scheduled(
             yield
         except KilledWorker as error:
             raise HubwindError(
-                f"Workers keep dying ({error.last_worker.address} last).",
+                f"Workers keep dying. The last one was {error.last_worker.address}.",
                 "Give them more memory, and run the same command again.",
             ) from None

@@ -19,7 +19,7 @@ def current_scheduler() -> tuple[Any, int, bool]:
 
 
 def graph_of(array: Any) -> dict[Any, Any]:
-    """Its blocks have the keys (array.name, *index)."""
+    """The task graph of an array, whose blocks have the keys (array.name, *index)."""
     return dict(array.__dask_graph__())
 
 
@@ -34,7 +34,7 @@ def needed_for(graph: dict[Any, Any], keys: list[Any]) -> dict[Any, Any]:
 
 
 def evaluate(graph: dict[Any, Any], keys: list[Any]) -> list[Any]:
-    """Here and now, even inside a task."""
+    """Compute keys of a graph in the current thread, even inside another task."""
     return dask.get(needed_for(graph, keys), keys)
 
 

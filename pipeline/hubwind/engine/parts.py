@@ -24,7 +24,7 @@ def stored_sums(stored: xr.Dataset, layout: Layout) -> Sums:
 
 @dataclass(eq=False)
 class Part:
-    """Of `recipe`, which says how the sums were made, the engine uses only `to_json`."""
+    """The sums of some times of a map. `recipe` says how they were made, and the engine only calls its `to_json`."""
 
     recipe: Any
     grid: Grid
@@ -49,7 +49,10 @@ class Part:
 
     def absorb(self, other: "Part", label: str, other_label: str) -> None:
         """Add a part that has the same recipe, and other times."""
-        both, cure = f"{label} and {other_label}", "make all parts with one config, apart from inputs and period"
+        both, cure = (
+            f"{label} and {other_label}",
+            "Make all the parts with one config. Only the inputs and the period may differ.",
+        )
         if self.calendar != other.calendar:
             raise HubwindError(f"{both} have different calendars ({self.calendar} and {other.calendar}).", cure)
         if not self.grid.matches(other.grid):
@@ -58,11 +61,15 @@ class Part:
             )
         twice = Timeline(np.intersect1d(self.sums.seconds, other.sums.seconds), self.calendar)
         if len(twice):
-            raise HubwindError(f"{other_label} repeats times of another part ({twice.span()}).", "Give each time once.")
+            raise HubwindError(
+                f"{other_label} repeats times of another part ({twice.span()}).",
+                "Leave out one of the parts that overlap.",
+            )
         steps = sorted({Timeline(part.sums.seconds).step for part in (self, other)} - {0})
         if len(steps) > 1 and steps[0] < 28 * DAY and min(len(self.sums.seconds), len(other.sums.seconds)) > 2:
             raise HubwindError(
-                f"{both} have different time steps ({' and '.join(map(duration, steps))}), and would not weigh alike.",
+                f"{both} have different time steps ({' and '.join(map(duration, steps))}), "
+                "so their records would not have equal weight.",
                 "Make them from one set of inputs and one period, which keeps the coarser step.",
             )
         self.sums.add(other.sums)

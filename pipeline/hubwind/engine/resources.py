@@ -21,7 +21,7 @@ def _number(name: str) -> int:
 
 
 def granted_cores() -> int:
-    """Dask knows affinity and cgroups; a batch system that enforces neither still says what it granted."""
+    """The number of cores that this job may use, by its affinity, its cgroup and the batch system's variables."""
     return min([cpu_count(), *filter(None, map(_number, _CORE_VARIABLES))])
 
 
@@ -43,7 +43,7 @@ def default_threads() -> int:
 
 
 def reuse_freed_memory() -> None:
-    """Asks glibc to keep the blocks that the pass frees: taking them from the kernel anew costs a sixth of its time."""
+    """Ask glibc to keep the memory that the pass frees. Getting it from the system again costs a sixth of the time."""
     with contextlib.suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
@@ -52,7 +52,7 @@ def reuse_freed_memory() -> None:
 
 
 def return_freed_memory() -> None:
-    """Between rounds, or what `reuse_freed_memory` keeps would creep up over a long record."""
+    """Return free memory to the system between rounds, so that it does not build up over a long record."""
     gc.collect(1)
     with contextlib.suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)

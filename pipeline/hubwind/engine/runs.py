@@ -21,7 +21,7 @@ class Adder(Protocol):
 
     @property
     def layouts(self) -> list[Layout]:
-        """One for each set of sums that it fills."""
+        """The layout of each set of sums that the adder fills."""
 
     def add(self, fields: dict[str, np.ndarray], times: Timeline, cells: np.ndarray, sums: list[Sums]) -> None:
         """`fields` are (time, cell), with one time if they do not change. `cells` are numbers in the whole grid."""
@@ -43,7 +43,7 @@ class Tile(NamedTuple):
 
 
 class Block(NamedTuple):
-    """`keys` has each field's key in the graph, but for the tile's place at its end."""
+    """Some times of all fields. `keys` has each field's key in the graph, without the tile's position at its end."""
 
     times: Timeline
     keys: dict[str, tuple[Any, ...]]
@@ -53,7 +53,10 @@ class Block(NamedTuple):
 
 
 class Run:
-    """`tick` hears of each block's number of records, and may raise to stop."""
+    """A task that adds up some blocks.
+
+    It calls `tick` with each block's number of records, and `tick` may raise to stop it.
+    """
 
     def __init__(
         self, adder: Adder, graph: Any, blocks: list[Block], tile: Tile, tick: Callable[[int], None] | None

@@ -29,7 +29,7 @@ _FAN_IN = 4
 
 
 def _merged(first: list[Sums], *others: list[Sums]) -> list[Sums]:
-    """Leaves its arguments as they were, since Dask may run it again."""
+    """Add up the results of several runs. The arguments are not changed, since Dask may run the task again."""
     totals = [sums.copy() for sums in first]
     for other in others:
         for total, sums in zip(totals, other):
@@ -56,7 +56,10 @@ class Pass:
         self._steps, self._rows, self._columns = _block_shape(next(iter(fields.values())), self._bytes_per_cell)
 
     def share(self, number: int, of: int) -> np.ndarray:
-        """Which times are part `number` of `of`: whole blocks where there are enough, so that none is read twice."""
+        """Mark the times of part `number` of `of`.
+
+        A part has whole blocks if there are enough, so that no block is read twice.
+        """
         edges = np.cumsum([0, *self._steps]) if len(self._steps) >= 4 * of else np.arange(len(self.times) + 1)
         start, stop = edges[np.searchsorted(edges, np.array([number - 1, number]) * len(self.times) / of)]
         return (np.arange(len(self.times)) >= start) & (np.arange(len(self.times)) < stop)
@@ -69,7 +72,10 @@ class Pass:
     def rounds(
         self, wanted: np.ndarray | None = None, seconds: float = 60.0, progress: Progress | None = None
     ) -> Generator[None, None, None]:
-        """Adds the `wanted` times that the sums lack, and pauses about every `seconds` with the sums whole."""
+        """Add the `wanted` times that the sums lack.
+
+        Yield about every `seconds`, at a point where the sums can be saved.
+        """
         wanted = np.ones(len(self.times), bool) if wanted is None else wanted
         todo = wanted & ~np.isin(self.times.seconds, self.parts[0].sums.seconds)
         graph, blocks = self._graph(todo)
@@ -124,7 +130,7 @@ class Pass:
         return graph, blocks
 
     def _batches(self, tiles: list[Tile], workers: int, blocks: int) -> Iterator[tuple[list[Tile], int]]:
-        """Tiles to do at once, and into how many runs each is split. Spare runs even out the workers."""
+        """Yield the tiles to work on at once, and the number of runs for each. Extra runs balance the workers' load."""
         run_bytes = self._bytes_per_cell * max(self._rows) * max(self._columns)
         runs = workers * max(min(_WAITING_BYTES // run_bytes, 4), 1)
         for start in range(0, len(tiles), runs):

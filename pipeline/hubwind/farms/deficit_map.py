@@ -33,7 +33,7 @@ def _cell_deficits(level: xr.Dataset, flow: Flow, cells: np.ndarray, side: int) 
 
 
 def with_deficit(climate: xr.Dataset, flow: Flow, table: pd.DataFrame) -> xr.Dataset:
-    """`wind_speed` stays the free wind. The waked mean is `wind_speed` − `wind_speed_deficit`."""
+    """Add `wind_speed_deficit` to a map. The mean speed with wakes is `wind_speed` − `wind_speed_deficit`."""
     grid, deficit = Grid.of(climate), 0 * climate["wind_speed"].values
     width = KM_PER_DEGREE * max(grid.steps)
     away = KDTree(flow.fleet.places).query(EARTH_RADIUS * unit_vectors(*grid.mesh()))[0] / 1000

@@ -1,7 +1,6 @@
 """Gross and net energy of each farm and turbine, with its uncertainty."""
 
 import itertools
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,10 +11,10 @@ import pandas as pd
 
 from hubwind.domain.notes import Note
 from hubwind.domain.quality import flagged
-from hubwind.domain.variability import lasting_error, shortfall
+from hubwind.domain.variability import NO_P90, lasting_error, shortfall
 from hubwind.farms.flow import Flow
 from hubwind.farms.resource import Resource, stretched
-from hubwind.options.map_options import is_wake_loss
+from hubwind.options.map_options import share_left_by
 from hubwind.statistics.energy import HOURS_IN_YEAR
 from hubwind.statistics.recipe import Recipe
 from hubwind_kernels.sums.histogram import BINS
@@ -26,14 +25,9 @@ _TWH_PER_KW = HOURS_IN_YEAR / 1e9
 _NUDGE = 0.03
 
 
-def other_losses(losses: Mapping[str, float]) -> dict[str, float]:
-    """All but a flat wake loss, which the model replaces."""
-    return {name: share for name, share in losses.items() if not is_wake_loss(name)}
-
-
 @dataclass(frozen=True, eq=False)
 class Yield:
-    """Arrays have a value for each turbine, and powers are means in kW."""
+    """The energy of a fleet. Arrays have a value for each turbine, and powers are means in kW."""
 
     flow: Flow
     resource: Resource
@@ -48,22 +42,24 @@ class Yield:
 
     @cached_property
     def _free(self) -> np.ndarray:
-        """From the middles of the speed bins, as the waked power is."""
+        """The mean power without wakes. Like the power with wakes, it is computed at the centres of the speed bins."""
         return self._mean(self.flow.free_power())
 
     @cached_property
     def gross(self) -> np.ndarray:
-        """The map's own, which is summed record by record, where the turbine and the height are the map's."""
+        """The gross power.
+
+        Where the turbine and the height are the map's, it is the map's value, which is summed record by record.
+        """
         fleet, points = self.flow.fleet, self.resource.points
         in_bins = np.array(
             [one.table(20).prod(axis=0)[: 20 * BINS].reshape(BINS, -1).mean(axis=1) for one in fleet.types]
         )
         factor = self._mean(in_bins[fleet.column("kind")])
         if "capacity_factor" in points and (mapped := Recipe.from_json(points.attrs["recipe"]).turbine):
-            is_same = np.array([np.allclose(one.table(20), mapped.table(20)) for one in fleet.types])[
-                fleet.column("kind")
-            ]
-            factor = np.where(is_same & (self.resource.to_hub == 1), points["capacity_factor"].values, factor)
+            is_mapped_type = np.array([np.allclose(one.table(20), mapped.table(20)) for one in fleet.types])
+            as_mapped = is_mapped_type[fleet.column("kind")] & (self.resource.to_hub == 1)
+            factor = np.where(as_mapped, points["capacity_factor"].values, factor)
         return np.asarray(factor * fleet.rated_kw)
 
     def _waked(self, power: np.ndarray, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -74,7 +70,7 @@ class Yield:
         return self._waked(self._waked_power)
 
     def _among(self, chosen: np.ndarray) -> np.ndarray:
-        """The waked power of the `chosen` turbines, if there were no others."""
+        """The power of the `chosen` turbines with wakes, as if there were no other turbines."""
         return (
             self.waked[chosen]
             if len(chosen) == len(self.waked)
@@ -87,11 +83,11 @@ class Yield:
 
     @property
     def kept_share(self) -> float:
-        return math.prod(1 - share for share in self.losses.values())
+        return share_left_by(self.losses)
 
     @cached_property
     def _to_twh(self) -> np.ndarray:
-        """Missing where the map is not an annual mean."""
+        """The factor from mean kW to TWh a year. It is missing where the map is not an annual mean."""
         return np.where(flagged(self.resource.points, "not_annual") | (not self._is_annual), np.nan, _TWH_PER_KW)
 
     @property
@@ -101,26 +97,23 @@ class Yield:
     def _by_farm(self, values: np.ndarray) -> np.ndarray:
         return np.array([values[own].sum() for own in self.flow.fleet.farms.values()])
 
+    def _power_if_scaled(self, factors: np.ndarray) -> np.ndarray:
+        """The mean power with wakes, if the speeds at each turbine were `factors` times as high."""
+        return np.asarray((stretched(self.resource.histograms, factors) * self._waked_power).sum(axis=(0, 2)))
+
     def _errors(self, note: Note) -> tuple[np.ndarray, np.ndarray]:
         """For each farm, relative to its net energy: the standard error, and the shortfall of one year's P90."""
         points, waked = self.resource.points, self._by_farm(self.waked)
-        poor, windy = (
-            (stretched(self.resource.histograms, np.full(len(self.waked), 1 + change)) * self._waked_power).sum(
-                axis=(0, 2)
-            )
-            for change in (-_NUDGE, _NUDGE)
-        )
+        poor, windy = (self._power_if_scaled(np.full(len(self.waked), 1 + change)) for change in (-_NUDGE, _NUDGE))
         sensitivity = np.abs(windy - poor) / (2 * _NUDGE)  # The errors of a farm's turbines are fully correlated.
         of_wakes = WAKE_MODEL_ERROR * np.abs(self._by_farm(self.gross) / waked - 1)
         of_speed = points.get("wind_speed_uncertainty", 0 * points["wind_speed"]) / points["wind_speed"]
         error = np.hypot(self._by_farm(sensitivity * of_speed.values) / waked, of_wakes)
         if "interannual_variability" not in points:
-            note(
-                "There is no P90, because the spread between years needs 3 whole years of the map or of its reference."
-            )
+            note(NO_P90)
             return error, np.nan * error
         fall = shortfall(points, 90, 1, lasting_error(points))
-        lowered = (stretched(self.resource.histograms, np.maximum(1 - fall, 0.01)) * self._waked_power).sum(axis=(0, 2))
+        lowered = self._power_if_scaled(np.maximum(1 - fall, 0.01))
         by_wind = 1 - self._by_farm(lowered) / self._by_farm(self._mean(self._waked_power))
         return error, np.hypot(by_wind, NormalDist().inv_cdf(0.9) * of_wakes)
 

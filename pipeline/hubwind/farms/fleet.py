@@ -65,7 +65,7 @@ class Fleet:
 
     @cached_property
     def places(self) -> np.ndarray:
-        """In metres from the centre of the earth."""
+        """The position of each turbine, in metres from the centre of the earth."""
         return EARTH_RADIUS * unit_vectors(self.column("latitude"), self.column("longitude"))
 
     def names_of(self, chosen: Any) -> str:

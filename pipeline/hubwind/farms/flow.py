@@ -1,6 +1,5 @@
 """The flow through a fleet of turbines, for every wind direction and free speed."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hubwind.domain.grids import wrapped
+from hubwind.engine.resources import granted_cores
 from hubwind.farms.fleet import Fleet
 from hubwind_kernels.arrays.wakes import CONE, PASSIVE, THRUST_STEPS, Rotors, add_wakes
 from hubwind_kernels.physics.wakes import width_bound
@@ -44,7 +44,7 @@ class Flow:
 
     @cached_property
     def _bins(self) -> slice:
-        """The speed bins in which any turbine runs. Their number is a multiple of 8, which the processor likes."""
+        """The speed bins in which any turbine runs. Their number is a multiple of 8, so that the loops vectorise."""
         first = int(min(one.speeds[max(int(np.argmax(np.array(one.power) > 0)) - 1, 0)] for one in self.fleet.types))
         count = min(8 * int(np.ceil((max(one.speeds[-1] for one in self.fleet.types) - first) / 8)), BINS)
         return slice(min(first, BINS - count), first + count)
@@ -74,7 +74,8 @@ class Flow:
             [metres, joined("hub_height", height), joined("rotor_diameter", 0)], np.float32
         )
         intensity, kind = np.append(self.intensity, 0 * lat).astype(np.float32), joined("kind", PASSIVE).astype(int)
-        return Rotors(east, north, metres, hubs, diameters, intensity, kind, kind, kind)
+        unset = np.zeros_like(kind)  # Each direction has its own ranges of neighbours.
+        return Rotors(east, north, metres, hubs, diameters, intensity, kind, first=unset, stop=unset)
 
     def _deficits(self, placed: Rotors, direction: float) -> np.ndarray:
         """(rotor, speed): the relative deficit in a wind from `direction`."""
@@ -109,18 +110,18 @@ class Flow:
             whole[..., self._bins] = found
             return whole
 
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        with ThreadPoolExecutor(min(granted_cores(), _MOST_THREADS)) as threads:
             return np.array(list(threads.map(mean, range(self.sectors))))
 
     def _power_at(self, speeds: np.ndarray) -> np.ndarray:
         return np.asarray(self._power[self.fleet.column("kind")[:, None], (speeds * THRUST_STEPS).astype(int)])
 
     def free_power(self) -> np.ndarray:
-        """(turbine, bin), in kW."""
+        """The power in kW without wakes, as (turbine, bin)."""
         return self._power_at(BIN_SPEEDS)
 
     def power_from(self, direction: float) -> np.ndarray:
-        """(turbine, running bin), in kW."""
+        """The power in kW in a wind from one direction, as (turbine, running bin)."""
         return self._power_at(BIN_SPEEDS[self._bins] * (1 - self._deficits(self._turbines, direction)))
 
     @cached_property
@@ -128,7 +129,7 @@ class Flow:
         return self._rotors(np.empty(0), np.empty(0), 0)
 
     def waked_power(self) -> np.ndarray:
-        """(sector, turbine, bin), in kW."""
+        """The power in kW with wakes, as (sector, turbine, bin)."""
         return self._by_sector(self.power_from)
 
     def deficits_at(self, lat: np.ndarray, lon: np.ndarray, height: float) -> np.ndarray:

@@ -33,13 +33,11 @@ class Limits:
     shore: Shore | None
 
     def allow(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        allowed, options = ~shapely.intersects_xy(self.excluded, lon, lat) & (types_at(lat, lon) != LAND), self.options
+        allowed = ~shapely.intersects_xy(self.excluded, lon, lat) & (types_at(lat, lon) != LAND)
         if self.depth and len(lat):
-            metres = self.depth.at(lat, lon)
-            allowed &= (metres > 0) & (metres >= options.min_depth) & (metres <= options.max_depth)
+            allowed &= self.options.allows_depth(self.depth.at(lat, lon))
         if self.shore and len(lat):
-            distance = self.shore.distance(lat, lon)
-            allowed &= (distance >= options.min_distance) & (distance <= (options.max_distance or np.inf))
+            allowed &= self.options.allows_distance(self.shore.distance(lat, lon))
         return np.asarray(allowed)
 
 
@@ -79,7 +77,10 @@ class _Site:
 
 
 def filled(zone: Zone, limits: Limits, rated_kw: float, capacity_mw: float | None) -> np.ndarray:
-    """(turbine, 2): latitudes and longitudes, for a stated capacity or else for `capacity_density`."""
+    """Fill a zone to its stated capacity, or else to `capacity_density`.
+
+    Return the latitudes and longitudes as (turbine, 2).
+    """
     site = _Site(zone, limits)
     step = np.sqrt(max(site.shape.area, site.shape.envelope.area / 50) / _SURVEY_POINTS)
     area = len(site.places(step)) * step**2

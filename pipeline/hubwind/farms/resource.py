@@ -12,11 +12,10 @@ from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import Note
 from hubwind.farms.fleet import Fleet
-from hubwind_kernels.physics.constants import STANDARD_DENSITY
+from hubwind_kernels.physics.constants import SEA_ROUGHNESS, STANDARD_DENSITY
 from hubwind_kernels.sums.histogram import BINS, stretch
 
 USUAL_INTENSITY = 0.06
-_SEA_ROUGHNESS = 2e-4
 # The built-in land mask has pixels of about 2 km, so a turbine is on land only if it has land all round it.
 _AROUND = 0.02 * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
 
@@ -30,7 +29,7 @@ def check_has_sectors(climate: xr.Dataset) -> None:
 
 
 def stretched(histograms: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """(sector, turbine, bin), for speeds that are `factors` times as high."""
+    """The histograms (sector, turbine, bin) of speeds that are `factors` times as high."""
     columns = np.array(histograms.transpose(0, 2, 1), np.float32, order="C")
     for sector in columns if (factors != 1).any() else ():
         stretch(sector, factors.astype(float), np.empty(BINS + 1))
@@ -38,7 +37,7 @@ def stretched(histograms: np.ndarray, factors: np.ndarray) -> np.ndarray:
 
 
 def _cells(climate: xr.Dataset, fleet: Fleet, note: Note) -> tuple[np.ndarray, np.ndarray]:
-    """Each turbine's cell. Beside the coast, the nearest mapped cell stands in for one that is land."""
+    """Find each turbine's cell. Beside the coast, a land cell is replaced by the nearest mapped cell."""
     grid, lat, lon = Grid.of(climate), fleet.column("latitude"), fleet.column("longitude")
     rows, columns = grid.locate(lat, lon)
     if (outside := np.isnan(rows + columns)).any():
@@ -62,7 +61,7 @@ def _cells(climate: xr.Dataset, fleet: Fleet, note: Note) -> tuple[np.ndarray, n
     if (moved := away[own] > 0).any():
         note(
             f"Some turbines are in cells that the map counts as land, and take the wind of the next cell: "
-            f"{fleet.names_of(moved)}. A map from hubwind refine would serve them better."
+            f"{fleet.names_of(moved)}. A map from hubwind refine would be more accurate."
         )
     return nearest[0][own], nearest[1][own]
 
@@ -95,12 +94,12 @@ class Resource:
                 f"The map is at {listed(f'{z:g}' for z in heights)} m, so the log law carries its wind to the hubs of "
                 f"these farms: {fleet.names_of(beyond)}. A map at their hub height would be more accurate."
             )
-        log_law = np.log(hubs / _SEA_ROUGHNESS) / np.log(inside / _SEA_ROUGHNESS)
+        log_law = np.log(hubs / SEA_ROUGHNESS) / np.log(inside / SEA_ROUGHNESS)
         return cls(points, np.where(hubs == heights[level], 1, speeds * log_law / points["wind_speed"].values))
 
     @cached_property
     def histograms(self) -> np.ndarray:
-        """(sector, turbine, bin), of the speed that gives the same power in standard air."""
+        """The histograms (sector, turbine, bin) of the speed that gives the same power in standard air."""
         density = self.points["air_density"].values if "air_density" in self.points else STANDARD_DENSITY
         shares = self.points["sector_histogram"].transpose("sector", "turbine", "speed_bin").values
         return stretched(shares, self.to_hub * (density / STANDARD_DENSITY) ** (1 / 3))

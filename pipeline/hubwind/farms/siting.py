@@ -27,7 +27,7 @@ _CURVE_SUFFIXES = ("", ".csv", ".wtg", ".yaml")
 
 @dataclass(frozen=True, kw_only=True)
 class Siting:
-    """What serves for all that the farms do not state themselves, and the limits within which areas are filled."""
+    """The defaults for what the farms' file does not state, and the limits within which areas are filled."""
 
     turbine: Turbine | None
     hub_height: float
@@ -51,14 +51,14 @@ class Siting:
         if name and (found := next((file for file in files if file.is_file()), None)):
             return read_turbine(found)
         if name and name != self._default().name:
-            note(f"There is no curve for the turbine {name!r} in {folder}, so {self._default().name} stands in for it.")
+            note(f"There is no curve for the turbine {name!r} in {folder}, so {self._default().name} is used instead.")
         return self._default()
 
     def of_positions(self, rows: pd.DataFrame, folder: Path, note: Note) -> Fleet:
         if lacking := {"farm", "latitude", "longitude"} - set(rows):
             raise HubwindError(f"The farms have no column {listed(sorted(lacking))}.", "Add it to the table.")
         rows = rows.reindex(columns=["farm", "latitude", "longitude", "turbine", "hub_height", "rotor_diameter"])
-        kinds, names = pd.factorize(rows["turbine"].fillna("").astype(str))
+        kinds, names = pd.factorize(rows["turbine"].astype("string").fillna(""))
         types = [self._named(name, folder, note) for name in names]
         own = [
             (one is self.turbine and self.rotor_diameter) or one.diameter or self.rotor_diameter or np.nan
@@ -100,7 +100,7 @@ class Siting:
     def fleet(
         self, farms: PathLike | pd.DataFrame, grid: Grid, names: tuple[str | None, str | None], note: Note
     ) -> Fleet:
-        """`names` are the column of names and the layer, in a file of polygons."""
+        """Read the farms. For a file of polygons, `names` gives the column of names and the layer."""
         if isinstance(farms, pd.DataFrame):
             return self.of_positions(farms, Path(), note)
         if is_table(path := Path(farms)):

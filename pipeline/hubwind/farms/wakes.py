@@ -15,14 +15,14 @@ from hubwind.domain.grids import Grid
 from hubwind.domain.notes import warn
 from hubwind.domain.ordering import in_order
 from hubwind.domain.turbine import Turbine
-from hubwind.farms.farm_yield import Yield, other_losses
+from hubwind.farms.farm_yield import Yield
 from hubwind.farms.flow import Flow
 from hubwind.farms.resource import Resource, check_has_sectors
 from hubwind.farms.siting import PathLike, Siting
 from hubwind.options.coast_options import FarmOptions, WakeOptions
 from hubwind.options.declare import options_of
 from hubwind.options.keywords import ZoneKeywords
-from hubwind.options.map_options import StatisticOptions
+from hubwind.options.map_options import StatisticOptions, other_losses
 from hubwind.options.product_options import ZoneOptions
 from hubwind.read.tables.turbines import TURBINES, read_turbine, turbine_key
 from hubwind.statistics.recipe import Recipe
@@ -68,7 +68,10 @@ def study_wakes(
     directions: int,
     names: tuple[str | None, str | None],
 ) -> WakeStudy:
-    """`losses` default to the map's. `names` are the column of names and the layer, in a file of polygons."""
+    """Prepare a wake calculation.
+
+    `losses` default to the map's. For a file of polygons, `names` gives the column of names and the layer.
+    """
     check_has_sectors(climate)
     attrs: dict[str, Any] = {"synthetic": "true"} if is_synthetic(climate) else {}
     note, recipe = partial(warn, attrs), Recipe.from_json(climate.attrs["recipe"])

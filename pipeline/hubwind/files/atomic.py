@@ -14,12 +14,12 @@ from hubwind.files.claims import claimed, draft_of, remove
 def _unwritable(path: Path, reason: object) -> HubwindError:
     return HubwindError(
         f"hubwind cannot write {path}: {reason}.",
-        "Choose another output, or check the folder's permissions and free space; no earlier file was changed.",
+        "Choose another output, or check the directory's permissions and free space. No earlier file was changed.",
     )
 
 
 def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Fails now, not after hours of work."""
+    """Check that an output can be written, before hours of work are spent on it."""
     if path.is_dir() and path.suffix != ".zarr":
         raise _unwritable(path, "it is a folder")
     if path.is_dir() and not any((path / name).exists() for name in (".zgroup", "zarr.json")):
@@ -42,7 +42,7 @@ _WAITING: ContextVar[dict[Path, Path] | None] = ContextVar("drafts", default=Non
 
 
 def _put_in_place(draft: Path, path: Path) -> None:
-    """An earlier directory is removed only once the new one stands in its place."""
+    """Rename a draft to its target. An earlier directory is removed only after the new one is in place."""
     target = path.resolve()
     earlier = target.rename(draft_of(target)) if target.is_dir() else None
     draft.replace(target)
@@ -83,7 +83,7 @@ def written_together(paths: list[Path], inputs: Iterable[Path] = ()) -> Iterator
     if doubled := [path for path in paths if paths.count(path) > 1]:
         raise HubwindError(
             f"{doubled[0]} is given for two outputs, such as both the map and the series.",
-            "Give each output a name of its own.",
+            "Give each output a different name.",
         )
     waiting = dict(zip(paths, paths))
 

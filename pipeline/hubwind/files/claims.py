@@ -16,7 +16,7 @@ _HELD: ContextVar[frozenset[Path]] = ContextVar("claims", default=frozenset())
 
 
 def _stem(target: Path) -> str:
-    """A hash, because the target's own name may already be as long as a name can be."""
+    """A short hash of the target's name, since that name may already have the maximum length."""
     return f".hubwind-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}"
 
 

@@ -53,7 +53,7 @@ def _as_json(value: Any) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """A value as JSON holds it, so that it compares equal before and after it is stored."""
+    """Convert a value to JSON's types, so that it compares equal before and after it is stored."""
     return json.loads(json.dumps(value, default=_as_json))
 
 
@@ -71,7 +71,7 @@ class Provenance:
 
     @classmethod
     def stored_in(cls, attrs: Mapping[Any, Any]) -> "Provenance | None":
-        """None for a file from before format 3."""
+        """Read the record from a file's attributes. A file from before format 3 has none."""
         return cls(**json.loads(attrs["provenance"])) if "provenance" in attrs else None
 
     def to_json(self) -> str:
@@ -86,10 +86,10 @@ class Provenance:
             or self.files.get(name, []) != other.files.get(name, [])
         ]
 
-    def mark(self) -> str:
-        """A short text that changes with the record. Figures and pages carry it in place of the whole record."""
+    def fingerprint(self) -> str:
+        """A fingerprint of the record, which figures and pages carry in place of the whole record."""
         record = dataclasses.replace(self, config_file=None).to_json()
         return f"hubwind-provenance-{hashlib.sha256(record.encode()).hexdigest()[:32]}"
 
     def is_marked_in(self, path: Path) -> bool:
-        return path.is_file() and self.mark().encode() in path.read_bytes()
+        return path.is_file() and self.fingerprint().encode() in path.read_bytes()

@@ -30,7 +30,7 @@ def as_list(value: Any) -> Any:
 
 
 def _split(value: Any) -> Any:
-    """Text such as "60,100" is a list too."""
+    """Split a text such as "60,100" into a list."""
     return [part for item in as_list(value) for part in (item.split(",") if isinstance(item, str) else [item])]
 
 
@@ -181,7 +181,7 @@ def _explained(model: type[Settings], problem: Any, where: str) -> HubwindError:
     if isinstance(inner, HubwindError):
         return HubwindError(f"{where}: {inner.cause}", inner.cure)
     if problem["type"] == "missing":
-        return HubwindError(f"{where}: {name} is missing.", "Add it; docs/config.md lists the keys.")
+        return HubwindError(f"{where}: {name} is missing.", "Add it. The keys are listed in docs/options.md.")
     if problem["type"] != "extra_forbidden":
         wanted = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it should be")
         return HubwindError(f"{where}: {name} cannot be {problem['input']!r}.", wanted)

@@ -29,7 +29,7 @@ _TITLES = {
 
 
 def stamped(dataset: xr.Dataset, kind: str) -> xr.Dataset:
-    """With provenance, and with CF's encoding in place of any that came from the inputs."""
+    """Add the provenance attributes to a dataset, and replace the inputs' encoding with one that follows CF."""
     stored = dataset.drop_encoding()
     stored.attrs = {
         key: value for key, value in dataset.attrs.items() if not (isinstance(value, str) and not value)
@@ -74,9 +74,11 @@ def _maker(kinds: tuple[str, ...]) -> str:
 
 
 def open_stored(path: Path, *kinds: str) -> xr.Dataset:
-    """A file of ours, lazily. Close it after use."""
+    """Open a file that hubwind wrote, lazily. Close it after use."""
     if not path.is_file():
-        raise HubwindError(f"There is no such file: {path}.", f"Check the path; hubwind {_maker(kinds)} writes it.")
+        raise HubwindError(
+            f"There is no such file: {path}.", f"Check the path, or make the file with hubwind {_maker(kinds)}."
+        )
     try:
         stored = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
     except (OSError, ValueError) as error:
@@ -87,7 +89,9 @@ def open_stored(path: Path, *kinds: str) -> xr.Dataset:
     if kind not in kinds:
         stored.close()
         cure = (
-            "join the parts with hubwind merge" if kind == "part" else f"give a {kinds[0]} from hubwind {_maker(kinds)}"
+            "Join the parts with hubwind merge."
+            if kind == "part"
+            else f"Give a {kinds[0]} from hubwind {_maker(kinds)}."
         )
         raise HubwindError(
             f"{path} is {f'a {kind}, and ' if kind else ''}not a hubwind {kinds[0]}.",
@@ -120,7 +124,7 @@ def with_warning_topics(climate: xr.Dataset) -> xr.Dataset:
 
 
 def stored_attrs(path: Path) -> dict[str, Any]:
-    """The attributes of a file of ours; none if there is no such file."""
+    """The attributes of a file that hubwind wrote. They are empty if there is no such file."""
     try:
         with open_stored(path, *_TITLES) as stored:
             return dict(stored.attrs)

@@ -37,7 +37,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _check_nesting(path: Path, text: str) -> None:
-    """The parser's time and memory grow with the square of the depth."""
+    """Refuse deep nesting, since the parser's time and memory grow with the square of the depth."""
     bare = _STRING_OR_COMMENT.sub("x", text)
     depths = itertools.accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", bare))
     if max(depths, default=0) > MAX_NESTING or any(key.count(".") > MAX_NESTING for key in re.split(r"[=,\n]", bare)):

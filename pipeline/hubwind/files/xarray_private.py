@@ -9,7 +9,7 @@ NETCDF_LOCK = NETCDF4_PYTHON_LOCK
 
 
 def zarr_fill_value(stored: str, dtype: Any) -> Any:
-    """xarray keeps a float's `_FillValue` in Zarr 3 as base64."""
+    """Decode a float's `_FillValue`, which xarray stores in Zarr 3 as base64."""
     from xarray.backends.zarr import FillValueCoder
 
     return FillValueCoder.decode(stored, dtype)

@@ -121,7 +121,7 @@ def _windows(catalog: Catalog, config: Config, stations: list[Station]) -> Itera
 
 
 def run_calibration(config: Config, output: Path | None, say: Logger) -> list[str]:
-    """Writes the calibration, with its scores and figures beside it, and gives the summary."""
+    """Write the calibration, with its scores and figures beside it, and return the summary."""
     output = output or config.calibration
     if output is None:
         raise HubwindError("No output was given.", "Add -o CAL.nc, or set `calibration` in the config.")
@@ -142,10 +142,10 @@ def run_calibration(config: Config, output: Path | None, say: Logger) -> list[st
     write_csv(score_table(result), output.with_name(f"{output.stem}-scores.csv"), result)
     for name, figure in calibration_figures(result):
         save_figure(figure, output.with_name(f"{output.stem}-{name}.png"))
-    say(f"wrote {output}, with its scores and figures beside it")
+    say(f"Wrote {output}, with its scores and figures beside it.")
     return [
         *([SYNTHETIC] if is_synthetic(result) else []),
         station_table(result).to_string(index=False, float_format="%.3g"),
-        f"\nmean size of the errors in percent, with energy by {result.attrs['turbine']}",
+        f"\nThese are the mean absolute errors in percent. The energy is that of {result.attrs['turbine']}.",
         score_summary(result).T.to_string(float_format="%.1f"),
     ]

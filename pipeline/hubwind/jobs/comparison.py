@@ -26,7 +26,7 @@ _USUAL = ("ohsawa", "tall", "monin_obukhov", "log", "power", "two_level", "ancho
 
 
 def model_names(methods: list[str], roughnesses: list[str]) -> list[str]:
-    """Each method, with each roughness where it has one."""
+    """Combine each method with each roughness model, if the method uses one."""
     rough = [f"{method}:{kind}" for method in methods if method in ("log", "monin_obukhov") for kind in roughnesses]
     return [method for method in methods if not any(name.startswith(f"{method}:") for name in rough)] + (
         rough or roughnesses
@@ -41,7 +41,10 @@ def _middle_of_sea(grid: Grid, land: np.ndarray) -> Point:
 
 
 def make_comparison(config: Config, at: str | None, listener: Listener) -> list[str]:
-    """Gives the lines of a summary. Without `at`, the series is at the first site, or in the middle of the sea."""
+    """Write the comparison, and return the lines of a summary.
+
+    Without `at`, the time series is for the first site, or else for the middle of the sea.
+    """
     output, files = config.needed_output(), Files.of(config)
     check_writable(output, files.every())
     if stored_attrs(output).get("hubwind_kind") in ("map", "part"):
@@ -58,7 +61,7 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
         point = point_of(place) if place else _middle_of_sea(grid, surface["land"].values)
         result = compare(surface, replace(request, models=models, point=point), listener.progress)
     write_map(result.assign_attrs(config=config.to_toml()), output)
-    listener.say(f"wrote {output}")
+    listener.say(f"Wrote {output}")
     lines = [f"{'mean over the mapped cells, m/s':34}" + "".join(f"{height:7g} m" for height in recipe.heights)]
     for label, field in [
         *((name, result["wind_speed"].sel(model=name)) for name in models),
@@ -73,5 +76,5 @@ def make_comparison(config: Config, at: str | None, listener: Listener) -> list[
         }
         for name, figure in figures.items():
             save_figure(figure, path := output.with_name(f"{output.stem}-{name}-{height:g}m.png"))
-            listener.say(f"wrote {path}")
+            listener.say(f"Wrote {path}")
     return (["SYNTHETIC data"] if "synthetic" in result.attrs else []) + lines

@@ -59,7 +59,7 @@ def _model() -> type[Settings]:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(JobOptions):
-    """`from_file` has the keys that the config file set, or is None if there is no such file."""
+    """The options of a job. `from_file` has the keys that the config file set, or is None without a config file."""
 
     from_file: dict[str, Any] | None = field(default=None, compare=False)
 
@@ -113,7 +113,7 @@ class Config(JobOptions):
     def part_numbers(self) -> tuple[int, int] | None:
         match = re.fullmatch(r"(\d+)/(\d+)", self.part or "")
         if self.part and not (match and 1 <= int(match[1]) <= int(match[2])):
-            raise HubwindError(f"Cannot read the part {self.part!r}.", "Give it as I/N, with I from 1 to N.")
+            raise HubwindError(f"hubwind cannot read the part {self.part!r}.", "Give it as I/N, with I from 1 to N.")
         return (int(match[1]), int(match[2])) if match else None
 
     def zone_files(self) -> list[Path]:

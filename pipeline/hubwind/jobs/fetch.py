@@ -52,7 +52,9 @@ def _fields(config: Config) -> frozenset[str]:
 def _days(period: str | None, key: str) -> pd.DatetimeIndex:
     start, stop = Period(period).bounds() if period else (-np.inf, np.inf)
     if not np.isfinite([start, stop]).all():
-        raise HubwindError(f"Fetching needs a `{key}` with both ends.", f'Set {key} = "2003/2005" in the config.')
+        raise HubwindError(
+            f"Fetching needs a `{key}` with a start and an end.", f'Set {key} = "2003/2005" in the config.'
+        )
     return pd.DatetimeIndex(
         np.arange(int(start) // DAY, (int(stop) - 1) // DAY + 1).astype("datetime64[D]").astype("datetime64[s]")
     )
@@ -71,10 +73,11 @@ def _size(count: float) -> str:
 
 
 def fetch(config: Config, dry_run: bool, say: Logger) -> None:
-    """Says the size first. Files that are here already are not asked for again."""
+    """Print the size of the download, and then get the files that are not here yet."""
     if not config.fetch:
         raise HubwindError(
-            "The config has no [[fetch]] table.", "Add one with a source and a folder; see docs/inputs.md."
+            "The config has no [[fetch]] table.",
+            "Add one with the keys source and folder, as docs/inputs.md describes.",
         )
     queue: list[Download] = []
     for wanted in config.fetch:
@@ -82,19 +85,17 @@ def fetch(config: Config, dry_run: bool, say: Logger) -> None:
         lacking = [one for one in downloads if not one.is_here]
         size, traffic = sum(one.size for one in lacking), sum(one.traffic for one in lacking)
         say(
-            f"{wanted.source}: {len(lacking):,} of {len(downloads):,} files to get, "
-            f"about {_size(traffic)} to download and {_size(size)} in {wanted.folder}"
+            f"From {wanted.source}, {len(lacking):,} of {len(downloads):,} files are still needed. "
+            f"That is about {_size(traffic)} to download, and {_size(size)} in {wanted.folder}."
         )
         queue += lacking
-    say(f"in all: about {_size(sum(one.traffic for one in queue))} to download")
+    say(f"The whole download is about {_size(sum(one.traffic for one in queue))}.")
     if dry_run or not queue:
         return
     free = shutil.disk_usage(next(folder for folder in queue[0].path.parents if folder.exists())).free
     if free < sum(one.size for one in queue):
-        say(f"warning: only {_size(free)} is free there")
+        say(f"warning: Only {_size(free)} of disk space is free there, which may not be enough.")
     for number, one in enumerate(queue, start=1):
         one.get()
-        say(
-            f"{number:,}/{len(queue):,} "
-            f"{one.path if one.is_here else f'{preliminary(one.path)}, which a later run replaces'}"
-        )
+        written = one.path if one.is_here else f"{preliminary(one.path)}, which a later run replaces"
+        say(f"File {number:,} of {len(queue):,} is {written}.")

@@ -80,7 +80,7 @@ def zone_areas_of(config: Config, grid: Grid, sea: np.ndarray) -> Any:
 
 
 def request_of(config: Config, files: Files, grid: Grid, provenance: Provenance) -> Request:
-    """What the finish needs of a config. The caller adds the turbine and the zones if it runs a pass."""
+    """Build the request that finishing a map needs. A caller that runs a pass adds the turbine and the zones."""
     return Request(
         options=config,
         provenance=provenance,

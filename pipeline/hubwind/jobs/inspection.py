@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.notes import notes_of, silenced
 from hubwind.jobs.config import Config
@@ -29,11 +29,11 @@ _MAIN = (
 
 
 def inspection(config: Config) -> Iterator[str]:
-    """No field is read."""
+    """Describe the inputs line by line, from the headers of the files."""
     catalog = scan(find_files(config.inputs), config.hints())
-    yield f"files: {len(catalog.files):,} ({catalog.label})"
+    yield f"The inputs are {counted(len(catalog.files), 'file')} ({catalog.label})."
     if catalog.synthetic:
-        yield "SYNTHETIC data"
+        yield "They are SYNTHETIC data."
     rows = describe(catalog, config.hints())
     for row in rows:
         yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
@@ -42,18 +42,18 @@ def inspection(config: Config) -> Iterator[str]:
         with silenced():
             surface = surface_from(catalog, config)
     except HubwindError as error:
-        yield f"methods that can run: none. {error}"
+        yield f"No method can run. {error}"
         return
-    yield f"missing: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
-    yield f"humidity: {listed(name for name in HUMIDITIES if name in surface) or 'none, so humidity = true cannot run'}"
+    yield f"Missing fields: {listed(name for name in _MAIN if name not in surface) or 'nothing'}"
+    yield f"Humidity: {listed(name for name in HUMIDITIES if name in surface) or 'none, so humidity = true cannot run'}"
     able = [name for name in METHODS if can_run(surface, ProfileOptions(name))]
-    yield f"methods that can run: {listed(able) or 'none'}"
+    yield f"Methods that can run: {listed(able) or 'none'}"
     for name in (name for name in METHODS if name not in able):
         lacking = [field for field in METHODS[name].needs if field not in surface]
-        otherwise = "instants, not means" if surface.attrs["averaging"] else "upper_wind_speed"
+        otherwise = "instantaneous values, not means" if surface.attrs["averaging"] else "upper_wind_speed"
         yield f"  {name} needs {' and '.join(lacking) or otherwise}"
     heights = checked_heights(config.height)
-    yield "method auto at {} m: {}, because {}".format(
+    yield "At {} m, the method auto would choose {}, because {}.".format(
         listed(f"{z:g}" for z in heights), *best_method(surface, heights)
     )
     # The coastline gives a fetch wherever there is a direction, and working it out takes a second.
@@ -61,7 +61,7 @@ def inspection(config: Config) -> Iterator[str]:
     models = [name for name in ROUGHNESS_MODELS if can_run(fetched, ProfileOptions("log", name))]
     coastal = [name for name in models if name != "janssen" and set(roughness_needs(name)) - set(surface)]
     yield (
-        "roughness models that can run: "
+        "Roughness models that can run: "
         f"{listed(name + ' (from the coastline)' if name in coastal else name for name in models) or 'none'}"
     )
     for text in notes_of(surface.attrs):

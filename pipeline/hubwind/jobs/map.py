@@ -47,7 +47,7 @@ def make_map(config: Config, listener: Listener) -> None:
     check_suffix(output, ".nc")
     provenance = files.record(config)
     if config.update and _is_current(config, provenance):
-        listener.say(f"{output} is up to date")
+        listener.say(f"{output} is up to date.")
         return
     with contextlib.ExitStack() as stack:
         commit = stack.enter_context(written_together(config.map_outputs(), files.every()))
@@ -69,7 +69,7 @@ def make_map(config: Config, listener: Listener) -> None:
             write_series(config, planned.work, surface, climate)
             write_results(config, part, climate)
         for path in commit():
-            listener.say(f"wrote {path}")
+            listener.say(f"Wrote {path}")
         checkpoint.remove()
         if not config.part:
             listener.result("\n".join(summary(climate, config.sites)))
@@ -97,14 +97,14 @@ def write_results(config: Config, part: Part, climate: xr.Dataset) -> None:
 
 def _is_current(config: Config, provenance: Provenance) -> bool:
     stored = Provenance.stored_in(stored_attrs(config.needed_output()))
-    same = stored is not None and stored.mark() == provenance.mark()
+    same = stored is not None and stored.fingerprint() == provenance.fingerprint()
     return same and all(path.exists() for path in config.map_outputs())
 
 
 def _resumed(
     config: Config, files: Files, surface: xr.Dataset, request: Request, stored: xr.Dataset, fresh: Part
 ) -> Part | None:
-    """The sums of a checkpoint, if this run would have added up the same."""
+    """Load the sums of a checkpoint, if it was made from the same inputs and options."""
     record, version = Provenance.stored_in(stored.attrs), stored.attrs["hubwind_version"]
     if record:
         changes = record.changes(request.provenance, config.names_in(Stage.INPUT, Stage.PASS))

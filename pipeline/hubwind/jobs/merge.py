@@ -25,7 +25,7 @@ from hubwind.mapping.stored_parts import read_part, with_zone_names
 
 
 def merge_parts(paths: list[Path], given: Config, flags: dict[str, Any], listener: Listener) -> None:
-    """`given` is the config and the flags of the merge itself, and `flags` are the flags alone."""
+    """Merge parts into a map. `given` is the merge's config with its flags, and `flags` are the flags alone."""
     check_suffix(given.needed_output(), ".nc")
     headers = _headers(paths)
     sets, records = whole_sets(headers), {path: record_in(attrs) for path, attrs in headers.items()}
@@ -44,7 +44,7 @@ def merge_parts(paths: list[Path], given: Config, flags: dict[str, Any], listene
             climate = finish(part, Finishing.of(request_of(config, files, part.grid, provenance), part.grid, times))
         write_results(config, part, climate)
         for path in commit():
-            listener.say(f"wrote {path}")
+            listener.say(f"Wrote {path}")
         listener.result("\n".join(summary(climate, config.sites)))
 
 
@@ -59,7 +59,7 @@ def _headers(paths: list[Path]) -> dict[Path, dict[str, Any]]:
 
 
 def _joined(sets: list[list[Path]], headers: dict[Path, dict[str, Any]], config: Config) -> Part:
-    """All the parts as one. Only two of them are in memory at a time."""
+    """Add all the parts together. Only two of them are in memory at a time."""
     # Format 1 has no sums by month to balance the seasons with.
     plain = any(attrs["hubwind_format"] == 1 for attrs in headers.values())
     total, areas, first = None, None, sets[0][0]
@@ -85,7 +85,7 @@ def _joined(sets: list[list[Path]], headers: dict[Path, dict[str, Any]], config:
     assert total
     if len(sets) > 1 and (lacking := times.gaps()[1].sum()):
         warn(total.attrs, f"The parts together lack {lacking:,} times between {times.stamp(0)} and {times.stamp(-1)}.")
-    if areas is not None and total.recipe.zone_mark != areas.mark:
+    if areas is not None and total.recipe.zone_mark != areas.fingerprint:
         raise HubwindError(
             "The zones, or the limits on them, are not those that the parts were made with.",
             "Restore the earlier zones and limits, or make the parts again.",

@@ -53,7 +53,7 @@ def _refused(name: str, before: Any, after: Any) -> HubwindError:
     before, after = ("not set" if value is None else value for value in (before, after))
     return HubwindError(
         f"The option {name} was {before} when the parts were made, and is now {after}. "
-        "It shapes the sums, so a merge cannot change it.",
+        "The parts' sums depend on it, so a merge cannot change it.",
         _REMAKE,
     )
 
@@ -87,7 +87,9 @@ def merged_config(records: Records, given: Config, flags: dict[str, Any]) -> Con
                 raise HubwindError(
                     f"{first} and {path} were made with different settings "
                     f"({name}: {_value(options, name)} and {_value(other, name)}).",
-                    f"Give merge its own {_DECLARED[name].flag}." if name in finishing else "Use one config for all.",
+                    f"Choose one value, and give it to hubwind merge with {_DECLARED[name].flag}."
+                    if name in finishing
+                    else "Make all the parts with one config.",
                 )
     if options.get("series"):
         raise HubwindError("A merge cannot write `series`.", "Remove that key, or make the map in one run.")

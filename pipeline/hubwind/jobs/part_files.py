@@ -33,7 +33,7 @@ def parts_beside(output: Path) -> list[Path]:
 
 
 def part_attrs(config: Config, times: Timeline, files: Files) -> dict[str, Any]:
-    """A set is all the parts that share out the same `times`."""
+    """The attributes that identify a part and its set. A set is all the parts that divide the same `times`."""
     return {
         "part": "{}/{}".format(*config.part_numbers() or ()),
         "set": hashlib.sha256(times.seconds.tobytes()).hexdigest()[:32],
@@ -43,13 +43,13 @@ def part_attrs(config: Config, times: Timeline, files: Files) -> dict[str, Any]:
 
 
 def check_replaceable(output: Path, part: str) -> None:
-    """The jobs of an array that are all given one name must not overwrite each other, or a map."""
+    """Refuse to overwrite a map or another part, as would happen if all jobs of an array had one output name."""
     attrs = stored_attrs(output)
     held = attrs.get("part")
     if attrs and (held is None or int(held.split("/")[0]) != int(part.split("/")[0])):
         what = f"part {held}" if held else f"a {attrs['hubwind_kind']}"
         raise HubwindError(
-            f"{output} holds {what}, which part {part} would replace.", "Give each part a name of its own."
+            f"{output} holds {what}, which part {part} would replace.", "Give each part a different name."
         )
 
 
@@ -60,7 +60,9 @@ def whole_sets(headers: dict[Path, dict[str, Any]]) -> list[list[Path]]:
         number, of = map(int, attrs["part"].split("/"))
         found = sets[attrs["set"], of]
         if number in found:
-            raise HubwindError(f"Part {number}/{of} is doubled: {found[number]} and {path}.", "Give each part once.")
+            raise HubwindError(
+                f"Part {number}/{of} is given twice: {found[number]} and {path}.", "Give each part once."
+            )
         found[number] = path
     for (_, of), found in sets.items():
         if missing := sorted(set(range(1, of + 1)) - set(found)):

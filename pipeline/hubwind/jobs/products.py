@@ -34,12 +34,12 @@ def _record(config: Config, names: list[str], *maps: Path | None, **arguments: A
 
 def _is_current(config: Config, record: Provenance, output: Path, say: Logger) -> bool:
     if current := config.update and record.is_marked_in(output):
-        say(f"{output} is up to date")
+        say(f"{output} is up to date.")
     return current
 
 
 def _write_page(output: Path, page: str, record: Provenance) -> None:
-    write_text(output, f"{page}\n<!-- {record.mark()} -->\n")
+    write_text(output, f"{page}\n<!-- {record.fingerprint()} -->\n")
 
 
 def _overlays(config: Config, climate: Any, stack: contextlib.ExitStack) -> Any:
@@ -101,9 +101,11 @@ def draw(config: Config, figure: FigureOptions, say: Logger) -> None:
         elif figure.at:
             drawn = plot_point(climate, figure.at, figure.kind, figure.height, size=figure.size, title=figure.title)
         else:
-            raise HubwindError(f"A figure of the kind {figure.kind} is for one point.", "Add --at LAT,LON.")
-        save_figure(drawn, figure.output, record.mark())
-    say(f"wrote {figure.output}")
+            raise HubwindError(
+                f"A figure of the kind {figure.kind} shows a single point, and none was given.", "Add --at LAT,LON."
+            )
+        save_figure(drawn, figure.output, record.fingerprint())
+    say(f"Wrote {figure.output}")
 
 
 def draw_all(config: Config, say: Logger) -> None:
@@ -132,7 +134,7 @@ def write_report(config: Config, title: str | None, height: float | None, say: L
             report_html(_with_farms(config, climate), _sites(config, climate), title, height, zones, overlays),
             record,
         )
-    say(f"wrote {output}")
+    say(f"Wrote {output}")
 
 
 def write_atlas(config: Config, title: str | None, say: Logger) -> None:
@@ -150,7 +152,7 @@ def write_atlas(config: Config, title: str | None, say: Logger) -> None:
     with open_stored(source, "map") as climate:
         outlines = [*(outlines_of(config) or []), *farm_outlines(_with_farms(config, climate))]
         _write_page(output, atlas_html(climate, _sites(config, climate), outlines, title), record)
-    say(f"wrote {output}")
+    say(f"Wrote {output}")
 
 
 def export(source: Path, output: Path, options: dict[str, Any], say: Logger) -> None:
@@ -159,4 +161,4 @@ def export(source: Path, output: Path, options: dict[str, Any], say: Logger) -> 
     check_writable(output, [source])
     with open_stored(source, "map", "comparison") as climate:
         export_map(climate, output, **options)
-    say(f"wrote {output}")
+    say(f"Wrote {output}")

@@ -41,8 +41,8 @@ def run_refine(config: Config, say: Logger) -> None:
     check_writable(output, [source, *filter(None, [config.pattern])])
     with open_stored(source, "map") as climate:
         record = record_of(config, list(options_of(RefineOptions)), {"map": [source]})
-        if config.update and stored_attrs(output).get("refinement_mark") == record.mark():
-            say(f"{output} is up to date")
+        if config.update and stored_attrs(output).get("refinement_mark") == record.fingerprint():
+            say(f"{output} is up to date.")
             return
         refinement = Refinement.of(climate, RefineOptions(**config.values_for(RefineOptions)), config.pattern)
     grid = refinement.coast.grid
@@ -50,5 +50,7 @@ def run_refine(config: Config, say: Logger) -> None:
         limit = f"{_MAX_BYTES / 1e9:g} GB"
         raise too_large(cells, f" and {size / 1e9:.0f} GB", limit, config.resolution, size / _MAX_BYTES, grid.box)
     say(f"Refining to {grid.describe()}. The coastline is {refinement.coast.source}.")
-    write_tiles(refinement.frame.assign_attrs(refinement_mark=record.mark()), _checked(refinement.tiles()), output)
-    say(f"wrote {output}")
+    write_tiles(
+        refinement.frame.assign_attrs(refinement_mark=record.fingerprint()), _checked(refinement.tiles()), output
+    )
+    say(f"Wrote {output}")

@@ -14,7 +14,7 @@ _MOST_SITES = 10
 
 
 def _in_words(cells: xr.Dataset) -> str:
-    """The medians over the cells."""
+    """Describe the median speed and capacity factor of the cells."""
 
     def median(name: str) -> float:
         values = cells[name].values[~np.isnan(cells[name].values)] if name in cells else []

@@ -155,12 +155,12 @@ def _reference(folder: Path, weather: _Weather) -> None:
 
 
 def write_sample(folder: Path) -> Path:
-    """Gives the config, which is written last."""
+    """Write the synthetic inputs and then their config, and return the config's path."""
     config = folder / "japan.toml"
     if config.exists() and config.read_bytes() not in (
         _CONFIG.format(zones=keys).encode() for keys in ("", _ZONE_KEYS, _ZONE_KEYS + _COAST_KEYS)
     ):
-        raise HubwindError(f"{config} exists, and is not the sample's.", "Choose another folder, or move that file.")
+        raise HubwindError(f"{config} exists, and is not the sample's.", "Choose another directory, or move that file.")
     weather = _Weather()
     _atmosphere(folder / "atmosphere", weather)
     _ocean(folder / "ocean")

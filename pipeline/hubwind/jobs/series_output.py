@@ -32,16 +32,23 @@ from hubwind.write.time_series import check_series_format, write_gridded_series,
 
 def _cells(config: Config, surface: xr.Dataset) -> dict[str, tuple[int, int]]:
     if not config.sites:
-        raise HubwindError("A series as CSV needs named points.", "Add --site NAME=LAT,LON, or a [sites] table.")
+        raise HubwindError(
+            "A time series in a CSV file needs named points.", "Add --site NAME=LAT,LON, or a [sites] table."
+        )
     land = surface["land"].values
     return {name: cell_at(Grid.of(surface), point_of(place), land) for name, place in config.sites.items()}
 
 
 def check_series(config: Config, surface: xr.Dataset) -> None:
     if config.series and config.part:
-        raise HubwindError("A part writes no series.", "Take `series` out, or run without --part.")
+        raise HubwindError(
+            "One part of a job array cannot write a time series.", "Remove `series`, or run without --part."
+        )
     if config.series_corrected and not (config.reference or config.match_mean):
-        raise HubwindError("series_corrected needs a long-term correction.", "Give a --reference, or take it out.")
+        raise HubwindError(
+            "The option series_corrected needs a long-term correction.",
+            "Give a --reference, or remove series_corrected.",
+        )
     for path in config.series:
         check_series_format(path)
         if _is_table(path):
@@ -80,7 +87,7 @@ def _weights(work: Pass, climate: xr.Dataset, recipe: Recipe) -> xr.DataArray | 
 
 
 def _factor(config: Config, climate: xr.Dataset) -> tuple[xr.Variable | None, str]:
-    """What the map was multiplied by after the pass, if the series is to be, and its comment."""
+    """The factor that was applied to the map after the pass, if the series should have it too, and a comment on it."""
     factor = None
     if not config.series_corrected:
         unmatched = ", and not matched to the atlas" if "match_factor" in climate else ""
@@ -109,7 +116,7 @@ def _calibrated(wind: xr.DataArray, work: Pass) -> xr.DataArray:
 
 @contextlib.contextmanager
 def spooling(config: Config, work: Pass, surface: xr.Dataset) -> Iterator[None]:
-    """Has the pass keep the records that the config's series need, beside the first of them."""
+    """Make the pass store the records that the time series need, in a temporary file beside the first series."""
     if not config.series or not current_scheduler()[2]:
         yield
         return
@@ -138,7 +145,7 @@ def _site_numbers(config: Config, surface: xr.Dataset) -> np.ndarray:
 
 
 def _read_again(work: Pass, surface: xr.Dataset, wind: xr.DataArray, recipe: Recipe) -> xr.DataArray:
-    """What the pass made of `wind`."""
+    """Compute the series of `wind` as the pass did, by reading the inputs again."""
     values = _calibrated(wind, work) if recipe.calibration else wind
     if "speed_scale" in work.fields:
         values = values * work.fields["speed_scale"].variable.astype(np.float32)

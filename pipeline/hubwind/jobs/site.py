@@ -91,11 +91,11 @@ def _summary(result: Assessment, record: xr.Dataset) -> list[str]:
 
 
 def run_site(origin: Path | None, flags: dict[str, Any], say: Logger) -> list[str]:
-    """Writes tables, figures and fitted configs into the output folder, and gives the summary."""
+    """Write tables, figures and fitted configs into the output directory, and return the summary."""
     config = SiteConfig.load(origin, flags)
     folder = config.output or Path("site-results").absolute()
     if any(path.parent.resolve() == folder.resolve() for path in find_tables(config.files)):
-        raise HubwindError(f"The output folder {folder} holds the site's own files.", "Choose another with -o.")
+        raise HubwindError(f"The output directory {folder} holds the site's input files.", "Choose another with -o.")
     check_writable(folder / "summary.txt")
     record = read_record(config)
     result = assess(record, config)
@@ -119,5 +119,5 @@ def run_site(origin: Path | None, flags: dict[str, Any], say: Logger) -> list[st
         folder / "summary.txt",
         "\n".join([about, *lines, "", *(f"warning: {text}" for text in notes_of(record.attrs))]) + "\n",
     )
-    say(f"wrote tables, figures and fitted configs in {folder}")
+    say(f"Wrote tables, figures and fitted configs in {folder}.")
     return lines

@@ -63,10 +63,10 @@ def run_wakes(config: JobOptions, say: Logger) -> str:
         for target, table in tables.items():
             if target:
                 write_csv(table(), target, climate, digits=9)
-                say(f"wrote {target}")
+                say(f"Wrote {target}")
         if config.deficit_map:
             write_stored(study.deficit_map(), config.deficit_map, "map")
-            say(f"wrote {config.deficit_map}")
+            say(f"Wrote {config.deficit_map}")
     shown = study.farms.assign(farm=study.farms["farm"].str.replace(r"[\x00-\x1f\x7f-\x9f]", " ", regex=True))
     text = shown.to_string(index=False, max_rows=_MOST_SHOWN, na_rep="–", float_format="{:.3f}".format)
     return f"{marked(study.attrs['settings'], climate)}\n{text}"

@@ -60,7 +60,7 @@ def _wakes_of(config: Config, recipe: Recipe) -> ZoneWakes:
 
 
 def zone_efficiency(config: Config, grid: Grid, recipe: Recipe, names: tuple[str, ...]) -> np.ndarray:
-    """(height, zone, sector, speed bin), for the pass."""
+    """The wake efficiency of each zone for the pass, as (height, zone, sector, speed bin)."""
     if not {"sectors", "all"} & set(recipe.statistics):
         raise HubwindError("Modelled wake losses need the wind direction.", "Add --statistics sectors.")
     wakes = _wakes_of(config, recipe)
@@ -74,7 +74,7 @@ def table_of(config: Config, climate: xr.Dataset, zoning: Zoning | None = None) 
 
 
 def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
-    """Gives the main columns, as text."""
+    """Write the zone table, and return its main columns as text."""
     source = config.needed_output()
     output = config.zone_table or source.with_name(f"{source.stem}-zones.csv")
     if output.suffix.lower() != ".csv":
@@ -86,7 +86,7 @@ def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
         zoning = zoning_of(config, Grid.of(climate), mapped_cells(climate))
         table = table_of(config, climate, zoning)
         write_csv(table.assign(settings=table.attrs["settings"]), output, climate)
-        say(f"wrote {output}")
+        say(f"Wrote {output}")
         if windio:
             _write_resources(climate, zoning, windio, say)
         heading = marked(table.attrs["settings"], climate, "\n")
@@ -103,7 +103,11 @@ def run_zones(config: Config, windio: Path | None, say: Logger) -> str:
 
 
 def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Logger) -> None:
-    """A file's name starts with the zone's number, since names may differ only in what a file's cannot hold."""
+    """Write a windIO file for each zone.
+
+    Each file name starts with the zone's number, since two names may differ only in characters that a file name cannot
+    hold.
+    """
     grid, pieces, count = Grid.of(climate), zoning.pieces, 0
     for height in climate["height"].values:
         level = climate.sel(height=height)
@@ -118,7 +122,7 @@ def _write_resources(climate: xr.Dataset, zoning: Zoning, folder: Path, say: Log
             path = folder / f"{number + 1}-{stem}-{height:g}m.yaml"
             write_resource(window, name, path, xr.DataArray(weights, dims=grid.dims))
             count += 1
-    say(f"wrote {count:,} windIO files in {folder}")
+    say(f"Wrote {count:,} windIO files in {folder}.")
 
 
 def write_zone_series(config: Config, part: Part, climate: xr.Dataset) -> None:

@@ -84,7 +84,7 @@ class Member:
         )
 
     def _adjusted(self, hub: np.ndarray, valid: np.ndarray, fields: Fields) -> tuple[np.ndarray, np.ndarray]:
-        """With the calibration and the user's scale; and with the scale alone."""
+        """Return the hub winds with both the calibration and the user's scale, and those with the scale alone."""
         uncalibrated = hub
         if self.recipe.calibration:
             hub = np.empty_like(hub)
@@ -99,7 +99,7 @@ class Member:
 
 
 def _filled(field: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """Flat, with an element for each record."""
+    """Flatten a field to one element for each record, and repeat it if it does not change with time."""
     return field.reshape(-1) if field.shape == shape else np.tile(field[0], shape[0])
 
 
@@ -125,7 +125,7 @@ class MapAdder:
                 self.spool.keep(records)
 
     def _usable(self, given: Fields) -> Fields:
-        """Without what is impossible or frozen, which is counted."""
+        """Remove impossible values and records over ice, and count them."""
         recipe, profile = self.members[0].recipe, self.members[0].profile
         fields = {name: screened(name, np.require(one, profile.dtype, ["C", "W"])) for name, one in given.items()}
         at_sea = fields["land"] < MOSTLY
@@ -136,6 +136,6 @@ class MapAdder:
             fields["wind_speed"] = np.where(frozen, profile.dtype("nan"), fields["wind_speed"])
         if recipe.density and (airless := np.isnan(fields["pressure"] + fields["air_temperature"])).any():
             complete = ~np.isnan(sum(fields[name] for name in profile.needed))
-            what = "records lack a pressure or an air temperature, and take the standard air density"
+            what = "records lack a pressure or an air temperature, so they use the standard air density"
             tally(what, np.count_nonzero(airless & complete & at_sea))
         return fields

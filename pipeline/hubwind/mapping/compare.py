@@ -74,7 +74,7 @@ def compare(surface: xr.Dataset, request: Request, progress: Progress | None = N
     models, point = request.models, request.point
     if len(set(models)) < max(len(models), 2):
         raise HubwindError(
-            "A comparison needs two models or more, each once.", "Name them, such as --model ohsawa --model tall."
+            "A comparison needs at least two different models.", "Name them, such as --model ohsawa --model tall."
         )
     if request.match_mean is not None:
         raise HubwindError("Matching each model to one atlas would hide their differences.", "Leave out match_mean.")
@@ -92,7 +92,10 @@ def compare(surface: xr.Dataset, request: Request, progress: Progress | None = N
         result[name] = xr.Variable.concat([climate[name].variable for climate in climates], "model")
     speed = result["wind_speed"]
     result["wind_speed_difference"] = (speed - speed.isel(model=0, drop=True)).drop_attrs(deep=False)
-    result["wind_speed_difference"].attrs = {"long_name": f"mean wind speed less that by {models[0]}", "units": "m s-1"}
+    result["wind_speed_difference"].attrs = {
+        "long_name": f"mean wind speed minus that of {models[0]}",
+        "units": "m s-1",
+    }
     VARIABLES.put(result, "model_spread", speed.values.std(axis=0, ddof=1))
     VARIABLES.put(result, "model_range", np.ptp(speed.values, axis=0))
     if point:
@@ -100,7 +103,7 @@ def compare(surface: xr.Dataset, request: Request, progress: Progress | None = N
     notes = dict.fromkeys(text for climate in climates for text in notes_of(climate.attrs))
     counts = result["count"].values
     if (counts != counts[0]).any():
-        notes["the models do not all have the same valid records, which is part of their difference"] = None
+        notes["The models do not all have the same valid records, which explains part of their difference."] = None
     del result.attrs["recipe"]
     return result.assign_attrs(
         method=", ".join(models), method_title=f"{len(models)} models", warnings="\n".join(notes)

@@ -41,7 +41,10 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Finishing:
-    """All that the finish needs besides the sums. It is prepared before the pass, so that a mistake shows early."""
+    """Everything besides the sums that finishing a map needs.
+
+    It is prepared before the pass, so that mistakes show early.
+    """
 
     options: JobOptions
     reference: Reference | None

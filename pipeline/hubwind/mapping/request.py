@@ -37,7 +37,7 @@ class ZoneAreas(NamedTuple):
 
     names: tuple[str, ...]
     matrix: Any  # sparse, (zone, cell), in km²
-    mark: str  # changes with the names and the areas
+    fingerprint: str  # changes with the names and the areas
     # Format 2 kept the zones in the order of their file, and no names.
     file_order: tuple[str, ...]
     mark_of_format_2: str
@@ -62,11 +62,13 @@ class Request:
     def __post_init__(self) -> None:
         if self.turbine is not None and not isinstance(self.turbine, Turbine):
             raise HubwindError(
-                f"{self.turbine!r} is not a power curve yet.", "Give turbine=hubwind.read_turbine(name)."
+                f"The turbine {self.turbine!r} is a name or a path, and has not been read as a power curve.",
+                "Give turbine=hubwind.read_turbine(name).",
             )
         if (self.match_mean is None) != (self.options.match_height is None):
             raise HubwindError(
-                "The options match_mean and match_height go together.", "Give both the raster and its height in m."
+                "The options match_mean and match_height must be given together.",
+                "Give both the raster and its height in m.",
             )
 
     def recipe(self) -> Recipe:

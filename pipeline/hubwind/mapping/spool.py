@@ -15,7 +15,10 @@ from hubwind.statistics.records import Records
 
 
 class Spool:
-    """(time, plane, cell) in float32. The planes are the heights, then the `directions`. Only threads can share it."""
+    """A temporary file of records, as float32 (time, plane, cell).
+
+    The planes are the heights, and then the `directions`. Threads can share it, but processes cannot.
+    """
 
     def __init__(self, path: Path, times: Timeline, levels: int, directions: list[str], cells: np.ndarray) -> None:
         self.path, self.times, self.directions, self.cells = path, times, directions, cells
@@ -34,7 +37,7 @@ class Spool:
 
     @property
     def whole(self) -> bool:
-        """False after a pass that began from a checkpoint."""
+        """Whether the file has all the times. It does not if the pass began from a checkpoint."""
         return self._written == len(self.times) * len(self.cells)
 
     def keep(self, records: Records) -> None:

@@ -33,10 +33,10 @@ def read_part(stored: xr.Dataset) -> Part:
 
 def with_zone_names(part: Part, areas: ZoneAreas | None) -> Part:
     """Format 2 kept the zones' series in the order of their file. If `areas` are those zones, sort and name them."""
-    if areas and not part.recipe.zone_names and part.recipe.zone_mark == areas.mark_of_format_2:
+    if areas and not part.recipe.zone_names and part.recipe.zone_mark == areas.fingerprint_of_format_2:
         order = [areas.file_order.index(name) for name in areas.names]
         part.sums.arrays |= {name: part.sums.arrays[name][:, order] for name in ZoneSums._fields}
-        part.recipe = replace(part.recipe, zone_names=areas.names, zone_mark=areas.mark)
+        part.recipe = replace(part.recipe, zone_names=areas.names, zone_mark=areas.fingerprint)
     return part
 
 
@@ -46,7 +46,10 @@ def _scale_of(recipe: Recipe) -> float:
 
 
 def _from_format_2(stored: xr.Dataset, recipe: Recipe) -> xr.Dataset:
-    """Format 2 applied the named losses during the pass, and kept no sum of the unscaled hub wind."""
+    """Migrate a part of format 2.
+
+    That format applied the named losses during the pass, and kept no sum of the unscaled hub wind.
+    """
     changed = {name: stored[name] / recipe.kept_share for name in ("net_output", "zone_output") if name in stored}
     if "speed_10m" in stored:
         months = Timeline(stored["seconds"].values, stored.attrs["calendar"]).months % 12
@@ -59,7 +62,10 @@ def _from_format_2(stored: xr.Dataset, recipe: Recipe) -> xr.Dataset:
 
 
 def _sums_of_format_1(stored: xr.Dataset, recipe: Recipe, times: Timeline, grid: Grid) -> Sums:
-    """Format 1 kept sums by their position in a few arrays, and only the speed by month."""
+    """Migrate the sums of format 1, which stored them by position in a few arrays.
+
+    Only the speed was summed by month.
+    """
     sums = layout_of(recipe).zeros(times, grid.shape)
     old = {str(name): variable.values for name, variable in stored.data_vars.items()}
     months, years = sums.labels["month"], np.searchsorted(old["years"], sums.labels["year"])

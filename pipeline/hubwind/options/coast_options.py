@@ -41,7 +41,7 @@ class RefineOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class WakeOptions(Options):
-    """The zone series can use the wake model, and then these options shape the pass."""
+    """The options of the wake model. They also affect the pass if the zones' time series use that model."""
 
     section = "Wakes"
 

@@ -1,5 +1,6 @@
 """The options that shape a map."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -212,12 +213,22 @@ class StatisticOptions(Options):
             )
 
 
+def share_left_by(losses: Mapping[str, float]) -> float:
+    """The fraction of the energy that is left after all the losses."""
+    return math.prod(1 - share for share in losses.values())
+
+
+def other_losses(losses: Mapping[str, float]) -> dict[str, float]:
+    """The losses other than a flat wake loss, which a wake model replaces."""
+    return {name: share for name, share in losses.items() if not is_wake_loss(name)}
+
+
 def is_wake_loss(name: str) -> bool:
     return name.lower() in ("wake", "wakes")
 
 
 def _meets_the_records(options: Any) -> bool:
-    """Every long-term method but `ratio` reads the reference during the pass."""
+    """Whether the pass reads the reference, as it does for every long-term method except `ratio`."""
     return bool(options.long_term != "ratio")
 
 

@@ -1,5 +1,6 @@
 """The options of calibrations, zones, figures and other outputs, and of how a job runs."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,7 +55,7 @@ class StationOptions(Options):
 
 
 def _zone_option(default: Any, help: str, **more: Any) -> Any:
-    """The pass needs the zones only if it adds up their time series."""
+    """Declare an option of the zones. It affects the pass only if the zones' time series are wanted."""
     return option(default, help, PRODUCT, in_pass_if=lambda options: options.zone_series, **more)
 
 
@@ -112,6 +113,14 @@ class ZoneOptions(Options):
         for name in ("min_depth", "fixed_depth", "max_depth"):
             if not is_given and getattr(self, name) != getattr(ZoneOptions, name):
                 raise HubwindError(f"{name} needs a depth grid.", "Give one with --depth FILE.")
+
+    def allows_depth(self, metres: Any) -> Any:
+        """Whether each depth in an array is under water, and within the limits."""
+        return (metres > 0) & (metres >= self.min_depth) & (metres <= self.max_depth)
+
+    def allows_distance(self, km: Any) -> Any:
+        """Whether each distance from the shore in an array is within the limits."""
+        return (km >= self.min_distance) & (km <= (math.inf if self.max_distance is None else self.max_distance))
 
     def distances(self) -> list[float]:
         """The limits on the distance from the shore that are in force."""

@@ -37,7 +37,7 @@ def _rings(box: Box, lakes: bool) -> list[tuple[bool, np.ndarray]]:
 
 
 def draw_land(axes: Any, frame: Frame, lakes: bool, width: float) -> None:
-    """Lakes are land, unless the map has values on them."""
+    """Draw the land. Lakes are drawn as land, unless the map has values on them."""
     west, south, east, north = frame.box
     margin = min(0.05 * max(east - west, north - south), (359.9998 - east + west) / 2)
     box = Box(west - margin, max(south - 1, -90), east + margin, min(north + 1, 90))

@@ -12,7 +12,7 @@ from hubwind.plot.figures import COLOURS, new_figure, tidy
 from hubwind.plot.maps import plot_map
 
 _WINDS = {"model": ("before", COLOURS[1]), "calibrated": ("after", COLOURS[0])}
-_SUBTITLE = "All stations, each block of time by a fit that did not see it"
+_SUBTITLE = "All stations, cross-validated by blocks of time"
 # More names than these would hide the map.
 _MOST_NAMES = 12
 
@@ -37,7 +37,7 @@ def plot_quantiles(calibration: xr.Dataset) -> Figure:
     axes.axhline(0, color="black", linewidth=0.7)
     for wind, (label, colour) in _WINDS.items():
         axes.plot(measured, quantiles.sel(wind=wind).values - measured, "o-", color=colour, markersize=4, label=label)
-    tidy(axes, "Measured percentile (m/s)", "Modelled less measured (m/s)")
+    tidy(axes, "Measured percentile (m/s)", "Modelled minus measured (m/s)")
     return figure
 
 
@@ -50,7 +50,7 @@ def station_sites(calibration: xr.Dataset) -> dict[str, tuple[float, float]]:
 
 
 def plot_correction(land: xr.DataArray, change: xr.DataArray, what: str, calibration: xr.Dataset) -> Figure:
-    """`change` is a factor at one height."""
+    """Draw the calibration's factor `change` at one height."""
     percent = (100 * (change - 1)).assign_attrs(long_name=f"correction of {what}", units="%")
     shown = xr.Dataset({"correction": percent, "land": land}).expand_dims("height")
     shown["land"] = land

@@ -120,7 +120,7 @@ def new_figure(size: Sequence[float], title: str, subtitle: str, synthetic: bool
 
 
 def tidy(axes: Any, across: str, up: str) -> Any:
-    """Labels, a light grid, and a legend if anything has a name."""
+    """Add labels and a light grid to axes, and a legend if anything has a label."""
     axes.set_xlabel(across, parse_math=False)
     axes.set_ylabel(up, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
@@ -149,7 +149,7 @@ def render(figure: Figure, target: Any, kind: str, dpi: int = 200, keywords: str
 
 
 def save_figure(figure: Figure, path: Path, keywords: str = "") -> None:
-    """`keywords` go into the file's metadata, uncompressed."""
+    """Save a figure, with `keywords` uncompressed in the file's metadata."""
     check_format(path)
     with replacing(path) as draft:
         render(figure, draft, path.suffix.lower()[1:], keywords=keywords)

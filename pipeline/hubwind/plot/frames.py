@@ -16,7 +16,10 @@ _EDGE = 1e-4
 
 @dataclass(frozen=True)
 class Frame:
-    """`box` holds all that shows, in longitudes that run on without a break. `outline` is projected."""
+    """The projection and the extent of a map figure.
+
+    `box` holds all that is visible, in longitudes without a jump. `outline` is in projected coordinates.
+    """
 
     projection: Any
     box: Box
@@ -52,7 +55,7 @@ class Frame:
 
 @lru_cache(maxsize=8)
 def _geodetic(projection: Any) -> Any:
-    """Making this takes far longer than projecting a ring of the coast."""
+    """The geodetic CRS. It is cached, since making it takes far longer than projecting a ring of the coast."""
     return projection.as_geodetic()
 
 
@@ -84,7 +87,7 @@ def _suited(box: Box) -> tuple[Any, str]:
 
 
 def _native(crs: dict[str, Any]) -> Any:
-    """The grid's own projection, but for its false origin and the Earth's shape, which do not show."""
+    """The grid's own projection, without its false origin and the Earth's shape, which make no visible difference."""
     name = crs.get("grid_mapping_name")
     if name == "lambert_conformal_conic":
         parallels = tuple(np.atleast_1d(crs["standard_parallel"]))

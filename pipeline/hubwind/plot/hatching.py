@@ -29,7 +29,7 @@ def flag_masks(climate: xr.Dataset) -> dict[str, np.ndarray]:
 
 
 def hatch_area(axes: Any, x: np.ndarray, y: np.ndarray, cells: np.ndarray, name: str) -> None:
-    """`x` and `y` are the projected middles of the cells, and `cells` is 1, 0 or missing."""
+    """Hatch the cells where `cells` is 1. `x` and `y` are their projected centres."""
     for colour, width in _STROKES:
         area = matplotlib.axes.Axes.contourf(
             axes, x, y, cells, [0.5, 1.5], colors="none", hatches=[HATCHES[name]], zorder=2.5, transform=axes.transData

@@ -137,8 +137,8 @@ def _scale(
     values = np.concatenate([field[np.isfinite(field)] for field in fields])
     if not values.size:
         raise HubwindError(
-            "The variable is missing in all that the figure would show.",
-            "Choose another; the map's warnings may say why.",
+            "The variable has no values in the area of the figure.",
+            "Choose another variable. The map's warnings may say why this one is missing.",
         )
     edges: Any
     if levels is None:

@@ -27,7 +27,7 @@ _MOST_NAMES = 30
 
 
 class Overlays(NamedTuple):
-    """`depth` gives metres below the surface from latitudes and longitudes."""
+    """What is drawn over a map. `depth` gives metres below the surface from latitudes and longitudes."""
 
     zones: Sequence[Zone] = ()
     depth: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
@@ -35,7 +35,7 @@ class Overlays(NamedTuple):
 
 
 def draw_overlays(axes: Any, frame: Frame, overlays: Overlays, labelled: bool) -> list[Line2D]:
-    """Gives the keys for a legend."""
+    """Draw the overlays, and return their entries for a legend."""
     close, keys = labelled and frame.span < _CLOSE, []
     if close and overlays.depth and _draw_depths(axes, frame, overlays.depth, overlays.fixed_depth):
         keys.append(Line2D([], [], label="depth", **_DEPTH))
@@ -96,7 +96,7 @@ def _draw_depths(axes: Any, frame: Frame, depth: Callable[..., np.ndarray], fixe
 
 
 def _draw_scale(axes: Any, frame: Frame) -> None:
-    """True at the middle of the frame."""
+    """Draw a scale bar that is exact at the centre of the frame."""
     (left, bottom), (width, height) = frame.outline.min(axis=0), np.ptp(frame.outline, axis=0)
     lat, lon = (frame.box.south + frame.box.north) / 2, (frame.box.west + frame.box.east) / 2
     east, north, _ = pyproj.Geod(ellps="WGS84").fwd(lon, lat, 90, 1000)

@@ -185,5 +185,5 @@ def plot_model_series(comparison: xr.Dataset, height: float | None = None) -> Fi
         gaps = xr.DataArray(values - series.values[0], dims="time").coarsen(time=group, boundary="trim").mean()  # type: ignore[attr-defined]
         lower.plot(times[group // 2 :: group][: len(gaps)], gaps, **style)
     tidy(upper, "", SPEED_LABEL).legend(ncols=4, fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
-    tidy(lower, (f"All the record, in means of {group} records" if group > 1 else ""), f"Less {names[0]} (m/s)")
+    tidy(lower, (f"The whole record, in means of {group} records" if group > 1 else ""), f"Less {names[0]} (m/s)")
     return figure

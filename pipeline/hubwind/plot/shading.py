@@ -91,7 +91,7 @@ def draw_bands(
 
 
 def _label_contours(axes: Any, frame: Frame, lines: Any, blank: np.ndarray) -> None:
-    """On the longest lines first, clear of each other, of the coast and of the frame."""
+    """Label the longest contours first, away from other labels, the coast and the frame."""
     reach = np.ptp(frame.outline, axis=0).max()
     segments = [(level, line) for level, group in zip(lines.levels, lines.allsegs) for line in group if len(line) > 2]
     lengths = [np.linalg.norm(np.diff(line, axis=0), axis=1).sum() / reach for _, line in segments]

@@ -15,7 +15,7 @@ _OHSAWA_TOP = 80
 
 
 def best_method(surface: xr.Dataset, heights: tuple[float, ...], humidity: bool = False) -> tuple[str, str]:
-    """Its name, and the reason."""
+    """Return the name of the best method for the input, and the reason for choosing it."""
     levels = wind_levels(surface).values()
     if surface.attrs.get("averaging"):
         return "log", "the wind is given as means, for which only a neutral profile holds"
@@ -33,18 +33,22 @@ def best_method(surface: xr.Dataset, heights: tuple[float, ...], humidity: bool 
 def resolved(
     surface: xr.Dataset, options: ProfileOptions, heights: tuple[float, ...], attrs: dict[str, Any]
 ) -> ProfileOptions:
-    """With a method in place of `auto`."""
+    """Replace the method `auto` with the one that it chooses."""
     if options.method != "auto":
         return options
     method, reason = best_method(surface, heights, options.humidity)
-    warn(attrs, Routine(f"The method auto takes {method}, because {reason}."))
+    warn(attrs, Routine(f"The method auto chose {method}, because {reason}."))
     if surface.attrs.get("averaging") and options.roughness == ProfileOptions.roughness:
         options = replace(options, roughness="constant")
     return replace(options, method=method)
 
 
 def advise(surface: xr.Dataset, heights: tuple[float, ...], attrs: dict[str, Any]) -> None:
-    """For a user who named no method."""
+    """Tell a user who named no method if another method would suit the input better than the default."""
     method, reason = best_method(surface, heights)
     if method in ("anchored", "tall"):
-        warn(attrs, f"The default method is ohsawa; method auto would do better with {method}, because {reason}.")
+        warn(
+            attrs,
+            "The default method is ohsawa. "
+            f"--method auto would choose {method}, which should be more accurate, because {reason}.",
+        )

@@ -25,7 +25,10 @@ _NEUTRAL_ROOT = 12.0
 
 @dataclass(frozen=True)
 class Physics:
-    """What holds for all records. `options` are `ProfileOptions`, and `heights` are the fields', in m."""
+    """The settings that hold for all records.
+
+    `options` are `ProfileOptions`, and `heights` has each field's height in m.
+    """
 
     options: Any
     heights: dict[str, float]
@@ -98,7 +101,7 @@ class SurfaceLayer:
         return self.physics.options
 
     def above_water(self, height: float) -> Values:
-        """A height above the datum, less the tide."""
+        """Convert a height above the datum to a height above the water, by subtracting the tide."""
         return height - self.fields["sea_level"] if "sea_level" in self.fields else height
 
     def height_of(self, field: str) -> Values:
@@ -202,7 +205,7 @@ class SurfaceLayer:
         return apply(similarity.roughness_at_slope, self.speed, self.slope, self.psi)
 
     def similarity_wind(self, height: Values) -> np.ndarray:
-        """At a height above the water."""
+        """The wind at a height above the water, by Monin-Obukhov theory."""
         if not self.physics.stratified:
             return apply(similarity.similarity_wind, self.speed, self.slope, height, 0.0)
         profile = self.speed, self.slope, self.zeta, self.psi, self.top

@@ -21,7 +21,10 @@ def wind_levels(surface: xr.Dataset) -> dict[str, float]:
 
 
 def levels_around(levels: dict[str, float], height: float) -> list[str]:
-    """The two that a height lies between; the lowest two if it is below all; the top one if it is above."""
+    """The two levels on either side of a height.
+
+    Below all levels they are the lowest two, and above all there is only the top one.
+    """
     names = list(levels)
     above = next((index for index, name in enumerate(names) if levels[name] >= height), None)
     return names[-1:] if above is None else names[max(above - 1, 0) :][:2]

@@ -29,7 +29,10 @@ _WITH_A_HEIGHT = ("wind_speed", "air_temperature", "upper_wind_speed")
 
 @dataclass(frozen=True)
 class Profile:
-    """All that a worker needs, besides the fields. `needed` are those of `reads` without which a record is void."""
+    """Everything that a worker needs besides the fields.
+
+    A record is invalid if it lacks one of the fields in `needed`.
+    """
 
     physics: Physics
     heights: tuple[float, ...]
@@ -39,7 +42,7 @@ class Profile:
     dtype: Any  # np.float32 or np.float64
 
     def inputs(self, layer: SurfaceLayer) -> np.ndarray:
-        """Missing where a record lacks a field that it needs. Over ice it needs only its winds."""
+        """An array that is missing where a record lacks a field that it needs. Over ice, only the winds are needed."""
 
         def of(names: Iterable[str]) -> np.ndarray:
             return apply(total, tuple(layer.fields[name] for name in names))
@@ -53,7 +56,7 @@ class Profile:
         return replace(measured, speed=METHODS[measured.options.method].to_ten(measured))
 
     def winds(self, layer: SurfaceLayer) -> np.ndarray:
-        """(height, record)."""
+        """The hub winds, as (height, record)."""
         winds = [METHODS[layer.options.method].wind(layer, height) for height in self.heights]
         return np.stack(winds) if len(winds) > 1 else winds[0][None]
 
@@ -66,7 +69,10 @@ def prepare(
     friction: bool = False,
     richardson: bool = False,
 ) -> tuple[Profile, dict[str, xr.DataArray]]:
-    """`friction` asks for u* and z0, and `richardson` for Ri, whatever the method. Warnings go to `attrs`."""
+    """Check a method against the input, and return its profile and the fields that it reads.
+
+    `friction` asks for u* and z0, and `richardson` for Ri, with any method. Warnings go to `attrs`.
+    """
     options = resolved(surface, options, heights, attrs)
     method, user = METHODS[options.method], f"the method {options.method}"
     fields = {name: field_of(surface, name, user) for name in ("wind_speed", *method.needs)}
@@ -141,7 +147,7 @@ def _anchored_uses_stability(
         return True
     warn(
         attrs,
-        f"Without both temperatures, the air beyond the level at {max(anchors.values()):g} m is taken as neutral.",
+        f"Without both temperatures, the air beyond the level at {max(anchors.values()):g} m is assumed to be neutral.",
     )
     return False
 
@@ -185,7 +191,7 @@ def _sea_state(surface: xr.Dataset, roughness: str, max_fetch: float, attrs: dic
 
 
 def _layer_top(surface: xr.Dataset) -> dict[str, xr.DataArray]:
-    """What gives the height of the boundary layer."""
+    """Choose the field from which the height of the boundary layer is found."""
     fields = {name: field_of(surface, name, "") for name in ("boundary_layer_height",) if name in surface}
     if "lat" in surface.variables:
         latitude = xr.DataArray(surface["lat"].variable.to_base_variable())

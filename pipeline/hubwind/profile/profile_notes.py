@@ -27,7 +27,7 @@ def note_idle(options: ProfileOptions, similarity: bool, stratified: bool, attrs
 
 
 def check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str, Any]) -> None:
-    """Only a profile that is linear in the speed may be applied to means."""
+    """Check that the method suits the records. Only a profile that is linear in the speed may be applied to means."""
     averaging = surface.attrs.get("averaging")
     if not averaging:
         return
@@ -39,14 +39,19 @@ def check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str
         )
     if options.method not in ("log", "power"):
         raise HubwindError(
-            f"The wind is given as {averaging} means, and the method {options.method} holds only for instants.",
+            f"The wind is given as {averaging} means, "
+            f"and the method {options.method} holds only for instantaneous values.",
             "Give hourly to 6-hourly fields, or use --method log --roughness constant, which is right for means too.",
         )
     warn(
         attrs, f"The wind is given as {averaging} means, which give a mean speed but no distribution or power density."
     )
     if options.method == "log" and options.roughness != "constant":
-        warn(attrs, "The roughness was taken from mean speeds, not instants; --roughness constant is exact for means.")
+        warn(
+            attrs,
+            "The roughness was computed from mean speeds, not from instantaneous ones. "
+            "--roughness constant is exact for means.",
+        )
     if from_components:
         warn(attrs, Serious(f"The speed comes from {averaging} means of the components, and so is too low."))
 
@@ -54,7 +59,11 @@ def check_instants(surface: xr.Dataset, options: ProfileOptions, attrs: dict[str
 def note_heights(options: ProfileOptions, heights: tuple[float, ...], attrs: dict[str, Any]) -> None:
     if options.method.startswith("ohsawa") and set(heights) - {60}:
         warn(
-            attrs, Routine("Ohsawa's ratio was fitted at 60 m. Other heights are hubwind's extension, a line in ln z.")
+            attrs,
+            Routine(
+                "Ohsawa's ratio was fitted at 60 m. "
+                "At other heights, hubwind extends it linearly in the logarithm of the height."
+            ),
         )
     if options.method in ("tall", "anchored") and max(heights) > 250:
         warn(attrs, "The tall profile was fitted up to 240 m.")

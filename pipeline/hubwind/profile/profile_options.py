@@ -14,7 +14,7 @@ from hubwind_kernels.physics.stability import STABLE_PROFILES
 
 
 class _Default(str):
-    """A value that the caller did not choose, and so may be advised on."""
+    """A default that the caller did not choose, so hubwind may suggest another value."""
 
 
 DEFAULT_METHOD = _Default("ohsawa")
@@ -23,7 +23,7 @@ DEFAULT_METHOD = _Default("ohsawa")
 def checked_heights(height: float | Sequence[float]) -> tuple[float, ...]:
     heights = tuple(sorted(set(np.atleast_1d(np.asarray(height, float)).tolist())))
     if not heights:
-        raise HubwindError("No height was given.", "Give one in m, such as 60.")
+        raise HubwindError("No height was given.", "Give a height in m, such as 60.")
     for level in heights:
         check_range("height", level, 1, 500, "m")
     return heights
@@ -61,7 +61,7 @@ class ProfileOptions(ProfileKeys):
             )
 
     def title(self) -> str:
-        """In words, for a figure."""
+        """Describe the profile in words, for a figure."""
         words = [METHODS[self.method].title]
         if self.method in SIMILARITY_METHODS:
             given = {"constant": f"z0 = {1e3 * self.roughness_length:g} mm", "charnock": "Charnock roughness"}
@@ -78,7 +78,7 @@ class ProfileOptions(ProfileKeys):
 
 
 def model_options(name: str, base: ProfileOptions) -> ProfileOptions:
-    """`name` is a method, a roughness, a stable profile and "humidity", any of them, joined by colons."""
+    """Parse a model's name, which joins any of a method, a roughness, a stable profile and "humidity" with colons."""
     kinds: dict[str, Any] = {"method": METHODS, "roughness": ROUGHNESS_MODELS, "stable": STABLE_PROFILES}
     chosen: dict[str, Any] = {}
     for word in name.split(":"):

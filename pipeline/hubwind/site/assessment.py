@@ -71,7 +71,7 @@ def assess(record: xr.Dataset, config: SiteConfig) -> Assessment:
         _score(result, site.isel(record=kept), surface.isel(record=kept), config, estimates)
     if "friction_velocity" in record:
         if "obukhov_length" not in site:
-            warn(record.attrs, "With no temperatures or Obukhov length, the roughness takes the air to be neutral.")
+            warn(record.attrs, "With no temperatures or Obukhov length, the roughness is computed for neutral air.")
         fluxes = analyse_fluxes(site.isel(record=kept), base, config.blocks)
         result.tables |= fluxes.tables
         result.configs |= {name: {"method": "monin_obukhov"} | keys for name, keys in fluxes.configs.items()}
@@ -86,11 +86,14 @@ def _note_levels(record: xr.Dataset, base: float, scored: list[float], config: S
     }
     for height in scored:
         if height > levels[-1]:
-            warn(record.attrs, f"The wind that scores {height:g} m is itself extrapolated, from the top two levels.")
+            warn(
+                record.attrs,
+                f"The measured wind for the scores at {height:g} m is itself extrapolated, from the top two levels.",
+            )
         if given & set(nearest_levels(levels, height)):
             warn(
                 record.attrs,
-                f"The wind that scores {height:g} m shares a level with the methods' input, "
+                f"The measured wind for the scores at {height:g} m shares a level with the methods' input, "
                 f"so their scores are too good.",
             )
 
@@ -139,7 +142,7 @@ def _refit(result: Assessment, site: xr.Dataset, config: SiteConfig) -> dict[str
                 [float(f"{value:.4g}") for value in values]
             )
             result.remarks[label] = [
-                f"{key} could not be determined, and keeps its usual value"
+                f"The parameter {key} could not be determined, so it keeps its default value."
                 for key, error in zip(form.names, errors)
                 if np.isnan(error)
             ]

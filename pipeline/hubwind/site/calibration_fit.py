@@ -53,15 +53,15 @@ _ABOUT = {
 
 
 def _check_places(stations: list[Station], grid: Grid, land: np.ndarray) -> None:
-    """Fails with every station that has no cell of the sea."""
+    """Raise one error that lists every station which is not in a sea cell."""
     faults = []
     for one in stations:
         row, column = grid.locate(one.lat, one.lon)
         if np.isnan(row) or land[round(float(row)), round(float(column))]:
             where = f"off the grid ({grid.describe()})" if np.isnan(row) else "on land in the model"
-            faults.append(f"the station {one.name} at {one.lat:g},{one.lon:g} is {where}")
+            faults.append(f"The station {one.name} at {one.lat:g},{one.lon:g} is {where}.")
     if faults:
-        raise HubwindError("; ".join(faults), "Check its latitude and longitude, or take it out.")
+        raise HubwindError("; ".join(faults), "Check its latitude and longitude, or remove the station.")
 
 
 def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[float], profile: ProfileOptions) -> Any:
@@ -71,8 +71,9 @@ def _model_winds(stations: list[Station], surface: xr.Dataset, heights: list[flo
     wanted = np.isin(clock.seconds // DAY, np.unique(measured)[:, None] + [-1, 0, 1])
     if not wanted.any():
         raise HubwindError(
-            f"The station {stations[0].name} has too few pairs with the model ({clock.span()}): none.",
-            "Give inputs for its period, or take it out.",
+            f"The station {stations[0].name} has too few pairs with the model, "
+            f"because it has no records at the model's times ({clock.span()}).",
+            "Give inputs for its period, or remove the station.",
         )
     places = grid.locate([one.lat for one in stations], [one.lon for one in stations])
     cells = {dim: xr.DataArray(np.rint(along).astype(int), dims="station") for dim, along in zip(grid.dims, places)}
@@ -135,18 +136,20 @@ def make_calibration(
     options: CalibrationOptions,
     turbine: Turbine | None,
 ) -> xr.Dataset:
-    """Without `heights`, each station is paired at its own."""
+    """Fit a calibration. Without `heights`, each station is compared with the model at the station's height."""
     attrs: dict[str, Any] = {
         key: surface.attrs[key] for key in ("inputs", "warnings", "synthetic") if key in surface.attrs
     }
     names, grid, note = [one.name for one in stations], Grid.of(surface), partial(warn, attrs)
     if not names or len(set(names)) < len(names):
         raise HubwindError(
-            "A calibration needs stations, each with a name of its own.", "Give each once, as --station SITE.toml."
+            "A calibration needs stations, and their names must be different.",
+            "Give each once, as --station SITE.toml.",
         )
     if surface.attrs.get("averaging") or Timeline.of(surface["time"].values).calendar != "standard":
         raise HubwindError(
-            "Only a record of real instants can be paired with stations.", "Give hourly to 6-hourly fields."
+            "Only instantaneous values on the real calendar can be paired with stations.",
+            "Give hourly to 6-hourly fields.",
         )
     land = land_fraction(surface, grid) >= MOSTLY
     _check_places(stations, grid, land)
@@ -158,7 +161,7 @@ def make_calibration(
         winds = _model_winds(group, window, sorted({z for one in group for z in targets[one.name]}), profile)
         for index, one in enumerate(group):
             found = [
-                pair(one.wind(z), winds.isel(station=index).sel(height=z).to_series(), f"the station {one.name}", note)
+                pair(one.wind(z), winds.isel(station=index).sel(height=z).to_series(), f"The station {one.name}", note)
                 for z in targets[one.name]
             ]
             paired[one.name] = [

@@ -18,7 +18,7 @@ Sector = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 class Filters(Settings):
-    """Sectors run clockwise from their first direction to their second."""
+    """The filters of a site's records. A sector runs clockwise from its first direction to its second."""
 
     sector: Sector | None = None
     shadow: list[Sector] = Field(default_factory=list)
@@ -43,7 +43,7 @@ def _inside(direction: np.ndarray, sector: Sequence[float]) -> np.ndarray:
 
 
 def _steady(site: xr.Dataset) -> np.ndarray:
-    """Compared with the same station an hour before, or a step before where the step is longer."""
+    """Mark the records that changed little since an hour before, or since a step before if the step is longer."""
     times = site["time"].values
     hour = np.timedelta64(1, "h")
     lag = max(hour, np.median(np.diff(np.unique(times)))) if len(np.unique(times)) > 1 else hour
@@ -87,7 +87,10 @@ def _tests(site: xr.Dataset, filters: Filters) -> Iterator[tuple[str, np.ndarray
 
 
 def apply_filters(site: xr.Dataset, complete: np.ndarray, filters: Filters) -> tuple[np.ndarray, pd.DataFrame]:
-    """The records kept; and for each filter in turn how many it drops, would drop alone, and leaves."""
+    """Return the records that are kept, and a table of the filters.
+
+    It says how many records each filter drops in turn, would drop alone, and leaves.
+    """
     kept, rows = complete, [("incomplete", (~complete).sum(), (~complete).sum(), complete.sum())]
     for name, passes in _tests(site, filters):
         rows.append((name, (kept & ~passes).sum(), (complete & ~passes).sum(), (kept & passes).sum()))

@@ -73,7 +73,7 @@ FORMS = {
 
 
 class Sample(NamedTuple):
-    """By record; `heights` and `measured` have a column for each level."""
+    """The records to fit. `heights` and `measured` have a column for each level."""
 
     times: np.ndarray
     speed: np.ndarray
@@ -163,7 +163,7 @@ def folds(times: np.ndarray, blocks: int | Sequence[Any]) -> Iterator[tuple[np.n
 
 
 def held_out(form: Form, sample: Sample, targets: Sample, blocks: int | Sequence[Any]) -> np.ndarray:
-    """`targets`, the same records at any heights, each as a fit that did not see its block predicts it."""
+    """Predict `targets`, the same records at any heights, each by a fit that left out its block of time."""
     predicted = np.empty(targets.measured.shape)
     for fitted, scored in folds(sample.times, blocks):
         predicted[scored] = targets.take(scored).predicted(form, fit(form, sample.take(fitted)).values.tolist())

@@ -52,7 +52,7 @@ def _model_lengths(known: dict[str, Any]) -> dict[str, np.ndarray]:
 
 
 def _by_wave_age(inverse_age: np.ndarray, charnock: np.ndarray, groups: dict[str, np.ndarray]) -> list[pd.DataFrame]:
-    """Geometric means, since z0 scatters over decades."""
+    """Average by wave age. The means are geometric, since z0 varies over several orders of magnitude."""
     edges = np.geomspace(0.002, 1, 46)
     tables = [
         binned(inverse_age[chosen], np.log(charnock[chosen]), edges, ("inverse_wave_age", "charnock")).assign(
@@ -65,7 +65,10 @@ def _by_wave_age(inverse_age: np.ndarray, charnock: np.ndarray, groups: dict[str
 
 @np.errstate(divide="ignore", invalid="ignore")
 def analyse_fluxes(site: xr.Dataset, height: float, blocks: int | Sequence[Any]) -> Fluxes:
-    """`site` has `surface_wind` at `height`, `friction_velocity`, and `obukhov_length` where that is known."""
+    """Derive the roughness from measured fluxes.
+
+    `site` has `surface_wind` at `height`, `friction_velocity`, and `obukhov_length` if that is known.
+    """
     friction = site["friction_velocity"].where(site["friction_velocity"] > 0).values
     level = height - site["sea_level"].values if "sea_level" in site else height
     zeta = (

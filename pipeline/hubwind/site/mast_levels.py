@@ -11,7 +11,7 @@ from hubwind_kernels.physics.constants import GRAVITY, KARMAN
 
 
 def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:
-    """The level itself; else the two around it; else the two nearest."""
+    """Choose the level at a height, or else the two levels around it, or else the two nearest."""
     if height in heights:
         return np.array([height])
     if len(heights) < 2:
@@ -23,7 +23,7 @@ def nearest_levels(heights: np.ndarray, height: float) -> np.ndarray:
 
 
 def wind_at(measured: xr.DataArray, height: float) -> np.ndarray:
-    """Linearly in ln z."""
+    """Interpolate the wind to a height, linearly in ln z."""
     levels = nearest_levels(measured["level"].values, height)
     speeds = measured.sel(level=levels).transpose("level", ...).values
     if len(levels) == 1:
@@ -44,7 +44,10 @@ def two_level_fit(lower: Any, upper: Any, lower_height: float, upper_height: flo
 def roughness_table(
     lower: np.ndarray, upper: np.ndarray, heights: tuple[float, float], classes: dict[str, np.ndarray]
 ) -> pd.DataFrame:
-    """From the mean speeds of each class of records. Only in neutral air is it the sea's own roughness."""
+    """Estimate the roughness from the mean speeds of each class of records.
+
+    It is the sea's true roughness only in neutral air.
+    """
     rows = []
     for name, chosen in classes.items():
         if chosen.any():

@@ -48,7 +48,7 @@ def _hourly(series: pd.Series, reference: Timeline) -> pd.Series:
 
 
 def long_term_table(record: xr.Dataset, config: SiteConfig, heights: list[float]) -> pd.DataFrame:
-    """For each station and height, by each method that the reference allows."""
+    """The long-term mean for each station and height, by each MCP method that the reference allows."""
     reference, lat, lon = _reference(config, record)
     clock, rows = Timeline.of(reference["time"].values), []
     for station, own in record.groupby("station"):

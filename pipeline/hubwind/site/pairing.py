@@ -26,7 +26,7 @@ _ONE_SEASON, _NEARLY_A_YEAR = 4, 11  # in months
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """`measured` is by record and level. `height` is the one that its own config scores at."""
+    """A mast or buoy. `measured` is by record and level, and `height` is the height that its config scores at."""
 
     name: str
     lat: float
@@ -44,7 +44,10 @@ class Station:
 
 
 def read_stations(config: SiteConfig, label: str) -> list[Station]:
-    """Of a config's filters, only those by direction apply: the others would choose the weather."""
+    """Read the stations of a config.
+
+    Only the direction filters apply, because the others would favour some kinds of weather.
+    """
     record = read_record(config)
     by_direction = Filters(sector=config.filters.sector, shadow=config.filters.shadow)
     record = record.isel(record=apply_filters(record, np.ones(record.sizes["record"], bool), by_direction)[0])
@@ -85,7 +88,7 @@ def _correlation(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple[pd.DataFrame, int]:
-    """The columns `measured` and `model`; and the hours by which the station's clock seems to be ahead."""
+    """Return the columns `measured` and `model`, and the hours by which the station's clock seems to be ahead."""
 
     def note(text: str) -> None:
         warn(f"{label}: {text}")
@@ -95,9 +98,12 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
     clock, step = Timeline.of(model.index.values), Timeline.of(measured.index.values).step
     width = min(clock.step or HOUR, HOUR)
     if step < width:
-        note(f"its means of {duration(step)} are averaged over the {duration(width)} around each of the model's times.")
+        note(f"Its means of {duration(step)} are averaged over the {duration(width)} around each of the model's times.")
     elif step >= DAY:
-        note(f"it has a value every {duration(step)}, taken as an instant; daily means would have too little spread.")
+        note(
+            f"It has a value every {duration(step)}, which is read as instantaneous. "
+            "Daily means would have too little spread."
+        )
     measured, speeds = _without_stuck(measured, step, note), model.to_numpy(float)
     pairs = pd.DataFrame({"measured": _around(measured, step, clock.seconds, width), "model": speeds}, model.index)
     pairs = pairs.dropna()
@@ -110,12 +116,12 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
     if len(pairs) < LEAST_PAIRS or len(days) < _LEAST_DAYS:
         raise HubwindError(
             f"{label} has too few pairs with the model ({clock.span()}): {len(pairs):,}, on {len(days)} days.",
-            f"It needs {LEAST_PAIRS} on {_LEAST_DAYS} days: give inputs for its period, or take it out.",
+            f"It needs {LEAST_PAIRS} on {_LEAST_DAYS} days. Give inputs for its period, or remove the station.",
         )
     if (seen := (days.month.value_counts() >= 5).sum()) < _NEARLY_A_YEAR:
         extent = "about a single season" if seen <= _ONE_SEASON else "part of the year"
         months = ", ".join(dict.fromkeys(days.strftime("%b")))
-        note(f"its pairs are from {extent} ({months}), so its stated error includes an allowance for the other months.")
+        note(f"Its pairs are from {extent} ({months}), so its stated error includes an allowance for the other months.")
     lags = sorted(range(-_MOST_LAG_HOURS, _MOST_LAG_HOURS + 1), key=abs)
     shifted = _around(measured, step, clock.seconds + HOUR * np.array(lags)[:, None], width)
     found = {lag: _correlation(wind, speeds) for lag, wind in zip(lags, shifted)}
@@ -123,11 +129,12 @@ def pair(measured: pd.Series, model: pd.Series, label: str, warn: Note) -> tuple
     if found[best] < _LEAST_CORRELATION:
         raise HubwindError(
             f"{label} does not follow the model: the correlation is at best {found[best]:.2f}.",
-            "Check its position, its dates (day_first) and its wind column, or take it out.",
+            "Check its position, its dates (day_first) and its wind column, or remove the station.",
         )
     if abs(best) >= 2 and found[best] > found[0] + 0.01:
         note(
-            f"its clock seems off: the best correlation, {found[best]:.2f} against {found[0]:.2f}, is at a lag of "
-            f"{best:+d} h. It is used as it is; set its time_zone."
+            "Its clock seems to be wrong. "
+            f"The best correlation, {found[best]:.2f} against {found[0]:.2f}, is at a lag of "
+            f"{best:+d} h. The times are used as they are. To correct them, set its time_zone."
         )
     return pairs, best

@@ -40,7 +40,7 @@ def _stations(config: SiteConfig) -> dict[str, list[Path]]:
 def read_record(config: SiteConfig) -> xr.Dataset:
     if not config.wind:
         raise HubwindError(
-            "No wind column is named.", 'Give a --config with a [wind] table, as in 60 = "WS60"; see docs/sites.md.'
+            "No wind column is named.", 'Give a --config with a [wind] table, as in 60 = "WS60". See docs/sites.md.'
         )
     attrs: dict[str, Any] = {"synthetic": "true"} if config.synthetic else {}
     levels = sorted(config.wind)
@@ -68,7 +68,7 @@ def read_record(config: SiteConfig) -> xr.Dataset:
     for key, column in wanted.items():
         frame[key] = frame[key] * config.factor.get(column.name, 1)
     for name, factor in config.factor.items():
-        warn(attrs, f"{name} is multiplied by {factor:g}, for every method alike.")
+        warn(attrs, f"{name} is multiplied by {factor:g} for all methods.")
     coords = {
         "time": ("record", frame["time"].to_numpy()),
         "station": ("record", frame["station"].to_numpy(str)),
@@ -87,7 +87,7 @@ def read_record(config: SiteConfig) -> xr.Dataset:
 
 
 def _with_waves(record: xr.Dataset, config: SiteConfig) -> xr.Dataset:
-    """Period, length and phase speed, from whichever is given."""
+    """Add the wave period, wavelength and phase speed, from whichever of them is given."""
     if config.depth and "depth" not in record:
         record["depth"] = "record", np.full(record.sizes["record"], config.depth)
     depth = record["depth"].fillna(np.inf).values if "depth" in record else np.inf
@@ -106,7 +106,11 @@ def _with_waves(record: xr.Dataset, config: SiteConfig) -> xr.Dataset:
 
 
 def surface_of(record: xr.Dataset, config: SiteConfig, lowest_target: float) -> xr.Dataset:
-    """A mast that starts above 10 m is carried down in ln z, if that takes no level that is to be scored."""
+    """Make a surface dataset of a site.
+
+    If the mast starts above 10 m, its wind is extrapolated down in ln z, unless that would use a level which is to be
+    scored.
+    """
     levels = record["level"].values
     height = config.surface_height or (
         10.0 if len(levels) > 1 and levels[0] > 10 and levels[1] < lowest_target else levels[0]
@@ -128,7 +132,10 @@ def quietly(surface: xr.Dataset, model: str, heights: list[float]) -> xr.DataArr
 
 
 def outside_estimate(one: EstimateSettings, record: xr.Dataset, config: SiteConfig, heights: list[float]) -> np.ndarray:
-    """(record, height), at the site's times where the estimate has one within half the site's step."""
+    """Read another estimate as (record, height).
+
+    It is used at the site's times where it has a value within half a time step.
+    """
     if one.inputs:
         lat, lon = config.position(f"the estimate {one.name!r}")
         surface = open_surface(one.inputs)

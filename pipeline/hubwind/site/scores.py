@@ -7,7 +7,7 @@ import pandas as pd
 
 
 def score(estimate: np.ndarray, measured: np.ndarray) -> dict[str, float]:
-    """Percentages are of the measured mean, so that calms do not swamp them."""
+    """Score an estimate. Percentages refer to the measured mean, so that calms do not dominate them."""
     both = ~np.isnan(estimate + measured)
     estimate, measured = estimate[both], measured[both]
     if not both.any():
@@ -25,13 +25,13 @@ def score(estimate: np.ndarray, measured: np.ndarray) -> dict[str, float]:
 
 
 def stability_classes(stability: np.ndarray) -> dict[str, np.ndarray]:
-    """By the sign of Ri or of z/L."""
+    """Classify the records by the sign of Ri or of z/L."""
     classes = {"all": np.ones(len(stability), bool), "stable": stability >= 0, "unstable": stability < 0}
     return {name: chosen for name, chosen in classes.items() if chosen.any()}
 
 
 def ranked(estimates: Mapping[str, np.ndarray], measured: np.ndarray, stability: np.ndarray) -> pd.DataFrame:
-    """Models may lack different records, so they rank by their RMSE over the first model's on the same ones."""
+    """Rank the models by their RMSE over that of the first model. Each pair uses the records that both models have."""
     baseline, tables = next(iter(estimates.values())), []
     for name, chosen in stability_classes(stability).items():
         rows = []

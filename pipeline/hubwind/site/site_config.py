@@ -45,7 +45,7 @@ class EstimateSettings(TableSettings):
     def _has_a_source(self) -> Self:
         if bool(self.inputs) == bool(self.column and self.height):
             raise HubwindError(
-                f"The estimate {self.name!r} has no source, or two.", "Give it `column` and `height`, or `inputs`."
+                f"The estimate {self.name!r} needs exactly one source.", "Give it `column` and `height`, or `inputs`."
             )
         return self
 

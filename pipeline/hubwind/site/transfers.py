@@ -87,7 +87,7 @@ def _rows(stations: list[Paired], options: CalibrationOptions) -> xr.Dataset:
 
 
 def fitted(stations: list[Paired], options: CalibrationOptions, input_error: float) -> xr.Dataset:
-    """One height of a calibration."""
+    """Fit one height of a calibration."""
     prior = options.prior_uncertainty or input_error
     table = _rows(stations, options).assign(
         correlation_length=options.correlation_length or USUAL_LENGTH,
@@ -143,7 +143,7 @@ def held_out(
 
 
 def errors(speed: np.ndarray, measured: np.ndarray, turbine: Turbine) -> list[float]:
-    """In each of `MEASURES`, in percent."""
+    """The error in each of `MEASURES`, in percent."""
 
     def measures(values: np.ndarray) -> np.ndarray:
         energy = np.interp(values, turbine.speeds, turbine.power, left=0, right=0).mean()

@@ -90,7 +90,11 @@ class Coverage(Statistic[CoverageSums[Array]]):
         if counted:
             attrs["left_out"] = "\n".join(counted)
         if len(counted) > _MOST_NOTES:
-            warn(attrs, f"{len(counted) - _MOST_NOTES:,} more such counts are in the map's left_out attribute.")
+            warn(
+                attrs,
+                f"{len(counted) - _MOST_NOTES:,} more counts of records that were left out are in the map's "
+                "left_out attribute.",
+            )
         if not totals.mapped.any():
             reason = f": {counted[0]}" if counted else ""
             raise HubwindError(
@@ -104,7 +108,7 @@ class Coverage(Statistic[CoverageSums[Array]]):
         if not attrs["annual_mean"]:
             warn(
                 attrs,
-                f"The record ({times.label()}) does not weigh all seasons alike, so its mean is not an annual mean.",
+                f"The record ({times.label()}) does not cover all seasons equally, so its mean is not an annual mean.",
                 Topic.NOT_ANNUAL,
             )
         if (month_weights(counts, times, weighting) != 1).any():
@@ -112,16 +116,16 @@ class Coverage(Statistic[CoverageSums[Array]]):
             warn(
                 attrs,
                 Routine(
-                    f"The months of {times.label()} are uneven, "
-                    f"and are balanced; weighting = records gives the plain mean."
+                    f"The months of {times.label()} are unevenly covered, "
+                    "so they are balanced by weighting. For the plain mean, use --weighting records."
                 ),
             )
         if totals.drift is not None and (moved := np.count_nonzero(np.abs(totals.drift[0] - 1) > _NOTED_DRIFT)):
             attrs["seasons_balanced"] = 1
             warn(
                 attrs,
-                f"{moved:,} cells are balanced for gaps of their own, or between parts: "
-                "there histograms and sectors are scaled to the balanced mean, and keep their shape.",
+                f"{moved:,} cells have gaps in their data, so their seasons are balanced by weighting. "
+                "Their histograms and sectors are scaled to the balanced mean, and keep their shape.",
             )
 
     def _note_events(self, totals: Totals, attrs: dict[str, Any]) -> None:
@@ -150,7 +154,10 @@ def _note_gaps(totals: Totals, attrs: dict[str, Any]) -> None:
         warn(attrs, f"{offered - times:,} of {offered:,} times have no valid record anywhere.")
     if sparse := np.count_nonzero(~totals.land & ~totals.mapped):
         least = totals.recipe.min_coverage
-        warn(attrs, Serious(f"{sparse:,} sea cells are missing, with data at under {least:.0%} of the times."))
+        warn(
+            attrs,
+            Serious(f"{sparse:,} sea cells are missing, because they have data at less than {least:.0%} of the times."),
+        )
     if lacking := times * len(counts) - int(counts.sum()):
-        thinnest = f"the thinnest cell has {counts.min() / times:.1%} of its times"
-        warn(attrs, f"{lacking:,} records in mapped cells are missing; {thinnest}.")
+        least_complete = f"The least complete cell has data at {counts.min() / times:.1%} of the times"
+        warn(attrs, f"{lacking:,} records in mapped cells are missing. {least_complete}.")

@@ -10,7 +10,7 @@ from hubwind.domain.notes import Topic, warn, withdraw
 from hubwind.domain.quality import flagged
 from hubwind.domain.sums import Array, Each, Sum
 from hubwind.domain.turbine import Turbine
-from hubwind.domain.variability import lasting_error, shortfall, years_of
+from hubwind.domain.variability import NO_P90, lasting_error, shortfall, years_of
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import columns_of
 from hubwind.statistics.records import Records
@@ -25,7 +25,6 @@ HOURS_IN_YEAR = 8766.0
 _EXCEEDANCE_PERCENT = (50, 75, 90, 99)
 _HORIZONS = (1, 10, 20)
 _HIGHEST_PEAK = 1.001
-_NO_P90 = "There is no P90, because the spread between years needs 3 whole years of the map or of its reference."
 
 
 def energy_variables(prefix: str, kind: str) -> Variables:
@@ -60,7 +59,7 @@ class EnergyStatistic(Statistic[Arrays]):
         self.variables.put(climate, self.prefix + name, values, **attrs)
 
     def output(self, records: Records) -> np.ndarray:
-        """(height, time, cell), as a share of rated power."""
+        """The power of each record as a share of rated power, as (height, time, cell)."""
         hub, output = records.hub, np.empty_like(records.hub)
         equivalent = apply(equivalent_speed, hub, records.density) if self.recipe.density else hub
         power, running = self.table()
@@ -71,7 +70,7 @@ class EnergyStatistic(Statistic[Arrays]):
         self._put(climate, "capacity_factor", values)
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
-        """The annual energy follows when the map is assessed."""
+        """Rescale the capacity factor. The annual energy is computed from it later, with the uncertainty."""
         before = climate[f"{self.prefix}capacity_factor"].values
         self._put(climate, "capacity_factor", before * self.responses(climate, factor)[0])
 
@@ -107,7 +106,7 @@ class EnergyStatistic(Statistic[Arrays]):
         self._put(climate, "annual_energy", energy, **reason)
         self._put(climate, "annual_energy_p50", energy, **reason)
         if "interannual_variability" not in climate:
-            warn(climate.attrs, _NO_P90, Topic.NO_P90)
+            warn(climate.attrs, NO_P90, Topic.NO_P90)
             for name in {f"{self.prefix}annual_energy_{one}" for one in ("p90", "exceedance")} & set(climate):
                 del climate[name]
             return
@@ -115,7 +114,10 @@ class EnergyStatistic(Statistic[Arrays]):
         self._add_exceedance(climate, energy)
 
     def _add_exceedance(self, climate: xr.Dataset, energy: np.ndarray) -> None:
-        """The error of the long-term mean stays, while the spread between years falls as 1/√N."""
+        """Add the P90 and similar values.
+
+        Over N years the interannual error falls as 1/√N, but the error of the long-term mean stays.
+        """
         lasting = lasting_error(climate)
         levels = np.empty((len(_EXCEEDANCE_PERCENT), len(_HORIZONS), *energy.shape), np.float32)
         levels[0], before = energy, self.output_from_histogram(climate)
@@ -144,7 +146,7 @@ class GrossSums(NamedTuple, Generic[Each]):
 class GrossEnergy(EnergyStatistic[GrossSums[Array]]):
     prefix = ""
     variables = energy_variables("", "gross")
-    left_out = "Leaves out wakes, losses and the power curve's error."
+    left_out = "It does not include wakes, losses or the error of the power curve."
 
     @property
     def wanted(self) -> bool:

@@ -23,12 +23,12 @@ _COARSEST_STEP = DAY // 4
 def _objection(times: Timeline) -> str:
     if (years := len(times.whole_years())) < LEAST_YEARS:
         return (
-            f"the 50-year wind needs at least {LEAST_YEARS} whole years, and the record ({times.label()}) has {years}"
+            f"The 50-year wind needs at least {LEAST_YEARS} whole years, and the record ({times.label()}) has {years}."
         )
     if times.step > _COARSEST_STEP:
         return (
-            f"the 50-year wind needs a record every {duration(_COARSEST_STEP)}, "
-            f"and this one has one every {duration(times.step)}"
+            f"The 50-year wind needs a record every {duration(_COARSEST_STEP)}, "
+            f"and this one has one every {duration(times.step)}."
         )
     return ""
 
@@ -47,7 +47,9 @@ class Extremes(Statistic[ExtremeSums[Array]]):
 
     def check(self, times: Timeline) -> None:
         if objection := _objection(times):
-            raise HubwindError(objection, 'Give a fuller record, or take "extremes" out of the statistics.')
+            raise HubwindError(
+                objection, 'Give a longer or more frequent record, or remove "extremes" from the statistics.'
+            )
 
     def sums(self) -> ExtremeSums[Sum]:
         return ExtremeSums(year_max=Sum("year", dtype=np.float32, largest=True))

@@ -19,7 +19,7 @@ from hubwind_kernels.sums.groups import add_weighted
 
 @lru_cache(maxsize=4)
 def _farm_table(turbine: Turbine, speed_loss: float, smoothing: float) -> np.ndarray:
-    """Cut-out goes by the free wind, which the front row meets."""
+    """The power curve of a farm. Cut-out depends on the free wind, which the front row meets."""
     from scipy.ndimage import gaussian_filter1d
 
     power, running = turbine.table(CURVE_STEPS)
@@ -35,7 +35,7 @@ class NetSums(NamedTuple, Generic[Each]):
 class NetEnergy(EnergyStatistic[NetSums[Array]]):
     prefix = "net_"
     variables = energy_variables("net_", "net")
-    left_out = "Leaves out the errors of the losses and of the power curve."
+    left_out = "It does not include the errors of the losses or of the power curve."
 
     @property
     def wanted(self) -> bool:
@@ -63,5 +63,5 @@ class NetEnergy(EnergyStatistic[NetSums[Array]]):
 
 
 def energies_of(recipe: Recipe) -> list[EnergyStatistic[Any]]:
-    """Gross, and then net, as far as the recipe has them."""
+    """The gross energy statistic and then the net one, if the recipe has them."""
     return [energy for energy in (GrossEnergy(recipe), NetEnergy(recipe)) if energy.wanted]

@@ -18,7 +18,7 @@ PAIR_VARIABLES = ["reference_sums", "reference_sums_weight"]
 
 
 class PairSums(NamedTuple, Generic[Each]):
-    """In the order of the kernel's `Pairs`."""
+    """The joint sums of the reference and the hub wind, in the order of the kernel's `Pairs`."""
 
     pair_records: Each
     pair_reference: Each

@@ -10,7 +10,7 @@ from hubwind.statistics.statistic import Statistic
 
 
 def point_speeds(sums: Sums) -> np.ndarray:
-    """(time, point, height)."""
+    """The hub wind at the named points, as (time, point, height)."""
     own = named(PointSums, sums.arrays)
     return np.where(own.point_valid > 0, own.point_speed, np.float32("nan"))
 

@@ -27,7 +27,7 @@ class DensitySums(NamedTuple, Generic[Each]):
 
 
 class PowerDensity(Statistic[DensitySums[Array]]):
-    """With each record's own air density, where the input has a pressure and an air temperature."""
+    """The power density with each record's air density, if the input has a pressure and an air temperature."""
 
     variables = _VARIABLES
 
@@ -50,7 +50,7 @@ class PowerDensity(Statistic[DensitySums[Array]]):
 
 
 class StandardPowerDensity(Statistic[NoSums]):
-    """With the standard air density."""
+    """The power density with the standard air density."""
 
     variables = _VARIABLES
 

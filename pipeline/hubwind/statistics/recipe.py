@@ -1,14 +1,13 @@
 """Everything that decides what a pass adds up, and how its sums are finished."""
 
 import json
-import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hubwind.domain.errors import HubwindError
 from hubwind.domain.turbine import Turbine
 from hubwind.options.declare import Stage, options_of
-from hubwind.options.map_options import StatisticOptions, is_wake_loss
+from hubwind.options.map_options import StatisticOptions, other_losses, share_left_by
 from hubwind.profile.profile_options import ProfileOptions
 
 _OF_THE_FINISH = [name for name, option in options_of(StatisticOptions).items() if option.stage is Stage.FINISH]
@@ -55,12 +54,12 @@ class Recipe(StatisticOptions):
     @property
     def kept_share(self) -> float:
         """The fraction of the energy that the named losses leave."""
-        return math.prod(1 - share for share in self.losses.values())
+        return share_left_by(self.losses)
 
     @property
     def kept_besides_wakes(self) -> float:
-        """The same without a flat wake loss, for where a modelled one takes its place."""
-        return math.prod(1 - share for name, share in self.losses.items() if not is_wake_loss(name))
+        """The fraction that the losses other than a flat wake loss leave. It is used when wakes are modelled."""
+        return share_left_by(other_losses(self.losses))
 
     def finished_with(self, options: StatisticOptions) -> "Recipe":
         """This recipe, with the values that `options` has for the options of the finish."""

@@ -15,7 +15,10 @@ from hubwind_kernels.physics.air import density_or_standard
 
 @dataclass(eq=False)
 class Records:
-    """Arrays are (time, cell). An invalid record has a hub wind of 0 and weights of 0."""
+    """The records of some times and cells.
+
+    Arrays are (time, cell), and an invalid record has a hub wind and weights of 0.
+    """
 
     recipe: Recipe
     times: Timeline
@@ -47,7 +50,7 @@ class Records:
         return np.zeros(len(self.times), np.int64)
 
     def shaped(self, flat: np.ndarray) -> np.ndarray:
-        """A quantity of the `layer`."""
+        """Reshape a flat quantity of the `layer` to (time, cell)."""
         return flat.reshape(self.valid.shape)
 
     def direction(self, level: int) -> np.ndarray:
@@ -55,7 +58,7 @@ class Records:
 
     @cached_property
     def density(self) -> np.ndarray:
-        """(height, time, cell). Only where the recipe has `density`."""
+        """The air density as (height, time, cell). It is only available if the recipe has `density`."""
         heights = np.array(self.recipe.heights, self.hub.dtype)
         pressure, air = (
             np.broadcast_to(self.fields[name], self.valid.shape) for name in ("pressure", "air_temperature")

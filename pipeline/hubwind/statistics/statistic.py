@@ -40,7 +40,7 @@ class Statistic(Generic[Arrays]):
         return not self.name or self.name in self.recipe.statistics
 
     def check(self, times: Timeline) -> None:
-        """Fails before the pass, if it was asked for by name and cannot be made."""
+        """Raise an error before the pass if the statistic was asked for by name and cannot be made."""
 
     def sums(self) -> Any:
         """Declare its sums, as its named tuple with a `Sum` for each. No two statistics may use the same name."""
@@ -50,14 +50,17 @@ class Statistic(Generic[Arrays]):
         """Add some records to its sums, whose cells lie in one row. It is not called if there are no sums."""
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
-        """Puts its variables in `climate`, which has those of the statistics before it."""
+        """Put the statistic's variables in `climate`, which already has those of the earlier statistics."""
 
     def scaffolding(self) -> list[str]:
         """Variables that only served later statistics, and are not kept."""
         return []
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
-        """Makes its variables those of speeds `factor` times as high. Those before it are not yet rescaled."""
+        """Adjust the variables for speeds that are `factor` times as high.
+
+        Earlier statistics are rescaled afterwards.
+        """
         for name, variable in self.variables.items():
             if name in climate and variable.power:
                 climate[name].values = climate[name].values * factor.astype(np.float32) ** variable.power

@@ -14,7 +14,7 @@ from hubwind.statistics.recipe import Recipe
 
 @dataclass(eq=False)
 class Totals:
-    """Arrays end in (height, y, x). Means are missing in cells that are not mapped."""
+    """The finished sums of a map. Arrays end in (height, y, x), and means are missing in cells that are not mapped."""
 
     recipe: Recipe
     sums: Sums
@@ -35,12 +35,12 @@ class Totals:
 
     @property
     def time_weights(self) -> np.ndarray:
-        """The weight that each of `times` had by the clock, in the pass that added it."""
+        """The seasonal weight that each of `times` had in the pass that added it."""
         return self.sums.arrays["season"][self._has_records, 0]
 
     @cached_property
     def times(self) -> Timeline:
-        """Those with any valid record."""
+        """The times that have a valid record in any cell."""
         return Timeline(self.sums.seconds[self._has_records], self.calendar)
 
     @cached_property
@@ -53,14 +53,17 @@ class Totals:
         return ~self.land & (self.count >= max(self.recipe.min_coverage * len(self.times), 1))
 
     def ratio(self, total: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        """In single precision, since it may be large."""
+        """Divide two sums in single precision, since the result may be a large array."""
         means = np.divide(total, weight, out=np.empty(np.broadcast_shapes(total.shape, weight.shape), np.float32))
         means[..., ~self.mapped] = np.nan
         return means
 
     @cached_property
     def _counts(self) -> np.ndarray:
-        """(12, 1, y, x); or (12, 1, 1, 1) where all mapped cells have every time, as most maps do."""
+        """The records in each calendar month, as (12, 1, y, x).
+
+        If no mapped cell has a gap, the shape is (12, 1, 1, 1).
+        """
         if (self.count[self.mapped] == len(self.times)).all():
             return month_counts(self.times).reshape(12, 1, 1, 1)
         return by_calendar_month(self.month_count, self.sums.labels["month"], 0)
@@ -77,7 +80,7 @@ class Totals:
 
     @cached_property
     def _clock(self) -> np.ndarray:
-        """The weight that each month had in the other sums, which only the clock could give."""
+        """The weight that each month had in the sums that are not by month. It follows from the time axis alone."""
         rows = self.sums.rows_of(Timeline(self.sums.seconds, self.calendar))["month"]
         months = len(self.sums.labels["month"])
         means = np.bincount(rows, self.sums.arrays["season"][:, 0], months) / np.maximum(
@@ -100,16 +103,19 @@ class Totals:
         return np.where(self.mapped, _over_months(self.month_weight, self.balance), np.nan)
 
     def mean(self, by_month: np.ndarray) -> np.ndarray:
-        """Of a sum by month, with the seasons balanced cell by cell."""
+        """The mean of a sum by month, with the seasons balanced in each cell."""
         return _over_months(by_month, self.balance) / self._balanced_weight
 
     def clock_mean(self, by_month: np.ndarray) -> np.ndarray:
-        """Of a sum by month, weighted as the other sums are."""
+        """The mean of a sum by month, with the same weights as the sums that are not by month."""
         return _over_months(by_month, self._clock) / self.weight
 
     @cached_property
     def drift(self) -> np.ndarray | None:
-        """The factor on speeds that brings the other sums to each cell's balanced mean. None if they are there."""
+        """The factor on speeds that brings the other sums to each cell's balanced mean.
+
+        It is None if none is needed.
+        """
         if np.allclose(self.balance, self._clock, rtol=1e-6):
             return None
         unbalanced = self.clock_mean(speed := self.sums.arrays["speed"])

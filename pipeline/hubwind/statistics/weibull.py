@@ -17,7 +17,7 @@ _LEAST_RECORDS = 10
 def fitted_weibull(
     histogram: np.ndarray, mean: np.ndarray, mean_cube: np.ndarray, records: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A and k. `histogram` has the bins first."""
+    """Fit the Weibull scale A and shape k. The first axis of `histogram` is the speed bins."""
     means = np.where(records >= _LEAST_RECORDS, mean, np.nan).ravel()
     share_above = np.empty(mean.size)
     fill_share_above(histogram.reshape(BINS, -1), means, share_above)

@@ -12,7 +12,7 @@ from hubwind.statistics.statistic import Statistic
 
 
 def zone_outputs(sums: Sums, recipe: Recipe) -> np.ndarray:
-    """(time, zone, height), as a share of rated power."""
+    """The zones' power as a share of rated power, as (time, zone, height)."""
     own = named(ZoneSums, sums.arrays)
     with np.errstate(invalid="ignore"):
         return (recipe.kept_besides_wakes if recipe.zone_wakes else recipe.kept_share) * own.zone_output / own.zone_area

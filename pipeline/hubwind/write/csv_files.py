@@ -38,7 +38,10 @@ def with_flag_names(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def map_table(climate: xr.Dataset, names: list[str] | None = None) -> pd.DataFrame:
-    """A row for each mapped cell and height: of `names`, or of all that has one value there."""
+    """A table with a row for each mapped cell and height.
+
+    Its columns are `names`, or else all variables that have a single value there.
+    """
     plain = {"height", "model", *Grid.of(climate).dims} if climate["lat"].ndim else {"height", "model"}
     names = names or [
         str(name) for name, variable in climate.data_vars.items() if set(variable.dims) <= plain and name != "land"

@@ -20,7 +20,11 @@ from hubwind.write.windio import write_windio
 
 
 class Format(NamedTuple):
-    """`write` takes the data, the path, the variable and the CRS. `point` is whether it takes, needs or refuses one."""
+    """An export format.
+
+    `write` takes the data, the path, the variable and the CRS. `point` says whether the format allows, needs or refuses
+    a point.
+    """
 
     write: Callable[[xr.Dataset, Path, Any, Any], None]
     point: bool | None
@@ -92,7 +96,7 @@ def export_map(
     variable_of(climate, "sector_histogram" if chosen.by_sector else variable or "wind_speed")
     if chosen.by_sector and height is None and climate["height"].size > 1:
         raise HubwindError(
-            f"A {suffix} is for one height, and the map has {listed(climate['height'].values)} m.",
+            f"A {suffix} file holds one height, but the map has {listed(climate['height'].values)} m.",
             "Choose with --height.",
         )
     data = at_height(climate, height) if chosen.by_sector or height is not None else climate

@@ -68,7 +68,7 @@ def _target(grid: Grid, crs: str | None, square: bool) -> Any:
 
 
 def raster_of(climate: xr.Dataset, crs: str | None, square: bool) -> Raster:
-    """With `square`, cells are square and in metres."""
+    """Choose the raster on which a map is exported. With `square`, its cells are square and in metres."""
     grid = Grid.of(climate)
     target, side = _target(grid, crs, square), max(grid.steps)
     x, y = (grid.lon, grid.lat) if grid.regular and not square else (grid.x, None if grid.rotated else grid.y)

@@ -33,7 +33,7 @@ def _created(file: netCDF4.Dataset, name: str, variable: xr.DataArray, side: tup
 
 
 def write_tiles(frame: xr.Dataset, tiles: Iterable[tuple[slice, slice, xr.Dataset]], path: Path) -> None:
-    """`frame` has the coordinates and attributes. The first tile must have the full size."""
+    """Write a map tile by tile. `frame` has the coordinates and attributes. The first tile must have the full size."""
     with replacing(path) as draft:
         stamped(frame, "map").to_netcdf(draft, engine="netcdf4")
         with netCDF4.Dataset(draft, "a") as file:

@@ -13,7 +13,7 @@ from hubwind.write.raster import raster_of
 
 
 def write_tab(point: xr.Dataset, path: Path) -> None:
-    """`point` is one cell at one height. Each sector's column is in per mille of that sector."""
+    """Write a WAsP .tab file for one cell at one height. Each sector's column is in per mille of that sector."""
     histogram = point["sector_histogram"].transpose("speed_bin", "sector").values.astype(float)
     shares = histogram.sum(axis=0)
     title = f"hubwind: {basis(point)}".replace("–", "-").replace(" ·", ";")
@@ -33,13 +33,16 @@ def write_tab(point: xr.Dataset, path: Path) -> None:
 
 
 def _fitted(value: float, width: int, decimals: int) -> str:
-    """With as many decimals as leave a space before it, or failing that fit at all."""
+    """Format a number for a fixed width, with a space before it if that is possible."""
     texts = [f"{value:{width}.{places}f}" for places in range(decimals, -1, -1)]
     return next((text for text in texts if len(text) == width and (text[0] == " " or width < 6)), texts[-1])
 
 
 def write_wrg(level: xr.Dataset, path: Path, crs: str | None = None) -> None:
-    """`level` is one height. The CRS goes in a .prj beside it, and missing values are zeros: the format has neither."""
+    """Write a WAsP .wrg file for one height.
+
+    The format has no CRS and no missing values, so the CRS goes in a .prj file and missing values become zeros.
+    """
     raster = raster_of(level, crs, square=True)
     speed, scale, shape, density, frequency, scales, shapes = (
         raster.sample(level[name].transpose(..., *raster.dims).values)

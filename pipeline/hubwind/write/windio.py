@@ -18,7 +18,7 @@ _SINGLE_VALUES = {"turbulence_intensity": "turbulence_intensity", "density": "ai
 
 
 def write_resource(level: xr.Dataset, name: str, path: Path, weights: xr.DataArray | None = None) -> None:
-    """`level` is a map at one height. Its cells count by their `weights`, unless it is a single one."""
+    """Write a windIO resource from a map at one height. Several cells are averaged with `weights`."""
 
     def mean(variable: str) -> xr.DataArray:
         values = level[variable]
@@ -35,14 +35,18 @@ def write_resource(level: xr.Dataset, name: str, path: Path, weights: xr.DataArr
         if variable in level:
             resource[key] = {"dims": [], "data": round(float(mean(variable)), 4)}
     if "turbulence_intensity" not in resource:
-        warn({}, "The windIO file has no turbulence, which most wake models need: map with --statistics surface.")
+        warn(
+            {},
+            "The windIO file has no turbulence, which most wake models need. "
+            "To add it, make the map with --statistics surface.",
+        )
     title = marked(f"{name}. {basis(level)}", level)
     content = {"name": title, "wind_resource": resource}
     write_text(path, yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True))
 
 
 def write_windio(level: xr.Dataset, path: Path) -> None:
-    """For a point, or for all the mapped cells by their area."""
+    """Write a windIO resource for a point, or for all the mapped cells weighted by their area."""
     if not level["lat"].ndim:
         write_resource(level, place_name(float(level["lat"]), float(level["lon"])), path)
         return

@@ -15,7 +15,7 @@ from hubwind.zones.summary import Zoning
 _ROUNDING = 1e-4
 
 
-def _mark(matrix: sparse.csc_array, *more: bytes) -> str:
+def _fingerprint(matrix: sparse.csc_array, *more: bytes) -> str:
     data = matrix.indices.astype(np.int64).tobytes() + matrix.data.round(1).tobytes()
     return hashlib.sha256(data + b"".join(more)).hexdigest()[:12]
 
@@ -26,12 +26,12 @@ def zone_areas(zoning: Zoning, cells: int) -> ZoneAreas:
     rank = {name: row for row, name in enumerate(names)}
     rows = np.array([rank[name] for name in pieces.names])[pieces.zone]
     matrix, in_file_order = (sparse.csc_array((areas, (own, pieces.cell)), shape) for own in (rows, pieces.zone))
-    mark = _mark(matrix, matrix.indptr.astype(np.int64).tobytes(), repr(names).encode())
-    return ZoneAreas(names, matrix, mark, tuple(pieces.names), _mark(in_file_order))
+    fingerprint = _fingerprint(matrix, matrix.indptr.astype(np.int64).tobytes(), repr(names).encode())
+    return ZoneAreas(names, matrix, fingerprint, tuple(pieces.names), _fingerprint(in_file_order))
 
 
 def _with_mean(values: np.ndarray, mean: float, name: str) -> np.ndarray:
-    """Raised to a power, which keeps calms, the peak and the order of the hours."""
+    """Raise a series to the power that gives it a mean. This keeps the calms, the peak and the order of the hours."""
     peak = values.max()
 
     def excess(power: float) -> float:

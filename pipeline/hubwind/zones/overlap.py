@@ -22,7 +22,7 @@ _SLIVER = 1e-6
 
 @cache
 def _plane() -> pyproj.Proj:
-    """Meridians and parallels are straight on it, so a regular grid's cells are rectangles."""
+    """An equal-area plane on which meridians and parallels are straight, so a regular grid's cells are rectangles."""
     return pyproj.Proj("+proj=cea +ellps=WGS84 +over +units=km")
 
 
@@ -48,7 +48,7 @@ class Pieces:
         return np.asarray(shapely.area(self.shapes))
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        """Over each zone."""
+        """Add up the values of the pieces in each zone."""
         return np.bincount(self.zone, values, len(self.names)).astype(float)
 
     def overlap(self, others: Sequence[Zone]) -> bool:
@@ -70,7 +70,7 @@ class Pieces:
 
 
 def _cell_shapes(grid: Grid) -> np.ndarray:
-    """Neighbours share their corners, so that the cells leave no gaps."""
+    """The outline of each cell. Neighbours share their corners, so that the cells leave no gaps."""
     rows, columns = grid.shape
     lat, lon = grid.point_at(*(np.indices((rows + 1, columns + 1)) - 0.5))
     lat, lon = (
@@ -114,7 +114,7 @@ def _small_parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def pieces_of(grid: Grid, mapped: np.ndarray, zones: Sequence[Zone] | None) -> Pieces:
-    """In the `mapped` cells. With no zones, the whole map is one."""
+    """Cut the zones into their pieces in the `mapped` cells. Without zones, the whole map is one zone."""
     every, numbers = _cell_shapes(grid), np.flatnonzero(mapped)
     cells = every[numbers]
     if zones is None:

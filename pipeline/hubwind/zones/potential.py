@@ -22,7 +22,10 @@ _SHORE_STEP = 0.01
 
 
 class Shares(NamedTuple):
-    """Of each piece. `fixed` is part of `usable`, and `unsounded` is left out for lack of a depth."""
+    """The shares of each piece's area.
+
+    `fixed` is part of `usable`, and `unsounded` is left out because it has no depth.
+    """
 
     usable: np.ndarray
     fixed: np.ndarray
@@ -47,7 +50,7 @@ def _lattice(shapes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray, np.
 
 
 def _batches(pieces: Pieces, spacing: float) -> Iterator[tuple[np.ndarray, int]]:
-    """Pieces that lie close together, and the points a side that reach every pixel in them."""
+    """Group nearby pieces, and choose for each group a number of points that reaches every pixel."""
     west, south, east, north = shapely.bounds(pieces.shapes).T
     (low, left), (high, right) = places_of(west, south), places_of(east, north)
     pixels = np.maximum(np.ceil(np.maximum(high - low, right - left) / spacing - 0.01), 1).astype(int)
@@ -59,16 +62,14 @@ def _batches(pieces: Pieces, spacing: float) -> Iterator[tuple[np.ndarray, int]]
 
 
 def _within_reach(shore: Shore, lat: np.ndarray, lon: np.ndarray, options: ZoneOptions) -> np.ndarray:
-    """Only the points of pieces that a limit may cross are measured one by one."""
+    """Mark the points within the distance limits. Single points are measured only in pieces that a limit may cross."""
     middle_lat, middle_lon = lat.mean(axis=1), lon.mean(axis=1)
     middle = shore.distance(middle_lat, middle_lon)
     radius = KM_PER_DEGREE * np.hypot(np.ptp(lat, axis=1), np.ptp(lon, axis=1)) / 2 + 0.005 * middle
     crossed = (np.abs(middle[:, None] - options.distances()) <= radius[:, None]).any(axis=1)
     distance = np.repeat(middle[:, None], lat.shape[1], axis=1)
     distance[crossed] = shore.distance(lat[crossed].ravel(), lon[crossed].ravel()).reshape(-1, lat.shape[1])
-    return (distance >= options.min_distance) & (
-        distance <= (np.inf if options.max_distance is None else options.max_distance)
-    )
+    return np.asarray(options.allows_distance(distance))
 
 
 def _shares(pieces: Pieces, depth: Depth | None, shore: Shore | None, options: ZoneOptions) -> np.ndarray:
@@ -81,7 +82,7 @@ def _shares(pieces: Pieces, depth: Depth | None, shore: Shore | None, options: Z
             metres = depth.at(lat, lon)
             # Many grids fill their gaps with an undeclared 0.
             unsounded = usable & (np.isnan(metres) | ((metres == 0) & (types_at(lat, lon) == SEA)))
-            usable = usable & (metres > 0) & (metres >= options.min_depth) & (metres <= options.max_depth)
+            usable = usable & options.allows_depth(metres)
             fixed = usable & (metres <= options.fixed_depth)
         shares[:, batch] = np.sum([usable, fixed, unsounded], axis=2) / inside.sum(axis=1)
     return shares

@@ -39,7 +39,7 @@ _NOTICED = 1e-3
 
 @dataclass(frozen=True)
 class Zoning:
-    """What is left of the zones on a grid, whatever the wind."""
+    """The zones on a grid after exclusions and limits, before the wind is considered."""
 
     pieces: Pieces
     shares: Shares
@@ -76,11 +76,11 @@ class Zoning:
         return self.pieces.area * self.shares.usable * windy
 
     def values(self, variable: xr.DataArray) -> np.ndarray:
-        """In each piece."""
+        """The value of a variable in each piece."""
         return variable.transpose(*Grid.of(variable).dims).values.ravel()[self.pieces.cell]
 
     def total(self, values: np.ndarray, areas: np.ndarray) -> np.ndarray:
-        """Missing in a zone where any piece that counts lacks a value."""
+        """Add up the pieces of each zone. The total is missing if any piece that counts has no value."""
         return self.pieces.total(np.where(areas > 0, values * areas, 0))
 
     def describe(self) -> str:
@@ -155,7 +155,7 @@ def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
     found = {
         "off the map, or on land": pieces.mapped_area == 0,
         "partly without a depth, and that part is left out": unsounded > _NOTICED * pieces.mapped_area,
-        "excluded wholly, at one height or more": (pieces.mapped_area > 0) & (left == 0),
+        "completely excluded, at one height or more": (pieces.mapped_area > 0) & (left == 0),
     }
     for words, chosen in found.items():
         if chosen.any():
@@ -163,7 +163,7 @@ def _remark(table: pd.DataFrame, zoning: Zoning) -> None:
     for name in zoning.idle_exclusions:
         warn(table.attrs, f"The exclusion {name} touches no zone on the map, so it excludes nothing. Check its CRS.")
     if "gross_twh" not in table:
-        warn(table.attrs, "The zones have no capacity factor or energy: make the map with --turbine.")
+        warn(table.attrs, "The zones have no capacity factor or energy. To add them, make the map with --turbine.")
     elif len(lacking := table["zone"][table["gross_twh"].isna()].unique()):
         warn(table.attrs, f"These zones have no annual energy, since cells in them lack a season: {listed(lacking)}.")
 

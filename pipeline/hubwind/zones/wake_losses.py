@@ -36,7 +36,10 @@ class ZoneWakes:
         return cls([zone._replace(capacity=None) for zone in zones], siting, intensity)
 
     def efficiencies(self, grid: Grid, height: float, sectors: int, note: Note) -> dict[str, np.ndarray]:
-        """For each zone, (sector, bin): its power with wakes over its power without. No wind climate enters this."""
+        """Each zone's power with wakes divided by its power without, as (sector, bin).
+
+        It does not depend on the wind climate.
+        """
         fleet = replace(self.siting, hub_height=height).of_areas(self.zones, grid, note)
         flow = Flow(fleet, np.full(len(fleet), self.intensity or USUAL_INTENSITY), sectors, _DIRECTIONS)
         found = {zone.name: np.ones((sectors, BINS), np.float32) for zone in self.zones}

@@ -73,7 +73,7 @@ def _rings(shapes: list[Any]) -> list[list[Any]]:
 
 
 def _land(grid: Grid, factor: int) -> list[Any]:
-    """Its outline; lakes are not cut out."""
+    """The outline of the land. Lakes are not cut out."""
     box = grid.box.padded(max(grid.steps))
     span = max(box.east - box.west, box.north - box.south)
     rings = [
@@ -111,7 +111,8 @@ def atlas_html(
     grid, cells, coarsened = Grid.of(climate), cells_of(climate), ""
     if cells.factor > 1:
         coarsened = (
-            f"the atlas is coarsened to fit: each cell is the mean of {cells.factor} × {cells.factor} of the map's"
+            "The atlas is coarsened to limit its size. "
+            f"Each cell is the mean of {cells.factor} × {cells.factor} map cells."
         )
         warn({}, coarsened)
     data = _places(grid, cells, sites, zones) | {

@@ -19,7 +19,10 @@ _SHARES, _STEPS = ("sector_frequency", "histogram"), 10_000
 
 
 class Cells(NamedTuple):
-    """Each stands for `factor` × `factor` of the map's. `arrays` says where each lies in `packed`, and what it is."""
+    """The cells of an atlas, each of which covers `factor` × `factor` map cells.
+
+    `arrays` describes each array and its position in `packed`.
+    """
 
     factor: int
     shape: tuple[int, int]
@@ -42,7 +45,7 @@ def _blocks(values: np.ndarray, factor: int) -> np.ndarray:
 
 
 def _coarsened(values: np.ndarray, mapped: np.ndarray, factor: int, flags: bool) -> np.ndarray:
-    """The mean of a block's mapped cells, missing if any is; or all their flags."""
+    """Average each block's mapped cells, or combine their flags. The mean is missing if any value is."""
     blocks = _blocks(np.where(mapped, values, 0), factor)
     if flags:
         return np.bitwise_or.reduce(blocks, axis=-1)
@@ -79,7 +82,7 @@ def _pack(climate: xr.Dataset, mapped: np.ndarray, factor: int) -> Cells:
 
 
 def cells_of(climate: xr.Dataset) -> Cells:
-    """As fine as fits."""
+    """Pack a map at the finest resolution that fits the size limit."""
     dims = Grid.of(climate).dims
     mapped = climate["wind_speed"].notnull().any("height").transpose(*dims).values
     values = sum(climate[name].size for name in _names(climate, dims)) * mapped.mean()

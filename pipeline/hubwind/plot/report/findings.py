@@ -35,7 +35,7 @@ def _energy(level: xr.Dataset) -> str:
     gross = percent(level["capacity_factor"].median())
     opening = f"The turbine {level.attrs['turbine']} has a gross capacity factor of {gross} in the median cell"
     if "net_capacity_factor" not in level:
-        return f"{opening}. No wakes or other losses are taken off."
+        return f"{opening}. No wakes or other losses are deducted."
     return f"{opening}, and {percent(level['net_capacity_factor'].median())} after losses ({level.attrs['losses']})."
 
 
@@ -69,7 +69,7 @@ def _site(name: str, point: xr.Dataset) -> str:
 
 
 def findings(level: xr.Dataset, sites: Mapping[str, Sequence[float]], zones: pd.DataFrame | None) -> Iterator[str]:
-    """For a map at one height, and the zones' rows for it."""
+    """The report's main findings, from a map at one height and the zones' rows for that height."""
     yield _wind(level)
     if "capacity_factor" in level:
         yield _energy(level)
@@ -92,15 +92,20 @@ def confidence(level: xr.Dataset) -> Iterator[str]:
     else:
         yield "The map states no uncertainty. Make it again without model_uncertainty = 0 to get one."
     if "calibrated_to" in attrs:
-        yield f"The map is calibrated to {attrs['calibrated_to']}. Far from the stations it is the model's own."
+        yield (
+            f"The map is calibrated to {attrs['calibrated_to']}. "
+            "Far from the stations it is close to the uncalibrated model."
+        )
     else:
-        yield "The map is tied to no measurement, so it is no better than the fields that it was made from."
+        yield (
+            "The map is not calibrated to measurements, so it is only as accurate as the fields that it was made from."
+        )
     if "long_term_method" in attrs:
         yield f"The record ({attrs['period']}) is corrected to the long term, {attrs['reference_period']}."
     else:
         yield f"The record ({attrs['period']}) is not corrected to the long term."
     if not attrs.get("annual_mean"):
-        yield "It does not weigh all seasons alike, so its means are not annual."
+        yield "It does not cover all seasons equally, so its means are not annual."
     whole = whole_map_flags(level)
     if conditions := [words for name, words in whole.items() if name != "not_annual"]:
         yield f"These conditions hold for the whole map: {'; '.join(conditions)}."

@@ -24,8 +24,8 @@ def percent(share: Any) -> str:
     return "–" if np.isnan(share) else f"{100 * share:.{1 if 0 < share < 0.01 else 0}f} %"
 
 
-def spelled(variable: xr.DataArray, values: Any) -> list[str]:
-    """Counts are whole, and speeds are to the cm/s, so that a column lines up."""
+def table_cells(variable: xr.DataArray, values: Any) -> list[str]:
+    """Format a number for a table. Counts have no decimals and speeds have two, so that a column lines up."""
     if str(variable.name).endswith("count"):
         return ["–" if np.isnan(value) else f"{value:,.0f}" for value in values]
     if variable.attrs.get("units") == "m s-1":

@@ -30,7 +30,7 @@ from hubwind.plot.panels import MONTHS
 from hubwind.plot.point_figures import plot_point
 from hubwind.plot.report.budget import budget_table
 from hubwind.plot.report.findings import confidence, findings
-from hubwind.plot.report.numbers import LEAST_FOR_FIT, spelled, without_weak_fits
+from hubwind.plot.report.numbers import LEAST_FOR_FIT, table_cells, without_weak_fits
 from hubwind.plot.report.small_charts import small_charts
 from hubwind.plot.report.zone_tables import farm_rows, zone_tables
 from hubwind.write.calibration_tables import score_summary, station_table
@@ -51,8 +51,8 @@ _METHOD_NOTES = {
         "Monin-Obukhov similarity, with stability from the bulk Richardson number. "
         "It overshoots in light wind over a cold sea."
     ),
-    "log": "The neutral logarithmic profile, which knows nothing of stability.",
-    "power": "A power law with a fixed exponent, which knows nothing of stability.",
+    "log": "The neutral logarithmic profile, which ignores stability.",
+    "power": "A power law with a fixed exponent, which ignores stability.",
     "two_level": "The power law through the input's two wind levels, record by record.",
     "anchored": "The power law between the input's wind levels, and hubwind's tall profile above the top one.",
 }
@@ -97,11 +97,11 @@ def _site(
         "cell": place_name(float(point["lat"]), float(point["lon"])),
         "flags": flag_sentence(point),
         "rows": [
-            (_heading(point, one), spelled(point[one], point[one].values))
+            (_heading(point, one), table_cells(point[one], point[one].values))
             for one in _plain_variables(point, {"height"})
         ],
         "sectors": [f"{sector:g}°" for sector in point["sector"].values] if by_sector else [],
-        "sector_rows": [(_heading(point, one), spelled(level[one], level[one].values)) for one in by_sector],
+        "sector_rows": [(_heading(point, one), table_cells(level[one], level[one].values)) for one in by_sector],
         "pictures": list(small_charts(point, level, MONTHS) if is_one_of_many else figures),
     }
 
@@ -150,12 +150,12 @@ def _summary(climate: xr.Dataset, height: float) -> list[tuple[str, list[str]]]:
     for name in _plain_variables(level, set(grid.dims)):
         values = level[name].values[mapped].astype(float)
         if name not in ("land", "quality") and not np.isnan(values).all():
-            rows.append((_heading(level, name), spelled(level[name], np.nanpercentile(values, [0, 50, 100]))))
+            rows.append((_heading(level, name), table_cells(level[name], np.nanpercentile(values, [0, 50, 100]))))
     return rows
 
 
 def _maps(climate: xr.Dataset, height: float, draw: Callable[..., Figure]) -> Iterator[dict[str, str]]:
-    """The mean speed at `height` comes first."""
+    """Draw the report's maps, starting with the mean speed at `height`."""
     for level in sorted(climate["height"].values, key=lambda level: level != height):
         yield _picture(draw(height=level), f"mean wind speed at {level:g} m")
     for name in _MAPPED:
@@ -173,7 +173,10 @@ def report_html(
     zones: pd.DataFrame | None,
     overlays: Overlays,
 ) -> str:
-    """Maps other than the mean speed's, and the sites' figures, are at `height`: the highest by default."""
+    """Build the report.
+
+    The mean speed is mapped at every height. Other figures are for `height`, which is the highest by default.
+    """
     climate = without_weak_fits(climate.load() if len(sites) > _FEW_SITES and climate.nbytes < 1e9 else climate)
     heights, attrs, grid = climate["height"].values, climate.attrs, Grid.of(climate)
     height = float(at_height(climate, heights[-1] if height is None else height)["height"])
@@ -183,7 +186,9 @@ def report_html(
     zones = None if zones is None else zones[zones["height"] == height]
     if not sites and zones is None:
         warnings.warn(
-            Routine("The report has no site tables: name sites with --site NAME=LAT,LON."), HubwindWarning, stacklevel=2
+            Routine("The report has no site tables. To add them, name sites with --site NAME=LAT,LON."),
+            HubwindWarning,
+            stacklevel=2,
         )
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("hubwind.plot.report", "."), autoescape=True, trim_blocks=True

@@ -12,7 +12,10 @@ from hubwind.read.download.transfer import AbsentError, Download, download, keep
 
 @dataclass(frozen=True)
 class Archive:
-    """`files` has each field's addresses after `url`, as patterns of `strftime`. `size` is a file's, roughly."""
+    """A public archive of files.
+
+    `files` has each field's addresses after `url`, as patterns for `strftime`. `size` is the rough size of one file.
+    """
 
     title: str
     url: str

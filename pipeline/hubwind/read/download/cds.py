@@ -14,12 +14,12 @@ from hubwind.read.download import transfer
 from hubwind.read.download.transfer import PassingError, download, retried
 
 _COLLECTION = "reanalysis-era5-single-levels"
-_CURES = {401: "check the key in ~/.cdsapirc", 403: "accept the ERA5 licence on the store's site, and check the key"}
+_CURES = {401: "Check the key in ~/.cdsapirc.", 403: "Accept the ERA5 licence on the store's site, and check the key."}
 
 
 class _Store:
     def __init__(self, url: str | None, what: str) -> None:
-        purpose = "fetching from the Climate Data Store"
+        purpose = "Fetching from the Climate Data Store"
         cdsapi, self.library = (import_extra(module, "fetch", purpose) for module in ("cdsapi", "ecmwf.datastores"))
         try:
             url, self.key, self.verify = cdsapi.api.get_url_key_verify(url, None, None)
@@ -48,10 +48,10 @@ class _Store:
                 raise PassingError(f"the store said {status}" if status else "the connection failed") from None
             if status in (404, 410):
                 raise LookupError(reason) from None
-            cure = _CURES.get(status, "run the same command again later")
+            cure = _CURES.get(status, "Run the same command again later.")
             raise HubwindError(
                 f"The Climate Data Store did not deliver {self.what}: {reason}.",
-                "use a smaller box or fewer fields" if "too large" in reason else cure,
+                "Use a smaller box or fewer fields." if "too large" in reason else cure,
             ) from None
 
     def submit(self, request: dict[str, Any], ticket: Path) -> None:
@@ -74,7 +74,7 @@ class _Store:
                     return str(found)
             except PassingError as error:
                 if not said:
-                    text = f"the Climate Data Store does not answer ({error}); waiting on for job {number}"
+                    text = f"The Climate Data Store does not answer ({error}). hubwind keeps waiting for job {number}."
                     warnings.warn(text, HubwindWarning, stacklevel=2)
                 said = True
             time.sleep(transfer.PAUSES[min(polls, len(transfer.PAUSES) - 1)])

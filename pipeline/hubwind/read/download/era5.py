@@ -44,7 +44,7 @@ _WORLD = Box(-180, -90, 179.75, 90)
 
 
 def _snapped(box: Box | None) -> Box:
-    """Out to ERA5's own grid lines, or the store would interpolate."""
+    """Widen a box to ERA5's grid lines, because the store would otherwise interpolate."""
     if box is None or box.east - box.west >= 359.5:
         return (
             _WORLD
@@ -63,7 +63,7 @@ def _pieces(need: Need, label: str, most_days: int) -> Iterator[tuple[Path, pd.D
     area, variables = (hashlib.sha256(repr(what).encode()).hexdigest()[:6] for what in (tuple(map(float, box)), names))
     if other := next((path for path in need.folder.glob(f"{label}-*") if f"-{area}-" not in path.name), None):
         raise HubwindError(
-            f"{need.folder} holds ERA5 for another box ({other.name}).", "Give each box a folder of its own."
+            f"{need.folder} holds ERA5 for another box ({other.name}).", "Use a separate directory for each box."
         )
     length = int(max(min(most_days, _MOST_FIELDS // (24 * len(names)), _MOST_BYTES // daily), 1))
     for _, days in need.days.to_series().groupby([need.days.to_period("M"), (need.days.day - 1) // length]):
@@ -108,7 +108,7 @@ def _retrieve(url: str | None, path: Path, days: pd.DatetimeIndex, names: list[s
 
 
 def from_arco(need: Need) -> list[Download]:
-    """The store keeps each field whole, so the traffic does not depend on the box."""
+    """List the downloads from the ARCO store. It keeps each field whole, so the traffic does not depend on the box."""
     return [
         Download(
             path,
@@ -127,7 +127,7 @@ def _opened(url: str) -> xr.Dataset:
 
 def _copy_day(url: str, path: Path, day: pd.Timestamp, names: list[str], box: Box) -> None:
     for module in ("zarr", "aiohttp"):
-        import_extra(module, "fetch", "fetching from the ARCO store")
+        import_extra(module, "fetch", "Fetching from the ARCO store")
 
     def write(target: Path) -> None:
         fields = _read_day(_opened(url), day, names, box)
@@ -161,7 +161,7 @@ def _read_day(store: xr.Dataset, day: pd.Timestamp, names: list[str], box: Box) 
     ):
         raise HubwindError(
             f"The ARCO store has no data for all of {day:%Y-%m-%d}.",
-            "End the period earlier: it lags by days to months.",
+            "End the period earlier. The store is days to months behind the present.",
         )
     fields.attrs = {"source": "ERA5 (Copernicus C3S, ECMWF), from the ARCO store"}
     return fields.assign_coords(longitude=("longitude", window.grid.lon, {"units": "degrees_east"})).drop_encoding()

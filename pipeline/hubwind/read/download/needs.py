@@ -10,7 +10,10 @@ from hubwind.domain.grids import Box
 
 
 class Need(NamedTuple):
-    """`fields` are named as in a surface dataset. `url` replaces the service's own address."""
+    """What to download.
+
+    `fields` are named as in a surface dataset, and `url` replaces the service's default address.
+    """
 
     folder: Path
     days: pd.DatetimeIndex

@@ -21,7 +21,7 @@ PASSING = (408, 416, 425, 429, 500, 502, 503, 504)
 
 
 class Download(NamedTuple):
-    """`size` on disk and `traffic` are estimates, in bytes."""
+    """One file to download. `size` on disk and `traffic` are estimates, in bytes."""
 
     path: Path
     size: float
@@ -35,12 +35,12 @@ class Download(NamedTuple):
 
 
 def preliminary(path: Path) -> Path:
-    """Where data stand that the service will replace. The name is the mark, as it is for OISST."""
+    """The path for data that the service will later replace. As in OISST, the file name says that it is preliminary."""
     return path.with_stem(f"{path.stem}_preliminary")
 
 
 def keep_best(path: Path, is_final: bool, write: Callable[[Path], None]) -> None:
-    """Gets final data in place of preliminary ones; or preliminary ones, once."""
+    """Replace preliminary data with final data. If there is no final data yet, download the preliminary data once."""
     if is_final:
         write(path)
         preliminary(path).unlink(missing_ok=True)
@@ -53,7 +53,7 @@ class AbsentError(HubwindError):
 
 
 class PassingError(Exception):
-    """A failure that another attempt may not meet."""
+    """A temporary failure, so another attempt may succeed."""
 
 
 def retried(attempt: Callable[[], None], what: str) -> None:
@@ -64,13 +64,13 @@ def retried(attempt: Callable[[], None], what: str) -> None:
             if pause is None:
                 raise HubwindError(
                     f"hubwind cannot download {what}, in {len(PAUSES) + 1} attempts: {error}.",
-                    "Check the network, and run the same command again: it goes on from here.",
+                    "Check the network, and run the same command again. The download will resume.",
                 ) from None
             time.sleep(pause)
 
 
 def _public(url: str) -> str:
-    """Without a password or a signed query."""
+    """Remove any password or signed query from an address, so that it can be printed."""
     parts = urlsplit(url)
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
@@ -103,7 +103,7 @@ def _attempt(url: str, path: Path, verify: bool) -> None:
 
 
 def _receive(url: str, part: Path, tag: Path, verify: bool) -> None:
-    """Bytes already here are kept only if the server vouches that its file is still the same."""
+    """Download a file. An earlier download is resumed only if the server confirms that the file is unchanged."""
     have = part.stat().st_size if part.exists() and tag.exists() else 0
     headers = {"Accept-Encoding": "identity"} | (
         {"Range": f"bytes={have}-", "If-Range": tag.read_text()} if have else {}
@@ -118,7 +118,8 @@ def _receive(url: str, part: Path, tag: Path, verify: bool) -> None:
             raise PassingError(status)
         if reply.status_code not in (200, 206):
             raise (AbsentError if reply.status_code in (404, 410) else HubwindError)(
-                f"cannot download {_public(url)}: {status}", "check that the service has that date, and the `url`"
+                f"cannot download {_public(url)}: {status}",
+                "Check the `url`, and that the service has data for that date.",
             )
         with part.open("ab" if reply.status_code == 206 else "wb") as file:
             version = reply.headers.get("ETag") or reply.headers.get("Last-Modified")

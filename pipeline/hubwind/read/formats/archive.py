@@ -61,7 +61,10 @@ class Location(NamedTuple):
 
 @cache
 def _folder() -> Path:
-    """This process holds a lock on the directory, so a later run can tell whether a killed one left it."""
+    """The directory for unpacked files.
+
+    This process locks it, so that a later run can tell whether a killed run left it behind.
+    """
     for other in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/locked"):
         with contextlib.suppress(OSError), other.open("rb") as file:
             if try_lock(file.fileno()):
@@ -102,7 +105,7 @@ def _too_large(location: Location, what: str) -> HubwindError:
     return HubwindError(
         f"{location.label} expands to {what}, "
         f"above the limit of {_allowed(location) / 1e9:,.1f} GB and {MAX_MEMBERS:,} files.",
-        "If you trust it, unzip it yourself and give the folder.",
+        "If you trust it, unzip it yourself and give the directory.",
     )
 
 
@@ -127,7 +130,7 @@ def _unpacked(location: Location, version: int) -> Path:
             raise damaged(location.label, error) from None
         raise HubwindError(
             f"hubwind cannot unpack {location.label}: {error.strerror}.",
-            "Set TMPDIR to a folder with room, or unzip it yourself.",
+            "Set TMPDIR to a directory with more space, or unzip it yourself.",
         ) from None
     return Path(target.name)
 
@@ -135,7 +138,7 @@ def _unpacked(location: Location, version: int) -> Path:
 def members(location: Location) -> list[Location]:
     path = location.local()
     if len(location.inside) >= MAX_DEPTH:
-        raise HubwindError(f"{location.label} is packed deeper than hubwind unpacks.", "Unpack it first.")
+        raise HubwindError(f"{location.label} has too many archives nested inside each other.", "Unpack it first.")
     try:
         if (kind := format_of(path)) == "zip":
             with zipfile.ZipFile(path) as archive:

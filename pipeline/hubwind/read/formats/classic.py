@@ -41,7 +41,7 @@ class _Cursor:
 
 
 def classic_layouts(path: Path) -> dict[str, Strided]:
-    """Raises EOFError where the file is shorter than its header says."""
+    """Find where each variable lies in the file. Raise EOFError if the file is shorter than its header says."""
     with path.open("rb") as file:
         cursor = _Cursor(file)
         records = cursor.number()

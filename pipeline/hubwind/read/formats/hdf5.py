@@ -58,7 +58,7 @@ class Chunked(NamedTuple):
 
 
 def hdf5_layout(path: Path, name: str) -> Chunked | Strided | None:
-    """None for any layout that is not fully understood."""
+    """Find where a variable lies in the file. Return None for any layout that is not fully understood."""
     import h5py
 
     with h5py.File(path, "r", locking=False) as file:

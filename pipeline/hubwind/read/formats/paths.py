@@ -72,22 +72,25 @@ def _matches(path: Path) -> list[Path]:
 
 
 def find_files(paths: Paths) -> list[Path]:
-    """The files and Zarr stores behind paths, globs and folders, each once. Our own outputs are passed over."""
+    """List the files and Zarr stores behind paths, patterns and directories, each once.
+
+    hubwind's outputs are skipped.
+    """
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not given:
-        raise HubwindError("No input was given.", "Name files, folders or globs, or set `inputs` in the config.")
+        raise HubwindError("No input was given.", "Name files, directories or patterns, or set `inputs` in the config.")
     found: dict[Path, Path] = {}
     for text in given:
         path = Path(text).expanduser()
         matches = _matches(path)
         if not matches:
             raise HubwindError(
-                f"There is no such file or folder: {path}.", "Check the path; `hubwind fetch` downloads inputs."
+                f"There is no such file or directory: {path}.", "Check the path. To download inputs, use hubwind fetch."
             )
         files = [file for match in matches for file in (_walk(match, set()) if match.is_dir() else [match])]
         files = files or sorted(file for match in matches for file in match.glob("*.csv*") if is_table(file))
         if not files:
-            raise HubwindError(f"There is no NetCDF, GRIB, Zarr or archive files in {path}.", "Check the path.")
+            raise HubwindError(f"There are no NetCDF, GRIB, Zarr or archive files in {path}.", "Check the path.")
         for file in files:
             found.setdefault(file.resolve(), file.absolute())  # workers have other working folders
     inputs = [file for file in found.values() if not _is_output(file)]
@@ -133,5 +136,5 @@ def stores_in(location: Location) -> list[Store]:
     raise HubwindError(
         f"{location.label} is "
         f"{known.get(kind, 'in no format that hubwind reads: NetCDF, GRIB, Zarr, zip, tar, gzip or bzip2')}.",
-        "Download or convert it again, or take it out of the inputs.",
+        "Download or convert it again, or remove it from the inputs.",
     )

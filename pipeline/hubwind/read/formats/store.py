@@ -40,7 +40,10 @@ class Header(NamedTuple):
 
 
 class Store(Protocol):
-    """Holds no open file, so there may be thousands, and they travel to Dask workers."""
+    """A readable file.
+
+    It holds no open handle, so there may be thousands of stores, and Dask can send them to workers.
+    """
 
     @property
     def label(self) -> str: ...
@@ -53,7 +56,7 @@ class Store(Protocol):
 
 def damaged(label: str, reason: object) -> HubwindError:
     return HubwindError(
-        f"{label} is damaged or cut short ({reason}).", "Download it again, or take it out of the inputs."
+        f"{label} is damaged or cut short ({reason}).", "Download it again, or remove it from the inputs."
     )
 
 
@@ -67,7 +70,7 @@ def version_of(path: Path) -> Version | None:
 
 
 def check_unchanged(path: Path, version: Version | None) -> None:
-    """Values must not be read with the header of an earlier file, whose packing or times may differ."""
+    """Refuse a file that changed after its header was read, since its packing or its times may now differ."""
     if version is not None and version_of(path) != version:
         raise HubwindError(
             f"{path} has been changed, replaced or removed since it was opened.",

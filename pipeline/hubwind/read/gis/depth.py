@@ -33,7 +33,7 @@ def windows(lat: np.ndarray, lon: np.ndarray, spacing: float) -> list[np.ndarray
 
 @dataclass(frozen=True)
 class Depth:
-    """`factor` makes the raster's values metres below the surface."""
+    """A bathymetry grid. `factor` converts the raster's values to metres below the surface."""
 
     raster: Raster
     factor: float
@@ -70,7 +70,7 @@ def _check_are_depths(metres: np.ndarray, label: str) -> None:
 
 
 def _sign(values: np.ndarray, lat: np.ndarray, lon: np.ndarray, label: str) -> int:
-    """By the values at sea among these points, since files say `positive` too seldom, and sometimes wrongly."""
+    """Find the sign of the depths from the values at sea, since the attribute `positive` is often missing or wrong."""
     values = values[(types_at(lat, lon) == SEA) & (np.abs(values) > 0)]
     below = np.mean(values < 0) if len(values) else 0.5
     if 1 - _CLEAR < below < _CLEAR:
@@ -82,12 +82,14 @@ def _sign(values: np.ndarray, lat: np.ndarray, lon: np.ndarray, label: str) -> i
 
 @contextlib.contextmanager
 def open_depth(source: RasterLike, positive: str | None, lat: np.ndarray, lon: np.ndarray) -> Iterator[Depth]:
-    """`lat` and `lon` are points spread over the area that it is wanted for."""
+    """Open a bathymetry grid. `lat` and `lon` are points spread over the area where depths are needed."""
     label = label_of(source)
     with open_raster(source, *_NAMES) as raster:
         unit = str(raster.attrs.get("units", "")).lower().strip().removesuffix("s")
         if unit not in _METRES:
-            raise HubwindError(f"{label} is in {raster.attrs['units']}, which is no depth.", "Give a grid in m.")
+            raise HubwindError(
+                f"{label} is in {raster.attrs['units']}, which is not a unit of depth.", "Give a grid in m."
+            )
         values = _sample(raster, lat, lon)
         _check_are_depths(values * _METRES[unit], label)
         sign = {"up": -1, "down": 1}[positive] if positive else _sign(values, lat, lon, label)

@@ -64,7 +64,7 @@ def _json_driver(data: bytes, label: object) -> str:
 
 
 def _check_database(data: bytes, label: object) -> None:
-    """A virtual table can stand for another file. Spatial indexes are virtual tables too, and are harmless."""
+    """Refuse virtual tables, which can refer to other files. Spatial indexes are harmless, and are allowed."""
     with contextlib.closing(sqlite3.connect(":memory:")) as database:
         database.deserialize(data[:18] + b"\x01\x01" + data[20:])  # These bytes turn off the write-ahead log.
         tables = database.execute("SELECT sql FROM sqlite_master WHERE type = 'table' AND rootpage = 0").fetchall()

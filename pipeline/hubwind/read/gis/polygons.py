@@ -25,7 +25,7 @@ _WIDEST_CROSSING = 60  # degrees
 _SAME_AREA = 1e-6
 _CAPACITY_COLUMNS = {"capacity_mw": 1, "capacity_m": 1, "power_mw": 1, "mw": 1, "capacity_gw": 1000, "capacity_g": 1000}
 _MOST_NOTES = 20
-_CRS_CURE = "give the file its CRS (a shapefile's is in its .prj), as with ogr2ogr -a_srs"
+_CRS_CURE = "Set the file's CRS, for example with ogr2ogr -a_srs. A shapefile keeps its CRS in the .prj file."
 
 
 def _name_column(columns: dict[str, np.ndarray], wanted: str | None, path: Path) -> np.ndarray | None:
@@ -50,7 +50,7 @@ def _text(value: Any) -> str:
 
 
 def _check_layers(path: Path, layers: list[Layer]) -> None:
-    """Layers that cover the same sea, such as leases and their blocks, would count it twice."""
+    """Check for layers that cover the same sea, such as leases and their blocks, which would count it twice."""
     areas = {one.name: polygons_of(shapely.from_wkb(one.shapes, on_invalid="ignore")) for one in layers}
     areas = {name: polygons for name, polygons in areas.items() if len(polygons)}
     if len(areas) < 2:
@@ -91,7 +91,7 @@ def _capacities(path: Path, name_column: str | None, layers: list[Layer]) -> dic
 
 
 def _repaired(polygon: Any, note: Note) -> Any:
-    """Raises ValueError if the repair would change the area."""
+    """Make a polygon valid. Raise ValueError if the repair would change its area."""
     if polygon.is_valid:
         return polygon
     reason, valid = shapely.is_valid_reason(polygon), shapely.union_all(polygons_of(shapely.make_valid(polygon)))
@@ -102,7 +102,7 @@ def _repaired(polygon: Any, note: Note) -> Any:
 
 
 def _crosses_antimeridian(shell: np.ndarray, note: Note) -> bool:
-    """An edge of more than 180° may go the long way round, or the short way across 180°."""
+    """Decide whether an edge of more than 180° goes the short way across 180°, or the long way round."""
     unbroken = _unbroken(shell)
     if np.array_equal(unbroken, shell):
         return False
@@ -114,7 +114,7 @@ def _crosses_antimeridian(shell: np.ndarray, note: Note) -> bool:
 
 
 def _unbroken(ring: np.ndarray) -> np.ndarray:
-    """With longitudes that run on across 180°. A ring around a pole is closed over it."""
+    """Make the longitudes continuous across 180°. A ring around a pole is closed over the pole."""
     lon, lat = ring.T
     steps = np.diff(lon)
     across = (np.abs(steps) > 180) & (np.abs(steps) < 360)  # a whole turn is the edge of a world map
@@ -125,7 +125,7 @@ def _unbroken(ring: np.ndarray) -> np.ndarray:
 
 
 def _in_degrees(polygon: Any, transformer: pyproj.Transformer, note: Note) -> Any:
-    """Raises ValueError, with the reason."""
+    """Convert a polygon to longitudes and latitudes. Raise ValueError with the reason if that fails."""
     crs = transformer.source_crs
     assert crs
     if not crs.is_geographic:
@@ -136,7 +136,7 @@ def _in_degrees(polygon: Any, transformer: pyproj.Transformer, note: Note) -> An
     ]
     if not all((np.abs(ring) <= [540, 90]).all() for ring in rings):
         raise ValueError(
-            f"its coordinates are no places in {crs.name}: the CRS is missing or wrong, or the axes are swapped"
+            f"its coordinates are not valid in {crs.name}, so the CRS is missing or wrong, or the axes are swapped"
         )
     shell, *holes = map(_unbroken, rings) if not crs.is_geographic or _crosses_antimeridian(rings[0], note) else rings
     west = shell[:, 0].min()
@@ -148,7 +148,7 @@ def _in_degrees(polygon: Any, transformer: pyproj.Transformer, note: Note) -> An
 
 
 def read_zones(source: str | os.PathLike[str], name_column: str | None = None, layer: str | None = None) -> list[Zone]:
-    """Features of one name are one zone."""
+    """Read the zones of a file. Features with the same name form one zone."""
     layers = read_layers(Path(source), layer)
     _check_layers(Path(source), layers)
     return _zones(Path(source), name_column, layers)
@@ -184,7 +184,7 @@ def _zones(path: Path, name_column: str | None, layers: list[Layer]) -> list[Zon
         except HubwindError:
             raise
         except (ValueError, shapely.errors.ShapelyError, pyproj.exceptions.ProjError) as error:
-            cure = _CRS_CURE if "CRS" in str(error) else "mend it in your GIS, or with ogr2ogr -makevalid"
+            cure = _CRS_CURE if "CRS" in str(error) else "Repair it in your GIS, or with ogr2ogr -makevalid."
             raise HubwindError(f"The zone {name!r} in {path} is broken: {error}.", cure) from None
     if not parts:
         raise HubwindError(
@@ -195,6 +195,6 @@ def _zones(path: Path, name_column: str | None, layers: list[Layer]) -> list[Zon
     if passed:
         warn({}, f"Points and lines in {path.name} are left out: {listed(passed)}.")
     if doubled:
-        warn({}, f"Polygons of one name in {path.name} are joined: {listed(dict.fromkeys(doubled))}.")
+        warn({}, f"Polygons with the same name in {path.name} are joined: {listed(dict.fromkeys(doubled))}.")
     stated = _capacities(path, name_column, layers)
     return [Zone(name, shapely.union_all(shapes), stated.get(name) or None) for name, shapes in parts.items()]

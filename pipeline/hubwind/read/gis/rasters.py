@@ -41,7 +41,7 @@ class Raster(Protocol):
         """Fractional rows and columns; missing outside."""
 
     def read(self, rows: slice, columns: slice) -> np.ndarray:
-        """In float32, with NaN for no data."""
+        """Read a window in float32, with NaN where there is no data."""
 
 
 class _Labelled:
@@ -66,7 +66,10 @@ class _GeoTiff:
 
         if file.crs is None or file.count != 1:
             what = "has no CRS" if file.crs is None else f"has {file.count} bands"
-            raise HubwindError(f"{path} {what}", "Give one band with a CRS; gdal_translate -a_srs and -b mend that.")
+            raise HubwindError(
+                f"{path} {what}",
+                "Give a file with one band and a CRS. You can make one with gdal_translate -b and -a_srs.",
+            )
         self.file, self.shape, self.attrs = file, file.shape, {"units": file.units[0] or ""}
         self.forward = pyproj.Transformer.from_crs(4326, file.crs.to_wkt(), always_xy=True)
         unit = 1 if file.crs.is_geographic else file.crs.linear_units_factor[1] / _METRES_PER_DEGREE
@@ -139,7 +142,7 @@ def _check_mask_file(path: Path) -> None:
 
 @contextlib.contextmanager
 def open_raster(source: RasterLike, *names: str) -> Iterator[Raster]:
-    """Of several variables in a NetCDF file, the first of `names` is taken."""
+    """Open a GeoTIFF or NetCDF raster. If a NetCDF file has several variables, the first of `names` is used."""
     if isinstance(source, xr.DataArray):
         yield _Labelled(source)
         return
@@ -172,7 +175,7 @@ def open_mean_speeds(source: RasterLike) -> Iterator[Raster]:
 
 
 def sampled(raster: Raster, lat: np.ndarray, lon: np.ndarray, reach: float = 0.0, nearest: bool = False) -> np.ndarray:
-    """At points, bilinearly or from the `nearest` pixel. See `interpolate` for `reach`."""
+    """Sample a raster at points, bilinearly or from the `nearest` pixel. See `interpolate` for `reach`."""
     rows, columns = raster.locate(lat, lon)
     values = np.full(rows.shape, np.nan, np.float32)
     # Points on both sides of a global raster's seam are read apart.

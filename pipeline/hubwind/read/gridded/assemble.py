@@ -181,7 +181,7 @@ def _note_files(catalog: Catalog, note: Note) -> None:
     for text in catalog.notes:
         note(text)
     if catalog.unused:
-        note(f"No field that hubwind knows is in {listed(catalog.unused, 3)}.")
+        note(f"hubwind found no field that it can use in {listed(catalog.unused, 3)}.")
     if early := [path for path in catalog.files if "preliminary" in path.name]:
         note(
             f"{len(early):,} files hold preliminary data, such as {early[0].name}. A later hubwind fetch replaces them."
@@ -189,24 +189,24 @@ def _note_files(catalog: Catalog, note: Note) -> None:
 
 
 def _series_beside(wind: Series, name: str, layers: list[Layer], hints: Hints, note: Note) -> Series:
-    """Of any field but the wind."""
+    """Join the layers of a field other than the wind."""
     series = join_layers(layers, hints.overlap, note)
     if series.averaging and not wind.averaging and not FIELDS[kind_of(name)].hold:
-        cure = "give it at the wind's times; if it has instants, say so with --records instants"
+        cure = "Give this field at the wind's times. If its values are instantaneous, use --records instants."
         raise HubwindError(f"{series.first} holds {series.averaging} means.", cure)
     if name == "sea_ice" and name not in hints.units and is_fraction(series):
-        note(f"{series.first.variable} is called a percentage, but never passes 1: it is read as a fraction.")
+        note(f"{series.first.variable} is labelled as a percentage, but never exceeds 1, so it is read as a fraction.")
         fractions = [replace(one, units="1", meaning=one.meaning._replace(units="1")) for one in layers]
         return join_layers(fractions, hints.overlap, note)
     return series
 
 
 def _silent(text: str) -> None:
-    """A speed and its components fill each other's gaps."""
+    """Discard a note on gaps, since a speed and its components fill each other's gaps."""
 
 
 def _within(layers: list[Layer], period: Period | None) -> list[Layer]:
-    """Files outside the period need not even share the grid."""
+    """Keep only the files within the period. The others need not even have the same grid."""
     timed = [(layer, Timeline(layer.seconds, layer.calendar)) for layer in layers if layer.seconds is not None]
     if not (period and timed) or layers[0].averaging == "climatology":
         return layers
@@ -227,7 +227,7 @@ def _cropped(wind: Series, box: Box | None) -> Grid:
                 "Give the box as west,south,east,north, inside that area.",
             )
         grid = window.grid
-    check_size(str(wind.first), grid.shape, "choose a part of it with --bbox")
+    check_size(str(wind.first), grid.shape, "Choose a part of it with --bbox.")
     return grid
 
 

@@ -13,7 +13,7 @@ from hubwind.read.gridded.sources import U, V
 
 
 def _likeliest_flags(variables: dict[str, str]) -> str:
-    """From the variables that have the unit of a speed, or none."""
+    """Suggest --var flags, from the variables that have the unit of a speed or no unit."""
     names = [name for name, units in variables.items() if conversion(units, "m s-1")]
     names = names or [name for name, units in variables.items() if not units] or ["NAME"]
     east, north = (
@@ -44,15 +44,19 @@ def no_wind(catalog: Catalog) -> HubwindError:
 
 
 def check_records(wind: Series, note: Note) -> None:
-    """Whether they are instants or means."""
+    """Check that it is known whether the records are instantaneous values or means."""
     said, step = {layer.averaging for layer in wind.layers}, wind.times.step if wind.times else 0
     if said == {""} and step > 31 * DAY:
         raise HubwindError(
-            f"{wind.first} has a value every {duration(step)}, and does not say whether they are instants or means.",
+            f"{wind.first} has a value every {duration(step)}, "
+            "and does not say whether they are instantaneous values or means.",
             "Say so with --records instants or --records means.",
         )
     if said == {""} and wind.averaging:
-        note(f"{wind.first.variable} has a value a month, taken to be its mean. If not, use --records instants.")
+        note(
+            f"{wind.first.variable} has one value a month, which is read as the monthly mean. "
+            "If that is wrong, use --records instants."
+        )
     if "mean" in said and HOUR < step < DAY:
         note(
             Serious(
@@ -72,8 +76,8 @@ def note_levels(wind: Series, times: Timeline, note: Note) -> None:
     if wind.first.meaning.height is None:
         note(
             Serious(
-                f"{wind.first.variable} gives no height, and is taken to be at 10 m; "
-                "if not, use --input-height wind_speed=Z."
+                f"{wind.first.variable} gives no height, and is taken to be at 10 m. "
+                "If that is wrong, use --input-height wind_speed=Z."
             )
         )
     elif wind.height != 10:
@@ -81,7 +85,7 @@ def note_levels(wind: Series, times: Timeline, note: Note) -> None:
     if times.step == DAY and not wind.averaging:
         note(
             f"The wind has one value a day, at {times.stamp(0)[-5:]} UTC, "
-            "taken to be an instant: the daily cycle is not sampled."
+            "which is read as instantaneous. The daily cycle is not sampled."
         )
 
 
@@ -101,6 +105,6 @@ def note_readings(fields: list[Series], note: Note) -> None:
             note(
                 Routine(
                     f"These fields of the {layer.source} are taken to be valid "
-                    f"{meaning.late_hours} hours after their stamps."
+                    f"{meaning.late_hours} hours after their time stamps."
                 )
             )

@@ -64,7 +64,10 @@ def _add(catalog: Catalog, store: Store, hints: Hints, grids: GridReader) -> Non
 
 
 def _point_store(path: Path, hints: Hints, catalog: Catalog) -> Store:
-    """The tables of the Climate Data Store state no units, so a known column without one is taken to be in SI units."""
+    """Open a table of one point.
+
+    The Climate Data Store's tables state no units, so a known column without a unit is read in SI units.
+    """
     series = read_point_series(path, hints.position, catalog.notes.append)
     with DatasetStore(series).header() as header:
         meanings = Meanings(header)
@@ -113,17 +116,21 @@ def _selected(catalog: Catalog, hints: Hints) -> Catalog:
                 suggestion(variable, catalog.variables),
             )
     for key, wanted in hints.select.items():
-        offered = {_spelled(layer.member[key]) for layer in catalog.layers if key in layer.member}
-        if _spelled(wanted) not in offered:
+        offered = {_member_text(layer.member[key]) for layer in catalog.layers if key in layer.member}
+        if _member_text(wanted) not in offered:
             raise HubwindError(
                 f"There is no {key} = {wanted} in {catalog.label}.",
-                f"choose from: {listed(sorted(offered))}" if offered else f"the files have no {key} to select by",
+                f"Choose from: {listed(sorted(offered))}."
+                if offered
+                else f"Remove it from --select, because the files have no {key}.",
             )
-        catalog.layers = [one for one in catalog.layers if _spelled(one.member.get(key, wanted)) == _spelled(wanted)]
+        catalog.layers = [
+            one for one in catalog.layers if _member_text(one.member.get(key, wanted)) == _member_text(wanted)
+        ]
     return catalog
 
 
-def _spelled(value: Any) -> str:
+def _member_text(value: Any) -> str:
     try:
         return f"{float(value):g}"
     except ValueError:

@@ -67,7 +67,7 @@ def _level(winds: list[Layer], ideal: float) -> dict[str, list[Layer]]:
 
 
 def _without_idle_guesses(winds: list[Layer]) -> list[Layer]:
-    """A variable that is known only by its words serves only at a height that has no better speed or direction."""
+    """Drop each variable that was only guessed from its description, if its height has a better speed or direction."""
     sure: dict[float, set[str]] = defaultdict(set)
     for layer in winds:
         if layer.meaning.doubt < GUESSED:

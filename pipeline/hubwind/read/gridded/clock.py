@@ -52,7 +52,7 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
 def no_data(period: Period, label: str, times: Timeline) -> HubwindError:
     return HubwindError(
         f"There is no data in the period {period.text}: {label} runs from {times.span()}.",
-        "Choose a period inside that.",
+        "Choose a period within those dates.",
     )
 
 
@@ -66,27 +66,29 @@ def _check_alike(wind: list[Series]) -> None:
     if any(monthly) and instants:
         raise HubwindError(
             f"{layers[monthly.index(True)]} holds monthly means, and {instants[0]} does not.",
-            "Keep them apart: monthly means go under --reference.",
+            "Remove the monthly means from the inputs. You can give them with --reference.",
         )
 
 
 def _thinned(times: Timeline, steps: set[int], wind: Series, note: Note) -> Timeline:
-    """Where the step changes, only the coarser one weighs all of the record alike."""
+    """Keep only the coarser time step if the step changes, so that all parts of the record have equal weight."""
     if len(steps) < 2:
         return times
-    coarse, spelled = max(steps), " and ".join(map(duration, sorted(steps)))
+    coarse, steps_text = max(steps), " and ".join(map(duration, sorted(steps)))
     if coarse > DAY or any(coarse % step for step in steps):
         raise HubwindError(
-            f"The time step of {wind.first} changes between {spelled}.", "Map each part with its own --period."
+            f"The time step of {wind.first} changes between {steps_text}.", "Map each part with its own --period."
         )
     phase = times.seconds[np.flatnonzero(np.diff(times.seconds) == coarse)[0]]
     kept = times[(times.seconds - phase) % coarse == 0]
     if np.setdiff1d(times.seconds // DAY, kept.seconds // DAY).size > 2:
         raise HubwindError(
-            f"The time step of {wind.first} changes between {spelled}, out of phase.", "Map each part apart."
+            f"The time step of {wind.first} changes between {steps_text}, "
+            "and the times of one step do not fall on those of the other.",
+            "Map each part separately.",
         )
     note(
-        f"The time step changes between {spelled}: {len(times) - len(kept):,} times were left out, "
-        f"so that all of the record weighs the same."
+        f"The time step changes between {steps_text}: {len(times) - len(kept):,} times were left out, "
+        f"so that all parts of the record have equal weight."
     )
     return kept

@@ -47,7 +47,7 @@ def add_polar(found: dict[str, tuple[Any, Series]], fields: dict[str, Joined], b
 
 
 def add_surface_wind(surface: xr.Dataset, note: Note) -> None:
-    """A wind aloft and its shear exponent from 10 m, as in atlite's cutouts, are two levels."""
+    """Derive the 10 m wind from an upper wind and its shear exponent, as atlite's cutouts give them."""
     wind = surface[SPEED]
     if "shear_exponent" not in surface or "upper_wind_speed" in surface or wind.attrs["height"] <= 10:
         return
@@ -58,13 +58,16 @@ def add_surface_wind(surface: xr.Dataset, note: Note) -> None:
 
 
 def make_wind_real(surface: xr.Dataset, note: Note) -> None:
-    """For a wind that is equivalent-neutral."""
+    """Convert an equivalent-neutral wind to the real wind."""
     wind = surface[SPEED]
     start = f"{wind.attrs['source_variable']} is an equivalent-neutral wind"
     if AIR not in surface or SEA not in surface or wind.attrs["height"] != 10:
-        note(f"{start}; without both temperatures it stays one, and only neutral methods run.")
+        note(
+            f"{start}. It cannot be converted to the real wind without both temperatures, "
+            "so only neutral methods can run."
+        )
         surface[SPEED] = wind.assign_attrs(neutral=1)
         return
-    note(Routine(f"{start}, and is turned into the real one by the air and sea temperatures."))
+    note(Routine(f"{start}, and is converted to the real wind with the air and sea temperatures."))
     real = _lazily(real_wind, wind.data, surface[AIR].data, surface[SEA].data, surface[AIR].attrs["height"])
     surface[SPEED] = wind.copy(data=real)

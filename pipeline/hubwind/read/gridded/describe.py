@@ -58,4 +58,4 @@ def _times_in_words(series: Series) -> str:
         text += f", {times.calendar} calendar"
     before, lacking = times.gaps()
     gaps = listed((f"{times.stamp(i)} to {times.stamp(i + 1)}" for i in before), 3)
-    return f"{text}; {lacking.sum():,} lacking in gaps: {gaps}" if len(before) else f"{text}; no gaps"
+    return f"{text}; {lacking.sum():,} times are missing in gaps: {gaps}" if len(before) else f"{text}; no gaps"

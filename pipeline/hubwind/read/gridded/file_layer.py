@@ -130,7 +130,7 @@ class Layer:
 
 
 def _runs(columns: np.ndarray) -> list[np.ndarray]:
-    """`columns` in stretches that lie side by side in the file."""
+    """Split `columns` into runs that are adjacent in the file."""
     steps = np.diff(columns)
     forward = 1 if np.count_nonzero(steps == 1) >= np.count_nonzero(steps == -1) else -1
     return np.split(columns, np.flatnonzero(steps != forward) + 1)

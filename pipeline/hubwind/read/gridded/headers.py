@@ -119,7 +119,7 @@ class FileLayers:
         return "mean" if self.hints.records == "means" and "wind" in meaning.field and said in ("", "instant") else said
 
     def _lead(self, fixed: dict[str, int]) -> int:
-        """NCL keeps a forecast's hours beside the time at which it started."""
+        """The forecast's lead time, which NCL stores in hours beside the forecast's start."""
         return sum(
             int(self._value(dim, index)) * HOUR for dim, index in fixed.items() if dim.startswith("forecast_time")
         )

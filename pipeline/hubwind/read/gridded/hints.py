@@ -11,7 +11,7 @@ from hubwind.domain.fields import FIELDS, conversion
 
 @dataclass(frozen=True)
 class Hints:
-    """Variables, units and heights by field, and the member to take."""
+    """What the user stated: variables, units and heights by field, and the ensemble member to use."""
 
     variables: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -32,5 +32,5 @@ class Hints:
                 raise HubwindError(f"{units!r} is not a unit of {name}.", f"Give one such as {FIELDS[name].unit!r}.")
 
     def said(self, what: Mapping[str, Any], name: str) -> Any:
-        """What is said of a field, or of the speed that it is a component of."""
+        """What the user stated for a field, or for the speed that it is a component of."""
         return what.get(name, what.get(re.sub("(east|north)ward_wind", "wind_speed", name)))

@@ -32,7 +32,7 @@ def _marked(series: Series) -> np.ndarray:
 
 
 def is_fraction(ice: Series) -> bool:
-    """Some products call their fraction of ice a percentage. No real ice stays between 0.1 and 1 % at its most."""
+    """Whether a "percentage" of ice is really a fraction. No real ice cover has its maximum between 0.1 and 1 %."""
     return conversion(ice.first.units, "1") == (0.01, 0) and 0.001 < np.nanmax(_probe(ice, 24), initial=0) <= 0.0101
 
 
@@ -44,7 +44,10 @@ def false_sea(series: Series) -> np.ndarray:
 
 
 def find_land(grid: Grid, mask: Callable[[], np.ndarray] | None, sea: Series | None, lakes: bool) -> np.ndarray:
-    """`mask` reads the input's land fraction, and `sea` is its sea temperature where that is on `grid`."""
+    """Mark the cells that are not open sea.
+
+    `mask` reads the input's land fraction, and `sea` is its sea temperature if that is on `grid`.
+    """
     types = cell_types(grid)
     land = types == LAND
     if mask:

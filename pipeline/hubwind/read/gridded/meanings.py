@@ -64,7 +64,7 @@ def height_in(words: str) -> float | None:
 
 
 class Meanings:
-    """Of one file's variables."""
+    """Finds the meaning of each variable in one file."""
 
     def __init__(self, header: Header) -> None:
         names = {one.attrs.get("known_as", name) for name, one in header.variables.items()}
@@ -164,7 +164,7 @@ def _by_words(name: str, variable: Variable) -> Known | None:
 
 
 def with_conventions(meaning: Name, name: str, variable: Variable) -> Name:
-    """What the variable says of itself holds however it was found, and also if the user named it."""
+    """Apply the conventions that a variable's attributes state, even if the user named the variable."""
     words = words_of(name, variable) + " | " + variable.text("comment").lower()
     if "direction" in meaning.field:
         towards = re.search(

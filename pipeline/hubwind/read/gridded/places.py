@@ -80,7 +80,7 @@ def _projection(header: Header, variable: Variable) -> dict[str, Any]:
 
 
 def _decimal(values: np.ndarray) -> np.ndarray:
-    """float32's 140.1 as float64's 140.1."""
+    """Convert float32 to float64 by the decimal value, so that 140.1 stays 140.1."""
     return np.atleast_1d(values.astype(str) if values.dtype == np.float32 else values).astype(float)
 
 
@@ -97,12 +97,12 @@ class GridReader:
         projection = _projection(header, variable)
         for name in filter(None, (lat, lon, y, x)):
             lengths = zip(header.variables[name].dims, header.variables[name].shape)
-            check_size(label, tuple(n for dim, n in lengths if dim not in time_dims), "cut it to your region first")
+            check_size(label, tuple(n for dim, n in lengths if dim not in time_dims), "Cut it to your region first.")
         axes = tuple(self._metres(header, name) for name in (y, x)) if y and x and projection else None
         if not (lat and lon):
             if not (axes and y and x):
                 return []
-            check_size(label, (len(axes[0]), len(axes[1])), "cut it to your region first")
+            check_size(label, (len(axes[0]), len(axes[1])), "Cut it to your region first.")
             return [self._grid(label, (y, x), None, None, axes, projection)]
         lats, lons = header.values(lat), header.values(lon)
         dims, lon_dims = header.variables[lat].dims, header.variables[lon].dims
@@ -118,7 +118,7 @@ class GridReader:
         if dims and dims == lon_dims:
             raise HubwindError(
                 f"{label} holds a list of points along {dims[0]}, not a grid.",
-                "hubwind reads only grids with rows: regrid it to latitude and "
+                "hubwind reads only structured grids. Regrid it to latitude and "
                 "longitude. For a mast or buoy, use hubwind site.",
             )
         return [self._grid(label, ("".join(dims), "".join(lon_dims)), _decimal(lats), _decimal(lons), None, {})]
@@ -180,7 +180,7 @@ def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, 
         crs = pyproj.CRS.from_cf(projection)
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise HubwindError(
-            f"hubwind cannot read the projection of {label} ({error}).", "Mend its CF grid mapping."
+            f"hubwind cannot read the projection of {label} ({error}).", "Correct its CF grid mapping."
         ) from None
     forward = pyproj.Transformer.from_crs(crs.source_crs or crs.geodetic_crs, crs, always_xy=True)
     # CF wants the names of the datum's parts all or none, and crs_wkt has them anyway.

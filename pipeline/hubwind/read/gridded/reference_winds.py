@@ -13,7 +13,7 @@ from hubwind.read.gridded.hints import Hints
 
 
 def open_reference(files: list[Path], hints: Hints, grid: Grid) -> xr.Dataset:
-    """The wind alone, around `grid` alone. Its warnings come later, marked as the reference's."""
+    """Open only the wind, and only around `grid`. The warnings are issued later, marked as the reference's."""
     if hints.position is None and grid.shape == (1, 1):
         hints = replace(hints, position=(grid.lat.item(), grid.lon.item()))
     catalog = scan(files, hints)

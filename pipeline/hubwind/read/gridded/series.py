@@ -131,7 +131,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
             copy = copies[start]
             if FIELDS[name].unit in SAME_WEATHER:
                 series.twins.setdefault(record[copy], []).append((which[copy], where[copy]))
-        note(f"{len(copies):,} times of the {spoken(name)} come more than once, and count once.")
+        note(f"{len(copies):,} times of the {spoken(name)} come more than once, and each is counted once.")
     return series
 
 
@@ -148,7 +148,7 @@ def _check_one_member(layers: list[Layer], keys: tuple[str, ...]) -> None:
             what = "overlapping forecasts" if key == "step" else "several members"
             raise HubwindError(
                 f"{layers[0]} comes as {what}: {key} = {listed(words)}.",
-                f"choose one with --select {key}={words[0]}" + (", or use --overlap first" if key == "step" else ""),
+                f"Choose one with --select {key}={words[0]}" + (", or use --overlap first." if key == "step" else "."),
             )
 
 
@@ -161,7 +161,7 @@ def _with_units(layer: Layer, note: Note) -> Layer:
         return replace(layer, units=unit)
     if unit in TELLING_UNITS and not layer.units:
         note(
-            f"{layer.variable} has no units: it is read as {' or '.join(TELLING_UNITS[unit])}, "
+            f"{layer.variable} has no units, so it is read as {' or '.join(TELLING_UNITS[unit])}, "
             "whichever its values allow."
         )
         return replace(layer, units=unit)
@@ -171,7 +171,7 @@ def _with_units(layer: Layer, note: Note) -> Layer:
         else "has no units"
     )
     said = "wind_speed" if name in ("eastward_wind", "northward_wind") else name
-    raise HubwindError(f"{layer} {problem}", f"Say what they are, as in --units {said}={unit.replace(' s-1', '/s')}.")
+    raise HubwindError(f"{layer} {problem}.", f"Give the unit, as in --units {said}={unit.replace(' s-1', '/s')}.")
 
 
 def shared_cells(grid: Grid, wanted: Grid) -> Window | None:
@@ -205,7 +205,7 @@ def _common_grid(layers: list[Layer], note: Note) -> tuple[Grid, dict[FileGrid, 
             raise HubwindError(
                 f"{places[smallest]} and {layer} are on different grids "
                 f"({smallest.grid.describe()}; {place.grid.describe()}).",
-                "Give the files of one product and region; a long-term reference goes under --reference.",
+                "Give the files of one product and region. Give a long-term reference with --reference.",
             )
         if place.grid.shape != smallest.grid.shape:
             note(

@@ -8,7 +8,7 @@ AIR, SEA = "air_temperature", "sea_temperature"
 
 
 class Name(NamedTuple):
-    """A variable's meaning. The file's own `height` wins over this one; these `units` win over the file's."""
+    """What a variable's name means. A height in the file overrides `height`, but `units` overrides the file's units."""
 
     field: str
     height: float | None = None

@@ -26,7 +26,7 @@ class Tile(NamedTuple):
 
 @dataclass(eq=False)
 class Mosaic(Series):
-    """`which` and `where` are the first tile's, and serve only to plan blocks."""
+    """A series made of tiles. `which` and `where` are those of the first tile, and are only used to plan blocks."""
 
     tiles: list[Tile] = field(default_factory=list)
 
@@ -66,7 +66,7 @@ def _positions(own: np.ndarray, whole: np.ndarray, tolerance: float) -> np.ndarr
 
 
 def _union(grids: list[Grid]) -> Grid | None:
-    """None unless the grids are pieces of one, and no row or column lies between them."""
+    """Join grids into one. Return None unless they are pieces of one grid, with no row or column between them."""
     spacing = max(grid.spacing for grid in grids)
     lat = np.unique(np.concatenate([grid.lat for grid in grids]).round(4))
     lon = eastward_order(np.concatenate([grid.lon for grid in grids]))[1]
@@ -78,7 +78,7 @@ def _union(grids: list[Grid]) -> Grid | None:
 
 
 def join_layers(layers: list[Layer], overlap: str, note: Note) -> Series:
-    """`merge`, also of layers that are tiles."""
+    """Like `merge`, but the layers may also be tiles of a larger grid."""
     grids: list[Grid] = []
     for place in dict.fromkeys(layer.place for layer in layers):
         grids += [] if any(place.grid.matches(grid) for grid in grids) else [place.grid]

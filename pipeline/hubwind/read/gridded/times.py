@@ -71,11 +71,11 @@ def _decoded(header: Header, name: str) -> FileTimes:
     if name == "date" and " since " not in units:  # ERA5's monthly means
         texts = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", str(date)) for date in values.ravel()]
         return FileTimes(variable.dims, _from_text(texts).reshape(values.shape), averaging="monthly")
-    size, spelled = unit_seconds(units), variable.text("calendar").lower() or "standard"
-    calendar = calendar_named(spelled)
+    size, calendar_text = unit_seconds(units), variable.text("calendar").lower() or "standard"
+    calendar = calendar_named(calendar_text)
     if size is None or " since " not in units:
         raise ValueError("not a fixed unit since a date")
-    seconds = values.astype(float) * size + _origin(units.partition(" since ")[2].strip(), spelled)
+    seconds = values.astype(float) * size + _origin(units.partition(" since ")[2].strip(), calendar_text)
     if not (np.abs(seconds) < 1e11).all() or (values == variable.attrs.get("_FillValue")).any():
         raise ValueError("some are missing")
     # Fractions of a day miss the minute by their rounding error.
@@ -100,7 +100,10 @@ def _decoded(header: Header, name: str) -> FileTimes:
 
 @lru_cache(maxsize=16)
 def _origin(date: str, calendar: str) -> float:
-    """In seconds since 1970. Ferret and COADS count from a year 0, which CF's calendar lacks."""
+    """The origin of a time axis, in seconds since 1970.
+
+    Ferret and COADS count from a year 0, which CF's calendar lacks.
+    """
     with warnings.catch_warnings(action="ignore"):
         zero = {"has_year_zero": True} if re.match(r"0+-", date) else {}
         return float(

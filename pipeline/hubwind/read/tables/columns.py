@@ -34,7 +34,7 @@ _SENTINELS = (-999.0, -999.9, -9999.0, -99999.0)
 
 
 class Column(NamedTuple):
-    """`height` picks the level of a NetCDF variable that has several."""
+    """A column to read. `height` picks the level of a NetCDF variable that has several."""
 
     name: str
     field: str
@@ -99,13 +99,13 @@ def _from_table(
 
 
 def _without_bad_flags(stored: xr.Dataset, name: str) -> xr.DataArray:
-    """Copernicus Marine marks bad values with 3 or 4 in a variable of quality flags."""
+    """Remove the values that Copernicus Marine marks as bad, with a quality flag of 3 or 4."""
     flags = stored.get(f"{name}_QC")
     return stored[name] if flags is None else stored[name].where(~flags.isin([3, 4]))
 
 
 def _at_measured_height(values: xr.DataArray, stored: xr.Dataset, column: Column, path: Path) -> xr.DataArray:
-    """Copernicus Marine keeps all sensors along one axis, and gives their heights as negative depths in DEPH."""
+    """Select a sensor of Copernicus Marine, which gives the sensors' heights as negative depths in DEPH."""
     if "DEPH" not in stored.variables or "DEPTH" not in values.dims:
         return values
     heights = -stored["DEPH"].where(values.notnull())
@@ -161,7 +161,7 @@ def _in_si(values: pd.Series, units: str, column: Column, path: Path, note: Note
     converted = conversion(units or unit, unit)
     if not converted:
         raise HubwindError(
-            f"{column.name} in {path} is in {units!r}, which is no unit of a {spoken(column.field)}.",
+            f"{column.name} in {path} is in {units!r}, which is not a unit of a {spoken(column.field)}.",
             f"Set {column.field} under [units].",
         )
     values = values * converted[0] + converted[1]
@@ -189,14 +189,14 @@ def _joined(pieces: list[tuple[pd.Series, Path]], column: Column) -> pd.Series:
         files = listed(dict.fromkeys(path for piece, path in pieces if time in piece.index), 2)
         raise HubwindError(
             f"{column.name} has different values for {time:%Y-%m-%d %H:%M} in {files}.",
-            "If the files are from several masts or buoys, name them under [stations]; "
-            "if the clock has summer time, set time_zone.",
+            "If the files are from several masts or buoys, name them under [stations]. "
+            "If the clock has summer time, set time_zone.",
         )
     return every[~every.index.duplicated()]
 
 
 def read_columns(paths: list[Path], wanted: Mapping[str, Column], dialect: Dialect, note: Note) -> pd.DataFrame:
-    """A row for each time. The files may split the record by time, by column, or both."""
+    """Read a table with a row for each time. The files may split the record by time, by column, or both."""
     pieces: dict[str, list[tuple[pd.Series, Path]]] = {key: [] for key in wanted}
     headings: list[str] = []
     for path in paths:

@@ -41,7 +41,7 @@ def _name_and_unit(table: Table, column: int) -> tuple[str, str]:
 
 
 def _described_above(table: Table, name: str) -> dict[str, str]:
-    """NORA3 downloads describe each column in a comment, as "#name;standard_name;long_name;units"."""
+    """Read the comments "#name;standard_name;long_name;units" with which NORA3 downloads describe their columns."""
     for line in table.preamble:
         cells = line.lstrip("# ").split(";")
         if len(cells) == 4 and cells[0] == name:

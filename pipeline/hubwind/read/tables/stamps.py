@@ -73,7 +73,10 @@ def _day_first(table: Table, column: int, text: pd.Series, clock: Clock) -> bool
     days, months = (parts[0] > 12).any(), (parts[1] > 12).any()
     if (parts[2] < 100).any():
         raise table.fault(
-            parts.index[0], column, "has a two-digit year, so its order is open", "Set day_first, or time_format."
+            parts.index[0],
+            column,
+            "has a two-digit year, so the order of day, month and year is not clear",
+            "Set day_first, or time_format.",
         )
     if days == months:
         raise table.fault(
@@ -165,7 +168,7 @@ def table_times(table: Table, clock: Clock, note: Note) -> pd.DatetimeIndex:
     times, zoned = _parsed(table, columns, clock)
     if times.isna().any():
         raise table.fault(
-            times.isna().idxmax(), columns[0], "is not a time", "Mend or remove the line, or set time_format."
+            times.isna().idxmax(), columns[0], "is not a time", "Correct or remove the line, or set time_format."
         )
     zone = "UTC" if zoned else _zone(table, columns, clock, note)
     index = pd.DatetimeIndex(times).as_unit("s")
@@ -177,7 +180,7 @@ def table_times(table: Table, clock: Clock, note: Note) -> pd.DatetimeIndex:
 
 
 def _stated_zone(table: Table, columns: list[int]) -> str | None:
-    """From the heading of the time column, or else from the preamble."""
+    """The time zone that the heading of the time column states, or else the one that the preamble states."""
     headings = " ".join(f"{table.headings[index]} {table.units[index]}" for index in columns)
     if found := re.search(r"\b(?:UTC|GMT)\s*([+-]\d\d?(?::?\d\d)?)?|\b[JK]ST\b", headings.replace("_", " ")):
         return "+09:00" if found[0].endswith("ST") else found[1] or "UTC"

@@ -38,7 +38,7 @@ Rows = list[list[str]]
 
 
 def plain(text: Any) -> str:
-    """Without full-width forms, odd spaces and dashes, or padding."""
+    """Normalise a text: replace full-width forms and unusual spaces and dashes, and remove padding."""
     text = str(text)
     if not text.isascii():
         text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
@@ -46,7 +46,7 @@ def plain(text: Any) -> str:
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """("Speed", "m/s") from "Speed [m/s]", "Speed (m/s)" or "Speed m/s"."""
+    """Split a heading such as "Speed [m/s]", "Speed (m/s)" or "Speed m/s" into its name and its unit."""
     match = re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]", heading) or re.fullmatch(r"(.*\S)\s+(\S+)", heading)
     return (match[1], match[2]) if match else (heading, "")
 
@@ -63,7 +63,7 @@ def column_in(headings: list[str], name: str) -> list[int]:
 
 
 def _are_plain_decimals(cells: pd.Series) -> bool:
-    """Whether all are numbers with a point that cannot be a thousands mark. Most columns are, and convert quickly."""
+    """Whether all cells are numbers whose point cannot be a thousands separator. Such columns convert quickly."""
     texts = cells.to_numpy(object)
     return all(map(_PLAIN.fullmatch, texts)) and any("." in one and not _GROUPED.fullmatch(one) for one in texts)
 
@@ -87,7 +87,7 @@ class Table:
         )
 
     def columns_called(self, name: str) -> list[int]:
-        """Columns that share a heading differ in their subheadings, and the value itself has none."""
+        """Find the columns with a name. Where several share a heading, the value is the one with no subheading."""
         found = column_in(self.headings, name)
         full = [f"{heading} {below}".strip() for heading, below in zip(self.headings, self.subheadings)]
         if len(found) > 1:
@@ -95,8 +95,8 @@ class Table:
         return found or column_in(full, name)
 
     @cached_property
-    def _mark(self) -> str | None:
-        """The decimal mark, from the numbers that can be read in one way only."""
+    def _decimal_separator(self) -> str | None:
+        """Find the decimal separator, from the numbers that can be read in only one way."""
         seen = Counter[str]()
         for cell in self.cells.iloc[:: max(len(self.cells) // 2000, 1)].to_numpy().ravel():
             marks = re.findall("[.,]", cell) if _NUMERIC.fullmatch(cell) and not _GROUPED.fullmatch(cell) else []
@@ -114,19 +114,19 @@ class Table:
                 f"missing in {self.headings[column]} in {self.path}"
             )
         text = text.mask(errors | text.str.casefold().isin(_MISSING))
-        if self._mark is None and (commas := text.str.contains(",", na=False)).any():
+        if self._decimal_separator is None and (commas := text.str.contains(",", na=False)).any():
             raise self.fault(
                 commas.idxmax(), column, "could have a decimal comma or a thousands comma", 'Set decimal = "," or ".".'
             )
-        mark = self._mark or "."
-        other = re.escape("," if mark == "." else ".")
-        grouped = text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+({re.escape(mark)}\d*)?", na=False)
+        decimal = self._decimal_separator or "."
+        other = re.escape("," if decimal == "." else ".")
+        grouped = text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{other}' ]\d{{3}})+({re.escape(decimal)}\d*)?", na=False)
         text = text.mask(grouped, text.str.replace(rf"[{other}' ]", "", regex=True))
         values = pd.to_numeric(
-            text.str.replace(mark, ".").mask(text.str.contains(other, na=False)), errors="coerce"
+            text.str.replace(decimal, ".").mask(text.str.contains(other, na=False)), errors="coerce"
         ).astype(float)
         if (unread := values.isna() & text.notna()).any():
-            raise self.fault(unread.idxmax(), column, "is not a number", "Mend it, or leave the cell empty.")
+            raise self.fault(unread.idxmax(), column, "is not a number", "Correct it, or leave the cell empty.")
         return values
 
 
@@ -203,19 +203,24 @@ def _text_rows(path: Path, data: bytes, encoding: str | None, is_header: Callabl
             for count in (_USUAL_HEAD, _HEAD):
                 start = "\n".join(lines[:count])
                 heads = {
-                    mark: [_split([line], mark)[0] for line in lines[:count]] for mark in "\t;|, " if mark in start
+                    delimiter: [_split([line], delimiter)[0] for line in lines[:count]]
+                    for delimiter in "\t;|, "
+                    if delimiter in start
                 }
                 tops = {
-                    mark: top for mark, head in heads.items() if (top := _header_in(head, is_header, 2)) is not None
+                    delimiter: top
+                    for delimiter, head in heads.items()
+                    if (top := _header_in(head, is_header, 2)) is not None
                 }
                 if tops:
-                    mark = max(tops, key=lambda mark: _has_data_below(heads[mark], tops[mark]))
-                    if _has_data_below(heads[mark], tops[mark]) or count == _HEAD:
-                        return [heads[mark][: tops[mark]] + _split(lines[tops[mark] :], mark)]
-            whole = {mark: _split(lines[:_USUAL_HEAD], mark) for mark in "\t;|,"}  # A quoted heading may span lines.
-            for mark, head in whole.items():
+                    delimiter = max(tops, key=lambda delimiter: _has_data_below(heads[delimiter], tops[delimiter]))
+                    if _has_data_below(heads[delimiter], tops[delimiter]) or count == _HEAD:
+                        return [heads[delimiter][: tops[delimiter]] + _split(lines[tops[delimiter] :], delimiter)]
+            # A quoted heading may span lines.
+            whole = {delimiter: _split(lines[:_USUAL_HEAD], delimiter) for delimiter in "\t;|,"}
+            for delimiter, head in whole.items():
                 if _header_in(head, is_header, 2) is not None:
-                    return [_split(lines, mark)]
+                    return [_split(lines, delimiter)]
     except csv.Error as error:
         raise HubwindError(
             f"{path} cannot be split into cells ({error}).", "Look for a quote that is not closed."
@@ -242,7 +247,7 @@ def read_table(
     sheets = _sheet_rows(path, data) if workbook else _text_rows(path, data, encoding, is_header)
     found = [(rows, top) for rows in sheets if (top := _header_in(rows, is_header)) is not None]
     if len(found) > 1:
-        raise HubwindError(f"{path} has {len(found)} sheets with {wanted}.", "Save each as a file of its own.")
+        raise HubwindError(f"{path} has {len(found)} sheets with {wanted}.", "Save each sheet as a separate file.")
     if not found:
         widest = max((row for rows in sheets for row in rows[:20]), key=lambda row: sum(map(bool, row)), default=[])
         raise HubwindError(
@@ -258,13 +263,13 @@ def read_table(
 
 
 def _unit(cell: str) -> str:
-    """From a row of units, where a dash is none."""
+    """Read a cell in a row of units, where a dash means no unit."""
     unit = cell.strip("[]()#")
     return "" if unit in ("-", "–", "—", "--") else unit
 
 
 def _without_totals(rows: Rows) -> tuple[Rows, int]:
-    """Without the rows of totals or means at the end, and their number."""
+    """Remove the rows of totals or means at the end. Return the other rows, and the number removed."""
     end, count = len(rows), 0
     while end and (not any(rows[end - 1]) or _TOTAL.fullmatch(next(filter(None, rows[end - 1])))):
         end, count = end - 1, count + any(rows[end - 1])
@@ -289,11 +294,11 @@ def _table(path: Path, rows: Rows, top: int, decimal: str | None, has_totals: bo
             if any(row[width:]) or len(row) < width:
                 raise HubwindError(
                     f"{path}, line {line}: {len(row)} cells under {width} headings ({listed(row, 4)}).",
-                    "Mend or remove the line. With decimal commas, separate the cells by semicolons.",
+                    "Correct or remove the line. With decimal commas, separate the cells by semicolons.",
                 )
             body[line] = row[:width]
     if not body:
         raise HubwindError(f"{path} has no rows under its header.", "Check the file.")
     cells = pd.DataFrame(list(body.values()), index=np.array(list(body)), dtype="str")
-    notes = [f"{counted(totals, 'row')} of totals at the end of {path} left out"] if totals else []
+    notes = [f"hubwind left out {counted(totals, 'row')} of totals at the end of {path}."] if totals else []
     return Table(path, headings, units, cells, decimal, notes, named_values(rows[:top]), subheadings)

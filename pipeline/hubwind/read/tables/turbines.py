@@ -136,7 +136,10 @@ def _is_bridged(power: pd.Series) -> bool:
 
 
 def _from_wtg(path: Path) -> Turbine:
-    """The first table for standard air; failing that the nearest, moved there by IEC 61400-12-1."""
+    """Read a WAsP turbine file.
+
+    Use its first table for standard air, or else adjust the nearest one by IEC 61400-12-1.
+    """
     try:
         root = ElementTree.fromstring(read_bytes(path, 10**7))
         table = min(

@@ -25,7 +25,7 @@ def _curve(performance: dict[str, Any], kind: str) -> tuple[np.ndarray, np.ndarr
 
 
 def _power_in_watts(performance: dict[str, Any], diameter: float) -> tuple[np.ndarray, np.ndarray]:
-    """windIO gives a power curve, a curve of power coefficients, or only the rated point."""
+    """The power curve of a windIO turbine, which gives powers, power coefficients or only the rated point."""
     if "power_curve" in performance:
         return _curve(performance, "power")
     if "Cp_curve" in performance:

@@ -88,7 +88,7 @@ class GribStore:
 
 
 def _read(file: BinaryIO, fields: Fields, times: slice, area: list[slice], shape: tuple[int, ...]) -> np.ndarray:
-    """(time, row, column), as the rows lie in the file."""
+    """Read fields as (time, row, column), with the rows in the file's order."""
     rows = fields.rows[times]
     out = np.empty((len(rows), *(along.stop - along.start for along in area)), np.float32)
     others = [index for index in range(times.start, times.stop) if index in fields.others] if fields.others else []
@@ -135,7 +135,7 @@ def _gathered(file: BinaryIO, offsets: np.ndarray, lengths: np.ndarray) -> tuple
 
 
 def _fields(found: list[tuple[Field, Meaning]], points: int) -> Fields:
-    """Checks all that `unpack_simple` takes on trust."""
+    """Describe the fields for `unpack_simple`, and check everything that it does not check itself."""
     listed, others = [], {}
     for index, (one, meaning) in enumerate(found):
         if not one.simple:
@@ -167,7 +167,7 @@ def _fields(found: list[tuple[Field, Meaning]], points: int) -> Fields:
 
 
 def _meaning(one: Field, location: Location, grids: dict[str, GribGrid]) -> Meaning | None:
-    """Leaves its grid in `grids`."""
+    """Find what a message means, and store its grid in `grids`."""
     meaning = _MEANINGS.get(one.header)
     grid = _GRIDS.get(meaning.grid_key) if meaning else None
     if one.header not in _MEANINGS or (meaning and grid is None):

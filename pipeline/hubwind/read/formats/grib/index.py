@@ -20,7 +20,7 @@ _INTERVAL_END = {8: 34, 11: 37, 12: 36}
 
 
 class DamageError(Exception):
-    """Its text says what is wrong with a message."""
+    """A damaged GRIB message. The text says what is wrong with it."""
 
 
 class Field(NamedTuple):
@@ -45,7 +45,7 @@ def _number(data: bytes) -> int:
 
 
 def signed(data: bytes) -> int:
-    """A bit for the sign, and the rest for the size."""
+    """Decode an integer that has one bit for its sign, and the other bits for its size."""
     size = _number(data) & ~(0x80 << 8 * (len(data) - 1))
     return -size if data[0] & 0x80 else size
 
@@ -66,7 +66,7 @@ class _Reader:
         return self.file.read(length)
 
     def next_message(self, at: int) -> tuple[int, bytes] | None:
-        """Its place and first bytes. Padding and bulletins' headings are passed over."""
+        """Find the position and the first bytes of the next message. Padding and bulletin headings are skipped."""
         while at < self.size:
             self.file.seek(at)
             start = self.file.read(16)
@@ -163,7 +163,7 @@ def _field_2(start: int, spans: dict[int, Span], read: dict[int, bytes]) -> Fiel
 
 
 def _edition_2(reader: _Reader, start: int, indicator: bytes) -> tuple[list[Field], int]:
-    """A message may repeat its later sections, for several fields."""
+    """Index a GRIB 2 message, which may hold several fields by repeating its later sections."""
     length, at, fields = _number(indicator[8:16]), start + 16, []
     spans: dict[int, Span] = {}
     read, last_bitmap = {0: indicator[6:8]}, None
@@ -217,7 +217,7 @@ def message_of(file: BinaryIO, pieces: tuple[Span, ...]) -> bytes:
 
 
 def seconds_of(dates: np.ndarray, seconds: np.ndarray | int) -> np.ndarray:
-    """Since 1970, from dates as YYYYMMDD."""
+    """Convert dates as YYYYMMDD to seconds since 1970."""
     year, month, day = dates // 10_000, dates // 100 % 100, dates % 100
     if not ((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (year < 3000) & (seconds < 86_400)).all():
         raise DamageError("a message has an impossible date")

@@ -105,7 +105,10 @@ def decoded(message: bytes, points: int) -> np.ndarray:
 
 
 def meaning_of(message: Message, issued: int) -> Meaning | None:
-    """None for what is not an instant or a mean at the surface. `issued` is the message's own time."""
+    """Find what a message means, or None unless it is an instantaneous value or a mean at the surface.
+
+    `issued` is the message's reference time.
+    """
     level, kind = message.get("typeOfLevel"), message.get("stepType", "instant")
     level = "surface" if level in _SEA_LEVELS and message["cfVarName"] in ("tos", "siconc", "sst") else level
     if level == "heightAboveSea" and message.get("level", 0) > _HIGHEST_ABOVE_SEA:
@@ -168,7 +171,7 @@ def grid_of(message: Message, label: str) -> GribGrid:
     shape = (points,) if kind.startswith("reduced") else (message.get("Nj", 0), message.get("Ni", 0))
     if not points or np.prod(shape, dtype=float) != points:
         raise DamageError(f"a grid of {' × '.join(map(str, shape))} has {points:,} points")
-    check_size(label, (message.get("Nj", 1), points // max(message.get("Nj", 1), 1)), "cut it to your region first")
+    check_size(label, (message.get("Nj", 1), points // max(message.get("Nj", 1), 1)), "Cut it to your region first.")
     try:
         lat, lon = _places(message, kind, shape, by_columns)
     except (_eccodes().CodesInternalError, RuntimeError) as error:  # The second is what PROJ raises.

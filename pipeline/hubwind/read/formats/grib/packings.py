@@ -30,7 +30,7 @@ class _Bits:
         self.buffer, self.size, self.at = np.frombuffer(bytearray(data + bytes(PADDING)), np.uint8), len(data), 0
 
     def runs(self, counts: np.ndarray, widths: np.ndarray, least: np.ndarray) -> np.ndarray:
-        """What follows them starts at a whole byte."""
+        """Read runs of values from the bits. The next read starts at a whole byte."""
         end = self.at + -(-int(counts @ widths) // 8)
         if widths.max() > MOST_BITS or end > self.size:
             raise DamageError("a message has too few bytes for its values")
@@ -110,7 +110,7 @@ def _ccsds(packing: bytes, data: bytes, count: int) -> np.ndarray | None:
 
 
 def _own_values(sections: list[bytes], points: int) -> np.ndarray | None:
-    """From sections 5, 6 and 7. None for what is not fully understood."""
+    """Decode sections 5, 6 and 7 without ecCodes. Return None for a packing that is not fully understood."""
     packing, bitmap, data = sections
     template, count, bitmap_kind = _octets(packing, 10, 11), _octets(packing, 6, 9), _octets(bitmap, 6)
     if template not in _TEMPLATE_BYTES or len(packing) < _TEMPLATE_BYTES[template]:
@@ -133,6 +133,6 @@ def _own_values(sections: list[bytes], points: int) -> np.ndarray | None:
 
 
 def values_of(file: BinaryIO, pieces: tuple[Span, ...], points: int) -> np.ndarray:
-    """Of a field that is not simply packed. A GRIB 1 message is one piece."""
+    """Decode a field that does not use simple packing. A GRIB 1 message comes as one piece."""
     own = _own_values(sections_of(file, pieces[-3:]), points) if len(pieces) > 1 else None
     return library.decoded(message_of(file, pieces), points) if own is None else own
