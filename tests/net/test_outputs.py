@@ -19,13 +19,13 @@ import hubwind
 # Stops for good inside the writing of the map, once the series is drafted.
 STUCK = """
 import sys, time, xarray, hubwind.cli.main
-write = xarray.Dataset.to_netcdf
-def stuck(data, path, **options):
-    write(data, path, **options)
+write = xarray.Dataset.dump_to_store
+def stuck(data, store, **options):
+    write(data, store, **options)
     if data.attrs["hubwind_kind"] == "map":
         print("writing", flush=True)
         time.sleep(600)
-xarray.Dataset.to_netcdf = stuck
+xarray.Dataset.dump_to_store = stuck
 hubwind.cli.main.run()
 """
 

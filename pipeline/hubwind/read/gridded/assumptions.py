@@ -60,8 +60,8 @@ def check_records(wind: Series, note: Note) -> None:
     if "mean" in said and HOUR < step < DAY:
         note(
             Serious(
-                f"The wind is given as means over {duration(step)}, not instants: "
-                f"its spread and power density are too low."
+                f"The wind is given as means over {duration(step)}, "
+                "so its standard deviation and power density are too low."
             )
         )
     if wind.averaging == "climatology":
