@@ -92,7 +92,9 @@ def test_mypy_rejects_a_misspelt_keyword(root, tmp_path):
     [("--help", ""), ("inspect era5.nc", "dask numba xarray"), ("map era5.nc -o m.nc", "dask numba xarray")],
 )
 def test_a_command_loads_only_the_heavy_modules_that_it_needs(examples, command, loaded):
-    heavy = "cartopy dask distributed matplotlib numba pyogrio pyproj scipy.spatial shapely xarray"
+    heavy = (
+        "cartopy dask distributed matplotlib numba pyogrio pyproj scipy.fft scipy.sparse scipy.spatial shapely xarray"
+    )
     program = (
         "import atexit, sys; from hubwind.cli.main import run\n"
         f"atexit.register(lambda: print('\\n', *(one for one in {heavy.split()} if one in sys.modules))); run()"

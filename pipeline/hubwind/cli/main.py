@@ -4,19 +4,23 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from hubwind.cli.commands import COMMANDS
 from hubwind.cli.console import announce_compiling, printing_warnings, say
 from hubwind.cli.parser import parse
+from hubwind.cli.startup import import_libraries
 from hubwind.domain.errors import HubwindError
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: list[str], prepare: Callable[[], None] = lambda: None) -> int:
+    """Run a command. `prepare` is called once the arguments are known to be valid, so that --help does not wait."""
     try:
         with printing_warnings() as printer:
             command, given = parse(arguments)
             printer.verbose, printer.at_once = given.pop("verbose", False), command == "fetch"
+            prepare()
             COMMANDS[command](given)
             sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
@@ -49,9 +53,7 @@ def _terminate(number: int, frame: Any) -> None:
 
 def run() -> None:
     signal.signal(signal.SIGTERM, _terminate)
-    # Imports make millions of objects that never die, and looking them over takes a fifth of a small job.
-    gc.set_threshold(200_000, 10, 10)
     announce_compiling()
-    status = main(sys.argv[1:])
+    status = main(sys.argv[1:], import_libraries)
     gc.freeze()
     sys.exit(status)

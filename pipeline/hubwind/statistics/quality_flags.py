@@ -8,8 +8,9 @@ import xarray as xr
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import Topic, warn
 from hubwind.domain.quality import quality_attrs, set_flag
-from hubwind.domain.shore import cell_width, shore_distance
+from hubwind.domain.shore import cell_width
 from hubwind.domain.sums import Array, Each, Sum
+from hubwind.files.coast_cache import cached_shore_distance
 from hubwind.statistics.coverage import CoverageSums
 from hubwind.statistics.records import Records
 from hubwind.statistics.sea_ice import IceSums
@@ -37,7 +38,7 @@ class Quality(Statistic[QualitySums[Array]]):
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         sums = totals.of(QualitySums)
         grid, sea = Grid.of(climate), ~totals.land
-        distance = shore_distance(grid, sea)
+        distance = cached_shore_distance(grid, sea)
         climate["distance_to_shore"] = grid.dims, distance, {"long_name": "distance to the shore", "units": "km"}
         climate["quality"] = grid.dims, np.zeros(grid.shape, np.int8), quality_attrs()
         iced = (totals.of(IceSums).iced if "sea_ice" in self.recipe.fields else totals.of(CoverageSums).freezing)[0]

@@ -8,6 +8,7 @@ import xarray as xr
 
 from hubwind.domain.errors import HubwindError, listed, suggestion
 from hubwind.domain.fields import FIELDS, kind_of
+from hubwind.files.cache import cached, statuses
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.in_memory import DatasetStore
 from hubwind.read.formats.paths import stores_in
@@ -16,7 +17,6 @@ from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.headers import FileLayers
 from hubwind.read.gridded.hints import Hints
-from hubwind.read.gridded.index_cache import cached_index
 from hubwind.read.gridded.meanings import Meanings
 from hubwind.read.gridded.places import GridReader
 from hubwind.read.tables.point_table import is_table, read_point_series
@@ -86,7 +86,7 @@ def _point_store(path: Path, hints: Hints, catalog: Catalog) -> Store:
 
 def scan(files: list[Path], hints: Hints) -> Catalog:
     if len(files) >= _WORTH_CACHING and all(path.is_file() for path in files):
-        return cached_index(files, hints, lambda: _scan(files, hints))
+        return cached("indexes", lambda: (statuses(files), hints), lambda: _scan(files, hints))
     return _scan(files, hints)
 
 

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hubwind.domain.coastline import LAKE, LAND, SEA, cell_types
+from hubwind.domain.coastline import LAKE, LAND, SEA
 from hubwind.domain.fields import conversion
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import tallying
+from hubwind.files.coast_cache import cached_cell_types
 from hubwind.read.gridded.series import Series
 
 _PROBES = 4
@@ -48,7 +49,7 @@ def find_land(grid: Grid, mask: Callable[[], np.ndarray] | None, sea: Series | N
 
     `mask` reads the input's land fraction, and `sea` is its sea temperature if that is on `grid`.
     """
-    types = cell_types(grid)
+    types = cached_cell_types(grid)
     land = types == LAND
     if mask:
         fraction = mask()

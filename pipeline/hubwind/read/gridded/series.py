@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hubwind.domain.coastline import SEA, cell_types
+from hubwind.domain.coastline import SEA
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, conversion, spoken
 from hubwind.domain.grids import Grid, Window, unit_vectors
 from hubwind.domain.notes import Note, tally
 from hubwind.domain.timeline import DAY, Timeline
+from hubwind.files.coast_cache import cached_cell_types
 from hubwind.read.gridded.file_layer import TELLING_UNITS, Layer
 from hubwind.read.gridded.places import FileGrid
 
@@ -56,7 +57,7 @@ class Series:
 
     @cached_property
     def surface_types(self) -> np.ndarray:
-        return cell_types(self.grid)
+        return cached_cell_types(self.grid)
 
     def cut(self, window: Window) -> "Series":
         rows, columns, grid = window
