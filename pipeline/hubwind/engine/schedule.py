@@ -26,6 +26,8 @@ _RUN_BYTES = 256 * 2**20
 # Sums that each worker may have waiting to be merged.
 _WAITING_BYTES = 48 * 2**20
 _FAN_IN = 4
+# If the sums are this large, a round has at least so many times for each byte that a cell's sums take.
+_LARGE_SUMS_BYTES, _TIMES_PER_BYTE = 2**30, 0.25
 
 
 def _merged(first: list[Sums], *others: list[Sums]) -> list[Sums]:
@@ -83,7 +85,7 @@ class Pass:
         meter = _Meter(int(wanted.sum()) * cells, int((wanted & ~todo).sum()) * cells, progress)
         for part in self.parts:
             part.sums.make_room(self.times[wanted])
-        depth = 1  # blocks for each worker in a round
+        depth = least_depth = self._least_depth()  # blocks for each worker in a round
         try:
             while blocks:
                 get, workers, local = current_scheduler()  # anew, since a cluster's workers come and go
@@ -98,9 +100,15 @@ class Pass:
                     meter.tick(sum(len(block.times) for block in now) * cells)
                 self.torn = False
                 yield
-                depth = max(int(min(seconds / (time.monotonic() - started), 500) * depth), 1)
+                depth = max(int(min(seconds / (time.monotonic() - started), 500) * depth), least_depth)
         finally:
             meter.stopped.set()
+
+    def _least_depth(self) -> int:
+        """The fewest blocks in a round. Large sums take long to collect, so they need longer rounds."""
+        if self._bytes_per_cell * self.parts[0].land.size < _LARGE_SUMS_BYTES:
+            return 1
+        return max(int(self._bytes_per_cell * _TIMES_PER_BYTE / max(self._steps)), 1)
 
     def _tiles(self) -> list[Tile]:
         return [

@@ -13,11 +13,14 @@ from hubwind.domain.notes import Topic, notes_of, topics_of
 from hubwind.domain.ordering import in_order
 from hubwind.domain.timeline import EPOCH
 from hubwind.files.atomic import replacing
-from hubwind.files.xarray_private import NETCDF_LOCK
+from hubwind.files.chunk_writer import write_chunks
+from hubwind.files.xarray_private import write_netcdf
 from hubwind.version import __version__
 
 # Raise this when a stored file changes its meaning, and teach its reader the earlier ones.
 FORMAT = 3
+# From this size on, it pays to compress a variable on several threads.
+_LARGE_BYTES = 2**24
 _TITLES = {
     "map": "Offshore wind climate at hub height",
     "comparison": "Offshore wind climate at hub height by several models",
@@ -57,16 +60,20 @@ def stamped(dataset: xr.Dataset, kind: str) -> xr.Dataset:
 
 def write_stored(dataset: xr.Dataset, path: Path, kind: str) -> None:
     stored = stamped(dataset, kind)
-    for name, variable in stored.data_vars.items():
-        if kind == "map" and "histogram" in str(name):  # mostly zeros
-            chunks = (1,) * (variable.ndim - 2) + tuple(min(size, 256) for size in variable.shape[-2:])
-            variable.encoding = {"zlib": True, "complevel": 1, "chunksizes": chunks}
+    histograms = {
+        str(name): one for name, one in stored.data_vars.items() if kind == "map" and "histogram" in str(name)
+    }
+    for variable in histograms.values():  # They are mostly zeros, so they are worth compressing.
+        chunks = (1,) * (variable.ndim - 2) + tuple(min(size, 256) for size in variable.shape[-2:])
+        variable.encoding = {"zlib": True, "shuffle": True, "complevel": 1, "chunksizes": chunks}
     with replacing(path) as draft:
         if any(variable.chunks for variable in stored.variables.values()):
             stored.to_netcdf(draft, engine="netcdf4")
-        else:  # This does the same without importing `distributed`, which takes a tenth of a small job's time.
-            with xr.backends.NetCDF4DataStore.open(draft, mode="w", lock=NETCDF_LOCK) as store:
-                stored.dump_to_store(store)
+            return
+        large = [name for name, one in histograms.items() if one.nbytes > _LARGE_BYTES and one.dtype == "<f4"]
+        write_netcdf(stored, draft, left_empty=large)
+        for name in large:
+            write_chunks(draft, name, stored[name].values)
 
 
 def _maker(kinds: tuple[str, ...]) -> str:

@@ -1,7 +1,10 @@
 """Every private part of xarray that hubwind relies on. test_xarray_private.py fails plainly if one goes."""
 
+from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
+import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 # The NetCDF library is not safe in threads, and xarray may be in it at the same time as we are.
@@ -13,3 +16,23 @@ def zarr_fill_value(stored: str, dtype: Any) -> Any:
     from xarray.backends.zarr import FillValueCoder
 
     return FillValueCoder.decode(stored, dtype)
+
+
+class _WriterExcept:
+    """Takes the place of xarray's `ArrayWriter`."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self.names = names
+
+    def add(self, source: Any, target: Any) -> None:
+        if target.variable_name not in self.names:
+            target[...] = source
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path, left_empty: Collection[str] = ()) -> None:
+    """Write a dataset that is in memory. The variables `left_empty` are declared, but get no values.
+
+    Unlike `to_netcdf`, this does not import `distributed`, which would take a tenth of a small job's time.
+    """
+    with xr.backends.NetCDF4DataStore.open(path, mode="w", lock=NETCDF_LOCK) as store:
+        dataset.dump_to_store(store, writer=_WriterExcept(left_empty))

@@ -1,4 +1,4 @@
-"""If one of these fails after an upgrade, xarray has changed a private part: mend read/formats/xarray_private.py."""
+"""If one of these fails after an upgrade, xarray has changed a private part: update files/xarray_private.py."""
 
 import numpy as np
 import xarray as xr

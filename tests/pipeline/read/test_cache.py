@@ -1,10 +1,14 @@
-"""The cache of headers never changes a result, and never stops a run."""
+"""The cache of headers and coasts never changes a result, and never stops a run."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from weather import era5
 
 import hubwind
+from hubwind.domain.grids import Grid
+from hubwind.domain.shore import shore_distance
+from hubwind.files import coast_cache
 from hubwind.read.gridded import catalog
 
 TIMES = pd.date_range("2003", periods=8, freq="6h")
@@ -33,3 +37,17 @@ def test_a_stale_corrupt_or_unwritable_cache_is_passed_over(inputs, tmp_path, mo
     assert hubwind.open_surface(inputs).sizes["time"] == 5
     monkeypatch.setenv("XDG_CACHE_HOME", str(inputs))
     assert hubwind.open_surface(inputs).sizes["time"] == 5
+
+
+def test_a_second_map_does_not_read_the_coast(inputs, monkeypatch):
+    first = hubwind.wind_climate(hubwind.open_surface(inputs))
+    monkeypatch.setattr(coast_cache, "cell_types", None)
+    monkeypatch.setattr(coast_cache, "shore_distance", None)
+    assert hubwind.wind_climate(hubwind.open_surface(inputs)).equals(first)
+
+
+def test_each_grid_and_each_mask_gets_its_own_distances(inputs):
+    for west in (139.0, 139.25):
+        grid = Grid(np.array([39.5, 40.0]), west + np.array([0, 0.5]))
+        for wanted in (np.ones((2, 2), bool), np.eye(2, dtype=bool)):
+            np.testing.assert_array_equal(coast_cache.cached_shore_distance(grid, wanted), shore_distance(grid, wanted))
