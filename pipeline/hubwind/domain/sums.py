@@ -35,6 +35,10 @@ class Sum(NamedTuple):
     dtype: Any = np.float64
     largest: bool = False  # it merges by the maximum
 
+    @property
+    def combine(self) -> np.ufunc:
+        return np.maximum if self.largest else np.add
+
 
 def labels_of(times: Timeline) -> Labels:
     """The label of each time, for each way of grouping."""
@@ -109,21 +113,32 @@ class Sums:
                 self.arrays[name][np.searchsorted(every, self.labels[by])] = array
         self.labels = self.labels | {by: every}
 
-    def add(self, other: "Sums", rows: slice = slice(None), columns: slice = slice(None)) -> None:
-        """Adds `other`, which covers these rows and columns, in place."""
+    def add(self, other: "Sums") -> None:
+        """Add sums that cover the same cells, in place."""
+        self.add_by_time(other)
+        self.add_by_cell(other)
+
+    def add_by_time(self, other: "Sums") -> None:
+        """The first step of `add`. It makes room for the labels of `other`, and adds what is not on the grid."""
         for by, more in other.labels.items():
             self._widen(by, more)
-        places = {by: np.searchsorted(self.labels[by], more) for by, more in other.labels.items()}
+        places = np.searchsorted(self.seconds, other.seconds)
         for name, values in other.arrays.items():
-            own, by = self.arrays[name], self.layout[name].by
-            combine = np.maximum if self.layout[name].largest else np.add
-            if by == "time":
-                own[places[by]] = combine(own[places[by]], values)
-                continue
-            for group, part in zip(places[by], values) if by else [(..., values)]:
-                target = own[group][..., rows, columns]
-                combine(target, part, out=target)
+            if self.layout[name].by == "time":
+                self.arrays[name][places] = self.layout[name].combine(self.arrays[name][places], values)
         self.left_out += other.left_out
+
+    def add_by_cell(self, other: "Sums", rows: slice = slice(None), columns: slice = slice(None)) -> None:
+        """The second step, for sums that cover these rows and columns. Threads may add different cells at once."""
+        for name, values in other.arrays.items():
+            by = self.layout[name].by
+            if by == "time":
+                continue
+            for group, part in (
+                zip(np.searchsorted(self.labels[by], other.labels[by]), values) if by else [(..., values)]
+            ):
+                target = self.arrays[name][group][..., rows, columns]
+                self.layout[name].combine(target, part, out=target)
 
     def copy(self) -> "Sums":
         arrays = {name: array.copy() for name, array in self.arrays.items()}

@@ -3,31 +3,20 @@
 import contextlib
 import ctypes
 import gc
-import os
 from pathlib import Path
 
 import psutil
-from dask.system import cpu_count
 
-_CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
+from hubwind.domain.threads import granted_cores, number_in_environment
+
 # What the process needs before any block is read, and what a thread may need on top.
 _BASE_BYTES = _THREAD_BYTES = 400 * 2**20
 _M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 
 
-def _number(name: str) -> int:
-    text = os.environ.get(name, "")
-    return int(text) if text.isdigit() else 0
-
-
-def granted_cores() -> int:
-    """The number of cores that this job may use, by its affinity, its cgroup and the batch system's variables."""
-    return min([cpu_count(), *filter(None, map(_number, _CORE_VARIABLES))])
-
-
 def granted_memory() -> int:
-    limits = [psutil.virtual_memory().total, _number("SLURM_MEM_PER_NODE") * 2**20]
-    limits.append(_number("SLURM_MEM_PER_CPU") * 2**20 * granted_cores())
+    limits = [psutil.virtual_memory().total, number_in_environment("SLURM_MEM_PER_NODE") * 2**20]
+    limits.append(number_in_environment("SLURM_MEM_PER_CPU") * 2**20 * granted_cores())
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controller, group = line.split(":", 2)

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 from uuid import uuid4
@@ -14,6 +15,7 @@ from dask.task_spec import Task, TaskRef
 
 from hubwind.domain.chunks import BLOCK_VALUES, slices
 from hubwind.domain.sums import Sums
+from hubwind.domain.threads import in_threads
 from hubwind.domain.timeline import Timeline
 from hubwind.engine.dask_private import current_scheduler, graph_of
 from hubwind.engine.parts import Part
@@ -161,9 +163,12 @@ class Pass:
 
     def _collect(self, tiles: list[Tile], results: list[list[Sums]]) -> None:
         self.torn = True
+        steps = []
         for tile, result in zip(tiles, results):
             for part, sums in zip(self.parts, result):
-                part.sums.add(sums, tile.rows, tile.columns)
+                part.sums.add_by_time(sums)
+                steps.append(partial(part.sums.add_by_cell, sums, tile.rows, tile.columns))
+        in_threads(lambda step: step(), steps)
 
 
 class _Meter:

@@ -1,14 +1,13 @@
 """The flow through a fleet of turbines, for every wind direction and free speed."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hubwind.domain.grids import wrapped
-from hubwind.engine.resources import granted_cores
+from hubwind.domain.threads import in_threads
 from hubwind.farms.fleet import Fleet
 from hubwind_kernels.arrays.wakes import CONE, PASSIVE, THRUST_STEPS, Rotors, add_wakes
 from hubwind_kernels.physics.wakes import width_bound
@@ -18,7 +17,6 @@ from hubwind_kernels.sums.histogram import BINS
 REACH = 400_000.0
 BIN_SPEEDS = np.arange(BINS) + 0.5
 _AXIS, _ECCENTRICITY = 6_378_137.0, 0.0818191908  # of WGS 84
-_MOST_THREADS = 4
 
 
 def _mercator(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -110,8 +108,7 @@ class Flow:
             whole[..., self._bins] = found
             return whole
 
-        with ThreadPoolExecutor(min(granted_cores(), _MOST_THREADS)) as threads:
-            return np.array(list(threads.map(mean, range(self.sectors))))
+        return np.array(in_threads(mean, range(self.sectors)))
 
     def _power_at(self, speeds: np.ndarray) -> np.ndarray:
         return np.asarray(self._power[self.fleet.column("kind")[:, None], (speeds * THRUST_STEPS).astype(int)])

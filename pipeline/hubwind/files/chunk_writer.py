@@ -1,14 +1,12 @@
 """Compressing a large NetCDF-4 variable with libdeflate, on several threads and outside the HDF5 library."""
 
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import deflate
 import numpy as np
-from dask.system import cpu_count
 
-_MOST_THREADS = 8
+from hubwind.domain.threads import in_threads
 
 
 def _compressed(values: np.ndarray, corner: tuple[int, ...], shape: tuple[int, ...]) -> bytes:
@@ -24,11 +22,11 @@ def write_chunks(path: Path, name: str, values: np.ndarray) -> None:
     """Fill a variable that the file already declares, with the shuffle and deflate filters."""
     import h5py
 
-    with h5py.File(path, "r+", locking=False) as file, ThreadPoolExecutor(min(cpu_count(), _MOST_THREADS)) as threads:
+    with h5py.File(path, "r+", locking=False) as file:
         variable = file[name]
         shape = variable.chunks
         starts = [range(0, size, step) for size, step in zip(values.shape, shape)]
         for first in starts[0]:  # Only so many compressed chunks wait in memory.
             corners = list(itertools.product([first], *starts[1:]))
-            for corner, data in zip(corners, threads.map(lambda corner: _compressed(values, corner, shape), corners)):
+            for corner, data in zip(corners, in_threads(lambda corner: _compressed(values, corner, shape), corners)):
                 variable.id.write_direct_chunk(corner, data)

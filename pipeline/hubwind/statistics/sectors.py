@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hubwind.domain.sums import Array, Each, Sum
+from hubwind.domain.threads import in_threads
 from hubwind.domain.variables import Variable, Variables, label
 from hubwind.statistics.histogram import stretch_variable
 from hubwind.statistics.records import Records
@@ -55,23 +56,27 @@ class Sectors(Statistic[SectorSums[Array]]):
 
     def finish(self, totals: Totals, climate: xr.Dataset) -> None:
         """Records with no direction are shared out in proportion, so the sectors add up to the whole."""
-        sums = totals.of(SectorSums)
-        shares, speeds, cubes = sums.sector_histogram, sums.sector_speed, sums.sector_cubes
-        weight = np.where(totals.mapped, shares.sum(axis=(0, 1), dtype=float), np.nan)
-        shares /= weight  # in place: it may be large
-        sectors, calm = self.recipe.sectors, shares[_CALM].sum(axis=0)
-        frequency, speed, scale, shape = (np.empty((sectors, *calm.shape), np.float32) for _ in range(4))
-        pointed = shares[:_CALM].sum(axis=(0, 1))
-        for sector, histogram in enumerate(shares[:_CALM]):
-            portion = np.where(pointed == 0, 1 / sectors, histogram.sum(axis=0) / pointed)
-            for plane, calm_plane in zip(histogram, shares[_CALM]):
-                plane += portion * calm_plane
-            frequency[sector] = histogram.sum(axis=0)
-            mean = (speeds[sector] + portion * speeds[_CALM]) / (frequency[sector] * weight)
-            mean_cube = (cubes[sector] + portion * cubes[_CALM]) / (frequency[sector] * weight)
-            speed[sector] = mean
+        sums, sectors = totals.of(SectorSums), self.recipe.sectors
+        shares = sums.sector_histogram  # It may be large, so it is changed in place.
+        by_sector = np.array(in_threads(lambda histogram: histogram.sum(axis=0, dtype=float), shares))
+        weight = np.where(totals.mapped, by_sector.sum(axis=0), np.nan)
+        pointed, per_weight = by_sector[:_CALM].sum(axis=0), (1 / weight).astype(np.float32)
+        frequency, speed, scale, shape = (np.empty((sectors, *weight.shape), np.float32) for _ in range(4))
+
+        def finish_sector(sector: int) -> None:
+            portion = np.where(pointed == 0, 1 / sectors, by_sector[sector] / pointed).astype(np.float32)
+            for plane, calm_plane in zip(shares[sector], shares[_CALM]):
+                plane[:] = (plane + portion * calm_plane) * per_weight
+            own_weight = by_sector[sector] + portion * by_sector[_CALM]
+            mean, mean_cube = (
+                np.where(totals.mapped, (one[sector] + portion * one[_CALM]) / own_weight, np.nan)
+                for one in (sums.sector_speed, sums.sector_cubes)
+            )
+            frequency[sector], speed[sector] = own_weight / weight, mean
             records = np.round(frequency[sector] * totals.count, 2)
-            scale[sector], shape[sector] = fitted_weibull(histogram, mean, mean_cube, records)
+            scale[sector], shape[sector] = fitted_weibull(shares[sector], mean, mean_cube, records)
+
+        in_threads(finish_sector, range(sectors))
         about = "middle of the sector that the wind blows from, from true north"
         label(climate, "sector", np.arange(sectors) * 360 / sectors, about, "degree")
         self.variables.put(climate, "sector_frequency", frequency)
@@ -79,7 +84,7 @@ class Sectors(Statistic[SectorSums[Array]]):
         self.variables.put(climate, "sector_weibull_A", scale)
         self.variables.put(climate, "sector_weibull_k", shape)
         self.variables.put(climate, "sector_histogram", shares[:_CALM])
-        self.variables.put(climate, "calm_frequency", calm)
+        self.variables.put(climate, "calm_frequency", by_sector[_CALM] / weight)
 
     def rescale(self, climate: xr.Dataset, factor: np.ndarray) -> None:
         super().rescale(climate, factor)

@@ -16,6 +16,7 @@ from weather import ohsawa_of, random_surface, save_surface
 
 import hubwind
 from hubwind.cli.main import main
+from hubwind.domain import threads
 from hubwind.engine import resources
 from hubwind.engine.cluster import ClusterSettings, batch_cluster
 
@@ -253,7 +254,7 @@ def test_batch_jobs_ask_for_what_the_table_says_and_do_not_spill(kind, lines):
 def test_threads_follow_what_the_job_was_given(monkeypatch):
     for name in [name for name in os.environ if name.startswith(("SLURM", "NCPUS"))]:
         monkeypatch.delenv(name)
-    monkeypatch.setattr(resources, "cpu_count", lambda: 128)
+    monkeypatch.setattr(threads, "cpu_count", lambda: 128)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert resources.default_threads() == 3
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "1200")

@@ -1,0 +1,34 @@
+"""Threads for the steps outside the pass, whose NumPy calls and compiled loops release the GIL."""
+
+import contextvars
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from dask.system import cpu_count
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_CORE_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
+# Each thread holds its own temporary arrays.
+_MOST_THREADS = 4
+
+
+def number_in_environment(name: str) -> int:
+    """The value of an environment variable, or 0 if it is not set to a whole number."""
+    text = os.environ.get(name, "")
+    return int(text) if text.isdigit() else 0
+
+
+def granted_cores() -> int:
+    """The number of cores that this job may use, by its affinity, its cgroup and the batch system's variables."""
+    return min([cpu_count(), *filter(None, map(number_in_environment, _CORE_VARIABLES))])
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Call `function` on each item, and return the results in order. NumPy's `errstate` holds in the threads too."""
+    caller = contextvars.copy_context()
+    with ThreadPoolExecutor(min(granted_cores(), _MOST_THREADS)) as threads:
+        return list(threads.map(lambda item: caller.copy().run(function, item), items))
