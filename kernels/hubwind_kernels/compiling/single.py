@@ -11,6 +11,9 @@ from numba import float32
 from numba.extending import intrinsic
 
 from hubwind_kernels.physics.arithmetic import by_precision
+from hubwind_kernels.physics.rational_fits import fitted_larger_root, fitted_unstable_psi
+from hubwind_kernels.physics.similarity import larger_root
+from hubwind_kernels.physics.stability import psi_unstable_in_profile
 
 _WORD = ir.IntType(32)
 _ROOT_HALF_BITS = 0x3F3504F3
@@ -92,4 +95,11 @@ def _for_single(double: float, single: float) -> float:
 
 
 # The function that stands in for each of these in single precision.
-SINGLE_PRECISION: dict[Any, Any] = {log: log32, exp: exp32, atan: atan32, by_precision: _for_single}
+SINGLE_PRECISION: dict[Any, Any] = {
+    log: log32,
+    exp: exp32,
+    atan: atan32,
+    by_precision: _for_single,
+    psi_unstable_in_profile: fitted_unstable_psi,
+    larger_root: fitted_larger_root,
+}

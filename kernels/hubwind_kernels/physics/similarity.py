@@ -6,7 +6,7 @@ The unknown is the root x = κ U10/u* = ln(10/z0) − ψ. The smallest u* is the
 from collections.abc import Callable
 from math import exp, log, nan
 
-from hubwind_kernels.physics.arithmetic import at_least, at_most, by_precision, converged, is_present, secant_step
+from hubwind_kernels.physics.arithmetic import at_least, at_most, converged, is_present, secant_step
 from hubwind_kernels.physics.constants import GRAVITY, KARMAN, LEAST_SPEED, MAX_RICHARDSON, USUAL_CHARNOCK
 from hubwind_kernels.physics.roughness import charnock_roughness
 from hubwind_kernels.physics.stability import (
@@ -25,17 +25,21 @@ def constant_root(speed: float, psi: float, roughness_length: float) -> float:
     return log(10.0 / at_least(roughness_length, 1e-30)) - psi
 
 
-def charnock_root(speed: float, psi: float, charnock: float) -> float:
-    """The larger root of x − 2 ln x = ln(10 g/(a κ² U²)) − ψ. Missing where there is none."""
-    moving = at_least(speed, LEAST_SPEED)
-    c = -log(charnock * (KARMAN * KARMAN / (10.0 * GRAVITY)) * moving * moving) - psi
+def larger_root(c: float) -> float:
+    """The larger root of x − 2 ln x = c. It is missing where there is none."""
     x = c + (-12.574 + c * (98.633 + 10.296 * c)) / (12.157 + c * (25.434 + c))  # a fit, to 0.04 for roots of 3 to 50
     step = 0.0
-    for _ in range(by_precision(3, 1)):  # Halley's method: a fixed number of steps keeps the loop vectorised
+    for _ in range(3):  # Halley's method. A fixed number of steps keeps the loop vectorised.
         excess = x - 2.0 * log(x) - c
         step = excess * x * (x - 2.0) / ((x - 2.0) * (x - 2.0) - excess)
         x -= step
     return x if abs(step) < 0.05 * (x - 2.0) else nan
+
+
+def charnock_root(speed: float, psi: float, charnock: float) -> float:
+    """The larger root of x − 2 ln x = ln(10 g/(a κ² U²)) − ψ. It is missing where there is none."""
+    moving = at_least(speed, LEAST_SPEED)
+    return larger_root(-log(charnock * (KARMAN * KARMAN / (10.0 * GRAVITY)) * moving * moving) - psi)
 
 
 def root_excess(x: float, speed: float, psi: float, roughness: Equation, sea: tuple[float, ...]) -> float:

@@ -41,16 +41,34 @@ def _psi_unstable(zeta: float) -> float:
     return log(0.125 * (1.0 + square) * (1.0 + x) * (1.0 + x)) - 2.0 * atan((x - 1.0) / (x + 1.0))
 
 
+def psi_unstable_in_profile(zeta: float) -> float:
+    """`_psi_unstable` within a profile, where z/L cannot fall below −45 for each 10 m of height."""
+    return _psi_unstable(zeta)
+
+
+def _psi_stable_linear(zeta: float) -> float:
+    return -5.0 * at_least(zeta, 0.0)
+
+
+def _psi_stable_beljaars(zeta: float) -> float:
+    stable = at_least(zeta, 0.0)
+    decay = exp(-0.35 * stable)
+    return -stable - 2.0 / 3.0 * (stable * decay + 5.0 / 0.35 * (1.0 - decay))
+
+
+def _psi_stable_gryning(zeta: float, height: float, layer_height: float) -> float:
+    inside = at_most(height, layer_height)
+    return _psi_stable_linear(zeta) * inside / height * (1.0 - 0.5 * inside / layer_height)
+
+
 def psi_businger_dyer(zeta: float) -> float:
     """The stability function for momentum, linear in stable air (Ohsawa et al. 2007, eq. 8)."""
-    return _psi_unstable(zeta) - 5.0 * at_least(zeta, 0.0)
+    return _psi_unstable(zeta) + _psi_stable_linear(zeta)
 
 
 def psi_beljaars_holtslag(zeta: float) -> float:
-    """The same with the tamer stable side of Beljaars and Holtslag (1991)."""
-    stable = at_least(zeta, 0.0)
-    decay = exp(-0.35 * stable)
-    return _psi_unstable(zeta) - stable - 2.0 / 3.0 * (stable * decay + 5.0 / 0.35 * (1.0 - decay))
+    """The stability function with the milder stable side of Beljaars and Holtslag (1991)."""
+    return _psi_unstable(zeta) + _psi_stable_beljaars(zeta)
 
 
 def psi_gryning(zeta: float, height: float, layer_height: float) -> float:
@@ -58,8 +76,7 @@ def psi_gryning(zeta: float, height: float, layer_height: float) -> float:
 
     `zeta` is z/L at `height`. The source ends at the top of the layer; above it ψ keeps its value there.
     """
-    inside = at_most(height, layer_height)
-    return _psi_unstable(zeta) - 5.0 * at_least(zeta, 0.0) * inside / height * (1.0 - 0.5 * inside / layer_height)
+    return _psi_unstable(zeta) + _psi_stable_gryning(zeta, height, layer_height)
 
 
 def boundary_layer_height(friction_velocity: float, coriolis: float) -> float:
@@ -71,15 +88,18 @@ def boundary_layer_height(friction_velocity: float, coriolis: float) -> float:
 
 
 def linear_psi_at(zeta: float, height: float, layer_height: float) -> float:
-    return psi_businger_dyer(0.1 * height * zeta)
+    local = 0.1 * height * zeta
+    return psi_unstable_in_profile(local) + _psi_stable_linear(local)
 
 
 def beljaars_psi_at(zeta: float, height: float, layer_height: float) -> float:
-    return psi_beljaars_holtslag(0.1 * height * zeta)
+    local = 0.1 * height * zeta
+    return psi_unstable_in_profile(local) + _psi_stable_beljaars(local)
 
 
 def gryning_psi_at(zeta: float, height: float, layer_height: float) -> float:
-    return psi_gryning(0.1 * height * zeta, height, layer_height)
+    local = 0.1 * height * zeta
+    return psi_unstable_in_profile(local) + _psi_stable_gryning(local, height, layer_height)
 
 
 STABLE_PROFILES = {"linear": linear_psi_at, "beljaars_holtslag": beljaars_psi_at, "gryning": gryning_psi_at}
