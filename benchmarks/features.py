@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from benchmarks import files, wakes
-from benchmarks.meter import HUBWIND, OURS, Rows, costs, japan, ours
+from benchmarks.meter import HUBWIND, OURS, Rows, costs, first_run, japan, ours
 
 import hubwind
 from hubwind.domain.grids import Grid
@@ -39,17 +39,17 @@ def _coarse_map(name: str, *flags: str) -> Path:
 def releases() -> Rows:
     for old, words in ((False, "deflated"), (True, "int16")):
         command = ours(japan(old))
-        now, first, last = costs(command, as_release(FIRST, command), as_release(LAST, command))
+        now, uncached, first = costs(command, first_run(command), as_release(FIRST, command))
         yield (
             f"a plain map, {words}, over the first release",
             "≤ 1 ×",
-            f"{now.over(first)}; over the last {now.over(last)}",
+            f"{now.over(first)}; in a first run {uncached.over(first)}",
         )
 
 
 def globe() -> Rows:
     command = ours(files.dataset("globe", files.GLOBE, 8, 24, hours=46), *SECTORS)
-    now, first = costs(command, as_release(FIRST, command), turns=1)
+    now, first = costs(command, as_release(FIRST, command), turns=2)
     yield (
         "a global map with sectors and a turbine, over the first release",
         "≤ 1 ×, < 2 GB",

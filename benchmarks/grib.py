@@ -8,7 +8,7 @@ import pandas as pd
 import pyproj  # noqa: F401  before ecCodes, which brings another PROJ
 import xarray as xr
 from benchmarks import files
-from benchmarks.meter import HUBWIND, OURS, THEIRS, Rows, check_agreement, costs, ours
+from benchmarks.meter import HUBWIND, OURS, THEIRS, Rows, check_agreement, costs, first_run, ours
 
 from hubwind.domain.coastline import LAND, cell_types
 from hubwind.domain.grids import Grid
@@ -73,7 +73,8 @@ def _peer(tool: str, folder: Path) -> list[object]:
 def grib() -> Rows:
     folder = year(1, "grid_simple")
     paths = sorted(folder.glob("*.grib"))
-    own, looked, bare = costs(ours(folder), [HUBWIND, "inspect", folder], _peer("eccodes", folder))
+    inspect = first_run([HUBWIND, "inspect", folder])
+    own, first, looked, bare = costs(ours(folder), first_run(ours(folder)), inspect, _peer("eccodes", folder))
     cdo = [
         "cdo",
         "-O",
@@ -92,13 +93,14 @@ def grib() -> Rows:
     theirs, mine = xr.load_dataset(THEIRS).wind.squeeze().values[::-1], xr.load_dataset(OURS).wind_speed.values[0]
     np.testing.assert_allclose(mine[~np.isnan(mine)], theirs[~np.isnan(mine)], 1e-4)
     yield "a year of GRIB 1, against CDO", "15 ×", by_cdo.over(own)
-    yield "the same, against ecCodes only decoding", "2 ×", bare.over(own)
+    yield "the same, in a first run", "", by_cdo.over(first)
+    yield "the same first run, against ecCodes only decoding", "2 ×", bare.over(first)
     yield "`inspect` on it, against `grib_ls`", "5 ×", listed.over(looked)
 
 
 def packed() -> Rows:
     for packing, words in (("grid_ccsds", "CCSDS"), ("grid_complex_spatial_differencing", "complex packing")):
         folder = year(2, packing, months=6)
-        (own,), (peer,) = costs(ours(folder), turns=2), costs(_peer("cfgrib", folder), turns=1)
+        (own,), (peer,) = costs(first_run(ours(folder)), turns=2), costs(_peer("cfgrib", folder), turns=1)
         check_agreement()
-        yield f"half a year of GRIB 2 with {words}, against cfgrib", "5 ×", peer.over(own)
+        yield f"half a year of GRIB 2 with {words}, in a first run, against cfgrib", "5 ×", peer.over(own)

@@ -49,6 +49,12 @@ def ours(folder: Path, *flags: object) -> list[object]:
     return [HUBWIND, "map", folder, "-o", OURS, *flags]
 
 
+def first_run(command: list[object]) -> list[object]:
+    """The command with its compiled code cached, but with no cached index, land mask or distance to the shore."""
+    compiled = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return ["env", f"NUMBA_CACHE_DIR={compiled}", f"XDG_CACHE_HOME={os.devnull}", *command]
+
+
 def check_agreement() -> None:
     one = xr.load_dataset(OURS).sel(height=60)
     other = xr.load_dataset(THEIRS).rename(latitude="lat", longitude="lon").sortby("lat")

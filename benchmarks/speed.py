@@ -10,8 +10,9 @@ from benchmarks import features, files
 from benchmarks.decisions import calibrated, zones
 from benchmarks.grib import grib, packed
 from benchmarks.kernels import iterated_rows, kernel_rows
-from benchmarks.meter import HUBWIND, THEIRS, Cost, Rows, check_agreement, costs, japan, ours
+from benchmarks.meter import HUBWIND, THEIRS, Cost, Rows, check_agreement, costs, first_run, japan, ours
 
+RISHIRI = Path("../shared/data/era5-japan")
 ATLAS = ("--statistics", "all", "--turbine", "IEA 15 MW")
 
 
@@ -88,21 +89,25 @@ def atlas() -> Rows:
 
 def start() -> Rows:
     imports = [sys.executable, "-c", "import xarray, numba, netCDF4"]
-    usage, small, floor = costs([HUBWIND, "--help"], ours(files.dataset("small", files.SMALL, 1, 92)), imports, turns=5)
+    command = ours(RISHIRI if RISHIRI.exists() else files.dataset("small", files.SMALL, 1, 92))
+    usage, small, first, floor = costs([HUBWIND, "--help"], command, first_run(command), imports, turns=9)
     yield "`hubwind --help`", "0.5 s", f"{usage.seconds:.2f} s"
     yield "a small map, over importing xarray, numba and netCDF4", "1.5 ×", small.over(floor)
+    yield "the same, in a first run", "", first.over(floor)
     with tempfile.TemporaryDirectory() as empty:
-        (cold,) = costs(["env", f"NUMBA_CACHE_DIR={empty}", *ours(files.FOLDER / "small")], turns=1)
+        (cold,) = costs(["env", f"NUMBA_CACHE_DIR={empty}", *command], turns=1)
     yield "compiling for it, with a cold cache", "5 s", f"{cold.seconds - small.seconds:.1f} s"
 
 
 def opening() -> Rows:
-    few, many = costs(
-        *([HUBWIND, "inspect", files.dataset(f"daily-{count}", files.SMALL, count, 4)] for count in (1100, 4400)),
-        turns=2,
+    one, few, many = (
+        [HUBWIND, "inspect", files.dataset(f"daily-{count}", files.SMALL, count, 4)] for count in (1, 1100, 4400)
     )
-    found = f"{few.seconds:.1f} and {many.seconds:.1f} s; {few.gigabytes:.2f} and {many.gigabytes:.2f} GB"
-    yield "opening 1,100 daily files, and 4,400", "2.6 s", found
+    first, second, last, floor = costs(first_run(few), few, features.as_release(features.LAST, few), one)
+    yield "opening 1,100 daily files, over the last release", "0.5 ×", first.over(last)
+    yield "the same, in a second run", "0.1 ×", f"{second.over(last)}; one file takes {floor.seconds:.1f} s"
+    (most,) = costs(first_run(many), turns=1)
+    yield "opening 4,400 daily files", "", f"{most.seconds:.1f} s, {most.gigabytes:.2f} GB"
 
 
 PARTS = {"kernels": kernel_rows, "iterated": iterated_rows} | {

@@ -125,5 +125,5 @@ def test_init_writes_a_config_that_runs_and_the_run_sums_up_its_result(cli, exam
     quiet, verbose = cli(*flags).succeeded(), cli(*flags, "--verbose").succeeded()
     assert "June to August only" in quiet.out
     assert " ± " in (site := quiet.out.partition("Mast has")[2]) and "capacity factor" in site
-    assert "auto takes" in verbose.err and "auto takes" not in quiet.err
+    assert "auto chose" in verbose.err and "auto chose" not in quiet.err
     assert "annual" in quiet.err.partition("warning: ")[2].splitlines()[0]

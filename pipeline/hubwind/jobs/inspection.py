@@ -31,9 +31,9 @@ _MAIN = (
 def inspection(config: Config) -> Iterator[str]:
     """Describe the inputs line by line, from the headers of the files."""
     catalog = scan(find_files(config.inputs), config.hints())
-    yield f"The inputs are {counted(len(catalog.files), 'file')} ({catalog.label})."
+    yield f"hubwind found {counted(len(catalog.files), 'file')} ({catalog.label})."
     if catalog.synthetic:
-        yield "They are SYNTHETIC data."
+        yield "The inputs are SYNTHETIC data."
     rows = describe(catalog, config.hints())
     for row in rows:
         yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"

@@ -40,7 +40,7 @@ class ZoneAreas(NamedTuple):
     fingerprint: str  # changes with the names and the areas
     # Format 2 kept the zones in the order of their file, and no names.
     file_order: tuple[str, ...]
-    mark_of_format_2: str
+    fingerprint_of_format_2: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -147,7 +147,7 @@ def errors(speed: np.ndarray, measured: np.ndarray, turbine: Turbine) -> list[fl
 
     def measures(values: np.ndarray) -> np.ndarray:
         energy = np.interp(values, turbine.speeds, turbine.power, left=0, right=0).mean()
-        return np.array([values.mean(), values.std(), (values**3).mean(), energy])
+        return np.array([values.mean(), values.std(), (values**2 * values).mean(), energy])
 
     with np.errstate(divide="ignore", invalid="ignore"):
         return list(100 * (measures(speed) / measures(measured) - 1))

@@ -28,7 +28,7 @@ def project(tmp_path):
 
 
 def test_paths_follow_the_config_flags_win_and_the_map_records_it_all(cli, project):
-    assert "mapping: 100%" in cli("map", "--config", "job/map.toml", "--height", 80).succeeded().err
+    assert "The map is 100% done" in cli("map", "--config", "job/map.toml", "--height", 80).succeeded().err
     climate = xr.load_dataset("job/map.nc")
     np.testing.assert_allclose(
         climate.wind_speed[0], oracle.log_law(np.hypot(era5().u10, era5().v10), 80).mean("time"), 1e-5
@@ -143,7 +143,7 @@ def test_a_terminal_gets_a_bar(project):
     command = [sys.executable, "-m", "hubwind", "map", "--config", project / "job/map.toml"]
     subprocess.run(command, stderr=other, check=True, env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"})
     shown = os.read(terminal, 10**5).decode(errors="ignore")  # the read may end inside a character
-    assert "━" in shown and "mapping: " not in shown
+    assert "━" in shown and "done after" not in shown
 
 
 def test_every_key_of_a_site_is_documented(root):
@@ -156,7 +156,7 @@ def test_the_shipped_configs_load_and_can_be_fetched(cli, root):
         if "buoy" in path.name:
             assert SiteConfig.load(path).wind
         elif Config.load(path).fetch:
-            assert "in all: about" in cli("fetch", "--config", path, "--dry-run").succeeded().out
+            assert "The whole download is about" in cli("fetch", "--config", path, "--dry-run").succeeded().out
 
 
 def test_the_sample_has_the_japan_studys_shape_and_says_synthetic_throughout(cli, tmp_path):

@@ -82,7 +82,7 @@ def test_parts_merge_in_any_order_and_only_as_a_whole_set(cli, job):
     assert_same_map("map.nc", job)
     cli("merge", "1.nc", "3.nc", "-o", "map.nc").refused("missing: 2", "--part 2/3")
     Path("copy.nc").write_bytes(Path("2.nc").read_bytes())
-    cli("merge", "1.nc", "2.nc", "copy.nc", "3.nc", "-o", "map.nc").refused("doubled")
+    cli("merge", "1.nc", "2.nc", "copy.nc", "3.nc", "-o", "map.nc").refused("given twice")
     cli("merge", "1.nc", "2.nc", "3.nc", "-o", "3.nc").refused("also an input")
     cli("merge", "1.nc", "map.nc", "-o", "other.nc").refused("not a hubwind part")
     cli("map", "--config", job, "--part", "2/3", "-o", "1.nc").refused("holds part 1/3")
@@ -148,7 +148,7 @@ def test_a_killed_run_goes_on_from_its_checkpoint(cli, job, tmp_path, stop):
     with subprocess.Popen(
         [sys.executable, "-c", SLOW + "hubwind.cli.main.run()", *command], stderr=subprocess.PIPE, text=True
     ) as running:
-        wait_for(checkpoint.exists if stop == signal.SIGKILL else lambda: "mapping: 2" in running.stderr.readline())
+        wait_for(checkpoint.exists if stop == signal.SIGKILL else lambda: "The map is 2" in running.stderr.readline())
         running.send_signal(stop)
         assert running.wait() == (143 if stop == signal.SIGTERM else -9)
     assert not (tmp_path / "map.nc").exists()

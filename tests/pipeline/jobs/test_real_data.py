@@ -166,8 +166,8 @@ def test_inspect_says_what_was_understood_and_what_can_run(cli, shared):
     ):
         assert words in said
     assert (
-        "methods that can run: log, power, two_level" in said
+        "Methods that can run: log, power, two_level" in said
         and "ohsawa needs air_temperature and sea_temperature" in said
     )
     said = cli("inspect", shared / "data/dialects/oisst.nc").succeeded().out
-    assert "sst in degree_C" in said and "none. There is no gridded wind" in said
+    assert "sst in degree_C" in said and "No method can run. There is no gridded wind" in said

@@ -42,4 +42,4 @@ def test_the_command_writes_the_netcdf_and_its_figures(cli, tmp_path, flags, mod
         f"c-{name}-60m.png" for name in ("differences", "spread", "series")
     }
     cli("plot", "c.nc", "-o", "one.png", "--select", f"model={models[0]}").succeeded()
-    cli("compare", "in.nc", "--model", "tall").refused("two models")
+    cli("compare", "in.nc", "--model", "tall").refused("two different models")

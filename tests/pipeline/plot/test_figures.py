@@ -171,9 +171,9 @@ def test_the_report_is_self_contained_and_has_the_maps_numbers(report, atlas):
         f"<td>{round(float(cell.annual_energy_p90), -2):,.0f}</td>",
         f"<td>{len(YEARS):,}</td>",
         "Data coverage",
-        "hubwind&#39;s extension",
+        "hubwind extends it",
         "in.nc",
-        "Leaves out wakes",
+        "does not include wakes",
     ):
         assert words in text
 

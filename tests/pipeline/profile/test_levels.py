@@ -32,7 +32,7 @@ def test_anchored_is_a_power_law_between_levels_and_tall_above(temperatures):
     found = hubwind.extrapolate(surface, [60, 180], "anchored")
     np.testing.assert_allclose(found.sel(height=60), speed * 6 ** np.log10(1.25), 1e-9)
     np.testing.assert_allclose(found.sel(height=180), 1.25 * speed * shape[180] / shape[100], 1e-9)
-    assert ("taken as neutral" in found.attrs.get("warnings", "")) != temperatures
+    assert ("assumed to be neutral" in found.attrs.get("warnings", "")) != temperatures
 
 
 def test_files_with_many_levels_give_each_hub_its_own_direction(cli):
@@ -45,7 +45,7 @@ def test_files_with_many_levels_give_each_hub_its_own_direction(cli):
     xr.Dataset(winds, {"height": heights}).transpose("time", "height", ...).to_netcdf("in.nc")
     flags = ["--height", 50, "--height", 180, "--statistics", "sectors", "--series", "series.nc"]
     assert (
-        "takes anchored" in cli("map", "in.nc", "-o", "map.nc", "--method", "auto", "--verbose", *flags).succeeded().err
+        "chose anchored" in cli("map", "in.nc", "-o", "map.nc", "--method", "auto", "--verbose", *flags).succeeded().err
     )
     cell = xr.load_dataset("map.nc").isel(lat=0, lon=0)
     np.testing.assert_allclose(cell.wind_speed, [6, 7 * 1.8 ** np.log2(9 / 7)], 1e-5)
@@ -59,12 +59,12 @@ def test_files_with_many_levels_give_each_hub_its_own_direction(cli):
 )
 def test_auto_takes_the_best_method_and_says_why(surface, height, method):
     climate = hubwind.wind_climate(surface, height, "auto")
-    assert climate.method == method and f"auto takes {method}, because" in climate.warnings
+    assert climate.method == method and f"auto chose {method}, because" in climate.warnings
     xr.testing.assert_equal(climate.wind_speed, hubwind.wind_climate(surface, height, method).wind_speed)
 
 
 def test_only_the_default_method_is_advised_against():
-    assert "auto would do better with anchored" in hubwind.wind_climate(TWO).warnings
+    assert "auto would choose anchored" in hubwind.wind_climate(TWO).warnings
     assert "auto" not in hubwind.wind_climate(TWO, 60, "ohsawa").warnings + hubwind.wind_climate(SURFACE).warnings
 
 
@@ -82,7 +82,7 @@ def test_humidity_gives_the_richardson_number_of_virtual_temperatures(given):
 
 def test_humidity_is_read_from_files_and_changes_nothing_unless_asked_for(cli):
     era5().assign(d2m=lambda data: (data.t2m - 5).assign_attrs(units="K")).to_netcdf("in.nc")
-    assert "humidity: dew_point" in cli("inspect", "in.nc").succeeded().out
+    assert "Humidity: dew_point" in cli("inspect", "in.nc").succeeded().out
     surface = hubwind.open_surface("in.nc")
     dry, moist = (hubwind.wind_climate(surface, 150, "tall", humidity=asked) for asked in (False, True))
     xr.testing.assert_equal(

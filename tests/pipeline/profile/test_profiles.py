@@ -268,7 +268,7 @@ def test_settings_that_do_nothing_or_cannot_be_right_are_named():
     surface = records(wind_speed=8, air_temperature=288, sea_temperature=288)
     with pytest.warns(hubwind.HubwindWarning, match="roughness = davis has no effect"):
         hubwind.extrapolate(surface, 60, "ohsawa", "davis")
-    with pytest.warns(hubwind.HubwindWarning, match="Other heights are hubwind's extension"):
+    with pytest.warns(hubwind.HubwindWarning, match="At other heights, hubwind extends it"):
         hubwind.extrapolate(surface, 100)
     with pytest.raises(hubwind.HubwindError, match="Did you mean 'monin_obukhov'"):
         hubwind.extrapolate(surface, 60, "monin-obukov")

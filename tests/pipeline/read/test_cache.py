@@ -1,5 +1,9 @@
 """The cache of headers and coasts never changes a result, and never stops a run."""
 
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,3 +55,20 @@ def test_each_grid_and_each_mask_gets_its_own_distances(inputs):
         grid = Grid(np.array([39.5, 40.0]), west + np.array([0, 0.5]))
         for wanted in (np.ones((2, 2), bool), np.eye(2, dtype=bool)):
             np.testing.assert_array_equal(coast_cache.cached_shore_distance(grid, wanted), shore_distance(grid, wanted))
+
+
+@pytest.mark.parametrize("name", ["dialects/nam.t00z.awp21100.tm00.grib2", "era5-japan"])
+def test_real_files_read_the_same_from_a_cached_index(inputs, shared, name, monkeypatch):
+    first = hubwind.open_surface(shared / "data" / name).load()
+    monkeypatch.setattr(catalog, "_scan", None)
+    assert hubwind.open_surface(shared / "data" / name).load().identical(first)
+
+
+def test_an_archive_is_unpacked_again_for_a_cached_index(inputs, tmp_path):
+    archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path, "in.nc")
+    program = (
+        "import sys, hubwind; from hubwind.read.gridded import catalog; catalog._WORTH_CACHING = 1; "
+        "print(float(hubwind.open_surface(sys.argv[1]).wind_speed.mean()))"
+    )
+    means = [float(subprocess.check_output([sys.executable, "-c", program, archive])) for _ in range(2)]
+    assert means == [float(hubwind.open_surface(inputs).wind_speed.mean())] * 2

@@ -119,7 +119,10 @@ def test_msm_and_oisst_are_fetched_once_and_map(cli, server, oisst, tmp_path):
             xr.load_dataset("scratch").pipe(lambda data: data.assign_coords(time=data.time + later)), tmp_path
         )
     configure(tmp_path, server, "msm", "oisst", period="2007-03-01")
-    assert "msm: 1 of 1 files to get, about 140.0 MB" in cli("fetch", "--config", "job.toml", "--dry-run").out
+    assert (
+        "msm, 1 of 1 files are still needed. That is about 140.0 MB"
+        in cli("fetch", "--config", "job.toml", "--dry-run").out
+    )
     assert not server.seen and not (tmp_path / "data").exists()
     for _ in range(2):
         cli("fetch", "--config", "job.toml").succeeded()
@@ -229,7 +232,7 @@ def test_verify_in_the_users_settings_is_honoured(cli, cds, tmp_path, monkeypatc
 
 def test_a_queued_job_outlasts_an_outage(cli, cds):
     cds.faulty, cds.faults = JOB, [job(cds, "accepted"), *[503] * 40]
-    assert "waiting on for job 1" in cli("fetch", "--config", "job.toml").succeeded().err
+    assert "keeps waiting for job 1" in cli("fetch", "--config", "job.toml").succeeded().err
     assert len(cds.requests) == 1 and not cds.faults
 
 

@@ -53,4 +53,4 @@ def test_match_mean_takes_each_cells_mean_at_the_rasters_own_height(cli, tmp_pat
     np.testing.assert_allclose(matched.wind_speed[0], climate.wind_speed[0], 1e-6)
     cli("map", *flags[:3], "-o", "map.nc").refused("match_height")
     geotiff("atlas.tif", lambda lat, lon: 0 * lat + 800)
-    cli("map", *flags, "-o", "map.nc").refused("no mean speed")
+    cli("map", *flags, "-o", "map.nc").refused("cannot be a mean speed")

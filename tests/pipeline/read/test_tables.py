@@ -69,7 +69,7 @@ REFUSED = {
     "a line cut short": (PLAIN + "2022-03-13 02:00,4", "line 6"),
     "a row of totals inside": (PLAIN + "Mean,6.9,3.1\n" + ROWS, "'Mean' in time is not a time"),
     "another column name": (PLAIN.replace("WS", "WS1"), "did you mean 'WS1 m/s'|no column 'WS'"),
-    "an unknown unit": (PLAIN.replace("m/s", "Bft"), "no unit of a wind speed"),
+    "an unknown unit": (PLAIN.replace("m/s", "Bft"), "not a unit of a wind speed"),
     "two values for a time": (PLAIN + "2022-03-12 22:00,1,1", "different values"),
     "two decimal marks": (PLAIN.replace(",", ";").replace("10.5", "10,5"), "line 3"),
     "empty": ("", "no header row"),

@@ -84,7 +84,7 @@ def test_capacity_factor_percentiles_and_gumbel_are_the_records_own(horns_rev):
     assert ours.annual_energy_p90 == pytest.approx(
         power(hubwind.read_turbine("iea-15mw"), poor * series.speed).mean() * 15 * 8766, rel=1e-3
     )
-    assert "Leaves out wakes" in ours.annual_energy_p90.comment
+    assert "does not include wakes" in ours.annual_energy_p90.comment
 
 
 def test_the_50_year_winds_stated_error_is_its_scatter():

@@ -136,7 +136,7 @@ def test_csv_has_a_row_for_each_mapped_cell_and_height(cli, atlas):
         ("-o a.shp", ".tif"),
         ("-o a.tab --height 60", "--at"),
         ("-o a.wrg", "--height"),
-        ("-o a.tab --height 60 --at 37,140.5", "nearest with data"),
+        ("-o a.tab --height 60 --at 37,140.5", "nearest cell with data"),
         ("-o a.csv --at 0,0", "outside the map"),
         ("-o a.tif --variable wind_sped", "did you mean 'wind_speed'"),
         ("-o a.tif --height 61", "60, 150"),

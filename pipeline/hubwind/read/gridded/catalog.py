@@ -22,7 +22,8 @@ from hubwind.read.gridded.places import GridReader
 from hubwind.read.tables.point_table import is_table, read_point_series
 
 _LOWEST_KELVIN = 150
-_WORTH_CACHING = 50  # files
+# The index is cached for so many files, or for files of this size together. Indexing GRIB reads every message.
+_WORTH_CACHING, _BYTES_WORTH_CACHING = 50, 50e6
 _ORIGIN_KEYS = (
     "title",
     "Title",
@@ -84,8 +85,14 @@ def _point_store(path: Path, hints: Hints, catalog: Catalog) -> Store:
     return DatasetStore(series, str(path))
 
 
+def _is_worth_caching(files: list[Path]) -> bool:
+    if not all(path.is_file() and not is_table(path) for path in files):
+        return False
+    return len(files) >= _WORTH_CACHING or sum(path.stat().st_size for path in files) >= _BYTES_WORTH_CACHING
+
+
 def scan(files: list[Path], hints: Hints) -> Catalog:
-    if len(files) >= _WORTH_CACHING and all(path.is_file() for path in files):
+    if _is_worth_caching(files):
         return cached("indexes", lambda: (statuses(files), hints), lambda: _scan(files, hints))
     return _scan(files, hints)
 

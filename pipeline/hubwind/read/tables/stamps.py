@@ -21,7 +21,7 @@ _PARTS = (
 )
 _OFFSET = re.compile(r"(?<=\d)\s*(?:Z|UTC|GMT)$|(?<=:\d\d)(?:\.\d+)?\s*(?:UTC|GMT)?[+-]\d\d:?(?:\d\d)?$")
 _SHORT_DATE = r"^(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b"
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T](?!24)\d\d:\d\d(:\d\d)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T](?!24)\d\d:\d\d(:\d\d)?)?")
 _SPREADSHEET_DAYS = "days since 1899-12-30"
 
 
