@@ -88,14 +88,15 @@ def score(area: Area, model: ExposureModel) -> tuple[float, float]:
     return 100 * float(np.sqrt(np.mean(errors**2))), float(np.mean(np.abs(errors) <= found.error[0]))
 
 
-def nearest_cell_error(area: Area) -> float:
+def nearest_cell_errors(area: Area) -> np.ndarray:
+    """The relative error at each point of the fine atlas, if the nearest sea cell is used."""
     cells = speeds_of(area, ExposureModel()).cells
     lat, lon = (axis[cells.mapped] for axis in cells.grid.mesh())
     away = np.hypot(
         area.truth.lat.to_numpy()[:, None] - lat, (area.truth.lon.to_numpy()[:, None] - lon) * np.cos(np.radians(lat))
     )
     nearest = area.coarse.wind_speed.values[0][cells.mapped][away.argmin(axis=1)]
-    return 100 * float(np.sqrt(np.mean((nearest / area.truth.speed - 1) ** 2)))
+    return nearest / area.truth.speed.to_numpy() - 1
 
 
 def table(data: Path) -> str:
@@ -110,7 +111,8 @@ def table(data: Path) -> str:
         left_out = scores[name][np.log(scores.drop(columns=name)).sum(axis=1).idxmin()]
         error, covered = score(area, ExposureModel())
         lines.append(
-            f"| {name} | {nearest_cell_error(area):.1f} % | {left_out:.1f} % | {error:.1f} % | {100 * covered:.0f} % |"
+            f"| {name} | {100 * np.sqrt(np.mean(nearest_cell_errors(area) ** 2)):.1f} % | {left_out:.1f} % | "
+            f"{error:.1f} % | {100 * covered:.0f} % |"
         )
     return "\n".join(lines)
 

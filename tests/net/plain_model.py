@@ -160,6 +160,9 @@ def cell_climate(world, options, row, column, calibration=None):
         "sector_frequency": np.bincount(sector_of(cell.direction), by_clock, 12) / by_clock.sum(),
         "shear_exponent": np.log(mean(unadjusted, by_clock) / mean(cell.speed, by_clock)) / np.log(world.HEIGHT / 10),
         "capacity_factor": gross,
+        "sector_histogram": np.histogram2d(sector_of(cell.direction), speeds, [range(13), range(41)], weights=by_clock)[
+            0
+        ],
         "annual_energy": gross * world.CURVE.power.max() * 8.766 if annual else np.nan,
     }
     if losses:
@@ -177,6 +180,27 @@ def climate(world, options, calibration=None):
         name: np.moveaxis(np.array([[cell[name] for cell in row] for row in cells]), (0, 1), (-2, -1))
         for name in cells[0][0]
     }
+
+
+def pair_wake_loss(histogram, curve, spacing, hub, intensity):
+    """The TurbOPark loss of two turbines on a line from west to east. Lengths are in rotor diameters."""
+    speeds, directions = np.arange(40) + 0.5, np.arange(360) - 14.5
+    thrust = np.interp(speeds, curve.speed, curve.ct, 1e-9, 1e-9)
+    along, across = (spacing * np.abs(one(np.radians(directions)))[:, None] for one in (np.sin, np.cos))
+    steps = along[..., None] * (np.arange(50) + 0.5) / 50
+    growth = np.hypot(intensity, 1 / (1.5 + 0.8 * steps / np.sqrt(thrust)[:, None])).mean(axis=-1)
+    width = 0.25 * np.sqrt((1 + np.sqrt(1 - thrust)) / (2 * np.sqrt(1 - thrust))) + 0.04 * along * growth
+    peak = 1 - np.sqrt(1 - thrust / (8 * width**2))
+    rotor = [(y, z) for y in np.linspace(-0.46, 0.46, 12) for z in np.linspace(-0.46, 0.46, 12) if np.hypot(y, z) < 0.5]
+    real, mirrored = (
+        peak * np.mean([np.exp(-((across + y) ** 2 + (below + z) ** 2) / (2 * width**2)) for y, z in rotor], axis=0)
+        for below in (0, 2 * hub)
+    )
+    free, waked = (
+        np.interp(one, curve.speed, curve.power, 0, 0) for one in (speeds, speeds * (1 - np.hypot(real, mirrored)))
+    )
+    by_sector = waked.reshape(12, 30, -1).mean(axis=1)
+    return (histogram * (free - by_sector)).sum() / (2 * (histogram * free).sum())
 
 
 def zone_rows(world, variables):

@@ -40,7 +40,9 @@ class World:
     """Weather that a map's cells share with a coarser reference. Winters are windy, and so is the last year."""
 
     HEIGHT, STEP = 100.0, 0.25
-    CURVE = pd.DataFrame({"speed": [3.0, 6, 9, 12, 25], "power": [0.0, 900, 4000, 8000, 8000]})
+    CURVE = pd.DataFrame(
+        {"speed": [3.0, 6, 9, 12, 25], "power": [0.0, 900, 4000, 8000, 8000], "ct": [0.8, 0.8, 0.75, 0.45, 0.05]}
+    )
     ZONES: ClassVar = {
         "West": shapely.Polygon([(149.9, 29.9), (150.3, 29.95), (150.2, 30.3)]),
         "East": shapely.box(150.2, 30.05, 150.6, 30.35),

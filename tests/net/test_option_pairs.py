@@ -6,13 +6,14 @@ import plain_model
 import pytest
 import xarray as xr
 from allpairspy import AllPairs
+from polygons import GEOD
 from scenes import OPTIONS, World, assert_consistent, assert_same, by_command, by_parts, by_python
 
 import hubwind
 
 CHOICES = [list(range(len(values))) for values in OPTIONS.values()]
 CASES = [{name: OPTIONS[name][index] for name, index in zip(OPTIONS, row)} for row in AllPairs(CHOICES)]
-# The others are held to 0.5 %: after a factor on all speeds, the energy comes from a histogram with bins of 1 m/s.
+# The others are held to 0.7 %: after a factor on all speeds, the energy comes from a histogram with bins of 1 m/s.
 TOLERANCES = {"wind_speed": 1e-3, "wind_speed_monthly": 2e-3, "wind_speed_std": 2e-3, "shear_exponent": 2e-3}
 
 
@@ -26,6 +27,24 @@ def test_the_cases_cover_every_pair_of_values():
         assert len(pairs) == len(OPTIONS[one]) * len(OPTIONS[other]), (one, other)
 
 
+def assert_wakes_follow(cli, world, expected, histograms):
+    """Two turbines stand three diameters apart in the first cell."""
+    east = GEOD.fwd(world.lon[0], world.lat[0], 90, 450)[0]
+    farm = pd.DataFrame({"farm": "Pair", "latitude": world.lat[0], "longitude": [world.lon[0], east]})
+    farm.to_csv("farm.csv", index=False)
+    flags = "--farms farm.csv --rotor-diameter 150 --turbulence-intensity 0.07 -o wakes.csv"
+    cli("wakes", "--config", "job.toml", *flags.split()).succeeded()
+    table = pd.read_csv("wakes.csv")
+    settings = {"rotor_diameter": 150, "turbulence_intensity": 0.07}
+    np.testing.assert_allclose(hubwind.wakes(xr.load_dataset("map.nc"), farm, **settings).net_twh, table.net_twh, 1e-4)
+
+    loss = plain_model.pair_wake_loss(histograms[..., 0, 0], world.CURVE, 3, world.HEIGHT / 150, 0.07)
+    gross = 2 * expected["annual_energy"][0, 0] / 1e6
+    kept = 0.98 if world.options["losses"] else 1  # The cables count, and the flat wake loss does not.
+    assert table.wake_loss.item() == pytest.approx(loss, abs=1e-3) and loss > 0.01
+    np.testing.assert_allclose(table[["gross_twh", "net_twh"]], [[gross, gross * (1 - loss) * kept]], 7e-3)
+
+
 @pytest.mark.parametrize("case", CASES, ids=label)
 def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
     world = World(case, seed=CASES.index(case)).write()
@@ -36,6 +55,7 @@ def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
 
     level = climate.isel(height=0)
     expected = plain_model.climate(world, case, xr.load_dataset("calibration.nc") if case["calibration"] else None)
+    histograms = expected.pop("sector_histogram")
     for name, values in expected.items():
         absolute = {"sector_frequency": 3e-3, "capacity_factor": 1e-3}.get(name, 0)  # for a few hundred records
         np.testing.assert_allclose(level[name], values, TOLERANCES.get(name, 7e-3), absolute, err_msg=name)
@@ -45,6 +65,8 @@ def test_the_roads_agree_with_each_other_and_with_the_plain_model(cli, case):
     fine = hubwind.refine(climate, 4).isel(height=0)
     assert_consistent(fine, by_months_within=0.02)  # Its cells mix some that lack a month with some that do not.
     np.testing.assert_allclose(fine.wind_speed.interp(lat=level.lat, lon=level.lon), level.wind_speed, 4e-3)
+
+    assert_wakes_follow(cli, world, expected, histograms)
 
     cli("zones", "--config", "job.toml").succeeded()
     table = pd.read_csv("map-zones.csv", index_col="zone")

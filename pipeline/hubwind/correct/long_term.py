@@ -82,7 +82,8 @@ def correct_in_place(climate: xr.Dataset, source: Reference, method: str | None 
     """Correct a map, or replace the correction that it has."""
     if "match_factor" in climate:
         raise HubwindError(
-            "This map is matched to an atlas, and a long-term correction would undo that.", "Correct first, then match."
+            "This map is matched to an atlas, and a long-term correction would undo that.",
+            "Apply the long-term correction first, and then match the map.",
         )
     recipe, times = Recipe.from_json(climate.attrs["recipe"]), times_of(climate)
     method = check_choice("long-term method", method or recipe.long_term, LONG_TERM_CLASSES)

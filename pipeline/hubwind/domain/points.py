@@ -27,7 +27,7 @@ def cell_at(grid: Grid, point: Point, unmapped: np.ndarray) -> tuple[int, int]:
     row, column = grid.locate(*point)
     if np.isnan(row):
         raise HubwindError(
-            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()}).", "Give LAT,LON inside it."
+            f"{point[0]:g},{point[1]:g} is outside the map ({grid.describe()}).", "Give a LAT,LON inside the map."
         )
     cell = int(np.rint(row)), int(np.rint(column))
     if unmapped[cell]:

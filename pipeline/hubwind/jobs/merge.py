@@ -52,7 +52,7 @@ def _headers(paths: list[Path]) -> dict[Path, dict[str, Any]]:
     headers: dict[Path, dict[str, Any]] = {}
     for path in paths:
         if path in headers:
-            raise HubwindError(f"{path} is doubled.", "Give each part once.")
+            raise HubwindError(f"{path} is given twice.", "Give each part once.")
         with open_stored(path, "part") as stored:
             headers[path] = dict(stored.attrs)
     return headers

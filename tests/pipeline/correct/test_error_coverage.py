@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from benchmarks import whole_chain
+from benchmarks import coast, whole_chain
 
 import hubwind
 from hubwind.options.product_options import CalibrationOptions
@@ -85,12 +85,48 @@ def test_the_error_of_a_five_month_calibration_covers_the_whole_record(horns_rev
 
 def test_the_error_of_the_long_term_correction_covers_the_simulation(simulation):
     reference, misses = as_surface(simulation[["model"]].to_numpy(), simulation.index.values), []
-    for start in pd.date_range(simulation.index[0], periods=16, freq="7MS"):
+    for start in pd.date_range(simulation.index[0], periods=54, freq="2MS"):
         campaign = simulation[start : start + pd.DateOffset(months=12)]
         surface = as_surface(campaign[["measured"]].to_numpy(), campaign.index.values)
         cell = hubwind.wind_climate(surface, 10, "power", reference=reference)
         misses.append(((cell.wind_speed - simulation.measured.mean()) / cell.long_term_uncertainty).item())
-    assert np.mean(np.abs(misses) <= 2) >= 0.85 and np.mean(np.abs(misses) <= 1) >= 0.55
+    assert_covers(np.array(misses))
+
+
+def profile_miss(surface, measured, height, method):
+    cell = hubwind.wind_climate(surface, height, method, weighting="records")
+    return ((cell.wind_speed - measured) / cell.wind_speed_uncertainty_profile).item()
+
+
+def test_the_error_of_the_profile_covers_era5s_upper_wind_and_the_lidars(shared, root):
+    data, misses = shared / "data", []
+    for surface in (
+        hubwind.open_surface(data / "era5-horns-rev", period="2005/2008").isel(lat=[0], lon=[0]),
+        hubwind.open_surface(data / "era5-and-lidar-n9/ERA5*.csv", position=(54.5, 5.5)),
+        hubwind.open_surface(data / "dialects/era5-expver-waves.nc"),
+    ):
+        upper = float(surface.upper_wind_speed.mean())
+        misses += [profile_miss(surface[["wind_speed"]], upper, 100, method) for method in ("log", "power")]
+    site = hubwind.read_site(root / "configs/north-sea-buoys.toml", files=str(data / "lidar-north-sea"))
+    for _, buoy in site.groupby("station"):
+        buoy = buoy[["measured", "air_temperature", "sea_temperature"]].sel(level=[4, 60, 150]).dropna("record")
+        low = buoy.rename(measured="wind_speed").sel(level=4, drop=True).swap_dims(record="time").drop_vars("station")
+        surface = xr.Dataset({name: low[name].assign_attrs(height=4) for name in low}).expand_dims(
+            lat=[56.5], lon=[6.4]
+        )
+        for height, method in itertools.product((60, 150), ("ohsawa", "monin_obukhov", "log")):
+            misses.append(profile_miss(surface, float(buoy.measured.sel(level=height).mean()), height, method))
+    # Eighteen related trials are too few for a share within one standard error, so their size is tested instead.
+    assert 0.7 <= np.sqrt(np.mean(np.square(misses))) <= 1.2 and np.mean(np.abs(misses) <= 2) >= 0.90
+
+
+def test_the_error_of_a_coastal_cell_covers_the_fine_atlases(shared):
+    """One error serves all coasts. It is right for the mountainous one, and too wide for the two flat ones."""
+    level = hubwind.wind_climate(hubwind.open_surface(shared / "data/era5-japan")).squeeze()
+    stated = float((level.wind_speed_uncertainty_coast / level.wind_speed).max())
+    misses = [np.abs(coast.nearest_cell_errors(area)) / stated for area in coast.areas(shared / "data").values()]
+    within_one, within_two = (np.array([np.mean(one <= limit) for one in misses]) for limit in (1, 2))
+    assert 0.60 <= within_one.min() <= 0.85 and within_two.mean() >= 0.90
 
 
 def test_the_total_covers_real_lidars_and_is_not_far_too_wide(shared):

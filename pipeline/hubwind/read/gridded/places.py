@@ -139,7 +139,7 @@ class GridReader:
                 lat.size and lon.size and (np.abs(lat) <= 90.001).all() and (np.abs(lon) <= 720).all()
             ):
                 raise HubwindError(
-                    f"{label} has missing or impossible latitudes or longitudes.", "Mend its coordinates."
+                    f"{label} has missing or impossible latitudes or longitudes.", "Correct its coordinates."
                 )
             self._known[key] = _ordered(label, dims, lat, lon, axes, projection)
         return self._known[key]

@@ -113,7 +113,7 @@ def merge(layers: list[Layer], overlap: str, note: Note) -> Series:
     layers = sorted(timed, key=lambda layer: _seconds(layer).min(), reverse=overlap == "last")
     if len({layer.calendar for layer in layers}) > 1:
         odd = next(layer for layer in layers if layer.calendar != layers[0].calendar)
-        raise HubwindError(f"{layers[0]} and {odd} have different calendars.", "Map them apart.")
+        raise HubwindError(f"{layers[0]} and {odd} have different calendars.", "Map them separately.")
     _check_one_member(layers, ("number", "realization", "member", "ensemble_member", "variant_label", "source_id"))
     stamps = np.concatenate([_seconds(layer) for layer in layers])
     which = np.repeat(np.arange(len(layers)), [len(_seconds(layer)) for layer in layers])

@@ -130,7 +130,12 @@ def _parsed(table: Table, columns: list[int], clock: Clock) -> tuple[pd.Series, 
         )
     zoned = text.map(lambda stamp: bool(_OFFSET.search(stamp)))
     if zoned.any() and not zoned.all():
-        raise table.fault((~zoned).idxmax(), first, "has no time zone, though other times have", "Write them alike.")
+        raise table.fault(
+            (~zoned).idxmax(),
+            first,
+            "has no time zone, though other times have",
+            "Write all the times in the same way.",
+        )
     midnight = text.str.contains(r"[ T]24:00", regex=True)
     text = text.str.replace(r"(?<=[ T])24(?=:00)", "00", regex=True)
     if not clock.format:
