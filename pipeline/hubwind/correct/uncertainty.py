@@ -10,6 +10,7 @@ import xarray as xr
 
 from hubwind.correct.calibration import calibration_of
 from hubwind.correct.model_error import ModelErrors, model_errors
+from hubwind.domain.errors import joined
 from hubwind.domain.grids import Grid
 from hubwind.domain.notes import Topic, warn, withdraw
 from hubwind.domain.variability import pooled, years_of
@@ -108,9 +109,9 @@ def assess(climate: xr.Dataset) -> xr.Dataset:
     if known := [part for part in PARTS if part in errors]:
         for part in known:
             VARIABLES.put(climate, f"{TOTAL}_{part}", errors[part])
-        comment = f"Includes {'; '.join(PARTS[part].words for part in known)}."
+        comment = f"It includes {joined([PARTS[part].words for part in known])}."
         if lacking := _what_is_left_out(climate, known):
-            comment += f" Leaves out {'; '.join(lacking)}."
+            comment += f" It leaves out {'; '.join(lacking)}."
         VARIABLES.put(climate, TOTAL, np.sqrt(sum(error**2 for error in errors.values())), comment=comment)
     for energy in energies_of(recipe):
         energy.add_annual(climate)

@@ -1,7 +1,7 @@
 """What hubwind says when the trouble is in the input, not in the program."""
 
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -62,6 +62,11 @@ def check_range(name: str, value: Any, low: float, high: float, unit: str = "") 
 def listed(items: Iterable[Any], most: int = 12) -> str:
     words = [str(item) for item in items]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def joined(words: Sequence[str]) -> str:
+    """Join words as a sentence does: "a, b and c"."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> Any:

@@ -18,17 +18,22 @@ REANALYSES = {
     "ERA5": Reanalysis(
         r"\bERA-?5",
         0.05,
-        "+0.3 % at N-9, -2.4 % at FINO1 (Spangehl et al. 2023), "
-        "and about -10 % off the US east coast (Pronk et al. 2022)",
+        "Its known biases are +0.3 % at N-9, -2.4 % at FINO1 (Spangehl et al. 2023), "
+        "and about -10 % off the US east coast (Pronk et al. 2022).",
     ),
-    "MERRA-2": Reanalysis(r"\bMERRA-?2", 0.06, "within 2.5 % of two North Sea lidars, and -11 % off New York"),
+    "MERRA-2": Reanalysis(
+        r"\bMERRA-?2", 0.06, "It is within 2.5 % of two North Sea lidars, and 11 % too low off New York."
+    ),
     "NCEP": Reanalysis(
         r"NCEP/NCAR|\bNMC reanalysis",
         0.08,
-        "a judgement, not a measurement: its cells are four times as wide as MERRA-2's",
+        "That is a judgement and not a measurement. Its cells are four times as wide as MERRA-2's.",
     ),
     UNKNOWN: Reanalysis(
-        r"(?!)", 0.08, "a judgement, not a measurement: it is taken to be as poor as the poorest known source"
+        r"(?!)",
+        0.08,
+        "That is a judgement and not a measurement. "
+        "An unknown input is assumed to be as poor as the poorest known one.",
     ),
 }
 

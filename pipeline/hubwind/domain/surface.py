@@ -39,7 +39,9 @@ def field_of(surface: xr.Dataset, name: str, user: str) -> xr.DataArray:
         return field
     problems = json.loads(surface.attrs.get("problems", "{}"))
     if name in problems:
-        raise HubwindError(f"{user} needs the {spoken(name)}, but {problems[name][0]}.", problems[name][1])
+        raise HubwindError(
+            f"{user} needs the {spoken(name)}, which cannot be used. {problems[name][0]}", problems[name][1]
+        )
     where = listed(surface.attrs.get("inputs", "the dataset").splitlines(), 2)
     found = surface.attrs.get("input_variables") or listed(surface.data_vars)
     other = "" if name == "wind_speed" else f", or use {_ALTERNATIVES.get(name, '--roughness charnock')}"

@@ -57,7 +57,7 @@ class Checkpoint:
         try:
             write_stored(part.to_dataset(), self.path, "checkpoint")
         except HubwindError as error:
-            warnings.warn(f"hubwind is going on without a new checkpoint: {error.cause}.", HubwindWarning, stacklevel=2)
+            warnings.warn(f"hubwind is going on without a new checkpoint. {error.cause}", HubwindWarning, stacklevel=2)
 
     def _restore(self, part: Part, say: Logger) -> None:
         try:

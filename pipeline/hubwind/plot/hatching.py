@@ -13,8 +13,8 @@ from hubwind.domain.quality import FLAGS, flagged
 HATCHES = {"coastal": "////", "not_annual": "\\\\", "sea_ice": "..", "low_coverage": "--"}
 _INK = (0.1, 0.1, 0.1, 0.55)
 _LEGEND = {
-    "coastal": "coastal: land's friction is mixed in",
-    "not_annual": "not annual: a season is lacking",
+    "coastal": "coastal: affected by the land's friction",
+    "not_annual": "not annual: a season is missing",
     "sea_ice": "sea ice at times",
     "low_coverage": "data at under 90 % of the times",
 }

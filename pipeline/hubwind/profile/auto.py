@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from hubwind.domain.errors import joined
 from hubwind.domain.notes import Routine, warn
 from hubwind.profile.levels import wind_levels
 from hubwind.profile.methods import LEAST_ANCHOR, TEMPERATURES
@@ -20,7 +21,7 @@ def best_method(surface: xr.Dataset, heights: tuple[float, ...], humidity: bool 
     if surface.attrs.get("averaging"):
         return "log", "the wind is given as means, for which only a neutral profile holds"
     if len(levels) > 1 or max(levels) >= LEAST_ANCHOR:
-        return "anchored", f"the input has winds at {' and '.join(f'{level:g}' for level in levels)} m"
+        return "anchored", f"the input has winds at {joined([f'{level:g}' for level in levels])} m"
     if not set(TEMPERATURES) <= set(surface):
         return "log", "the input has one wind level, and not both temperatures"
     if humidity:

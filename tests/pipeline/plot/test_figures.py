@@ -164,7 +164,9 @@ def test_the_report_is_self_contained_and_has_the_maps_numbers(report, atlas):
     text, cell = report.read_text(), xr.load_dataset(atlas).sel(lat=36, lon=142, height=150)
     assert "<script" not in text and "&lt;script&gt;" in text
     assert {source[:14] for source in re.findall(r'(?:src|href)="([^"]*)', text)} == {"data:image/png"}
-    order = [text.index(f">{heading}</h") for heading in ("Findings", "How sure they are", "Method", "Config")]
+    order = [
+        text.index(f">{heading}</h") for heading in ("Findings", "How certain these findings are", "Method", "Config")
+    ]
     assert order == sorted(order)
     for words in (
         f"<td>{cell.wind_speed:.2f}</td>",

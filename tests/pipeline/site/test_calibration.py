@@ -62,7 +62,7 @@ def test_the_map_has_the_stations_distribution_there_and_the_models_far_away(tmp
     np.testing.assert_allclose(climate.wind_speed_uncalibrated, MODEL.mean(), 1e-6)
     relative = (climate.wind_speed_uncertainty / climate.wind_speed).values
     assert relative[0] < 0.005 and relative[2] == pytest.approx(0.04, rel=1e-3)
-    assert "Leaves out the error of a mean over few years" in climate.wind_speed_uncertainty.comment
+    assert "It leaves out the error of a mean over few years" in climate.wind_speed_uncertainty.comment
 
 
 def test_kriging_one_station_is_the_closed_form():

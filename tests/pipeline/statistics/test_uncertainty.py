@@ -30,4 +30,4 @@ def test_a_map_says_which_parts_it_lacks():
     corrected = hubwind.correct_long_term(year, SURFACE).squeeze()
     parts = corrected.wind_speed_uncertainty_record, corrected.long_term_uncertainty
     assert corrected.wind_speed_uncertainty == pytest.approx(np.hypot(*parts).item(), rel=1e-5)
-    assert "Leaves out the error of the input and the profile" in corrected.wind_speed_uncertainty.comment
+    assert "It leaves out the error of the input and the profile" in corrected.wind_speed_uncertainty.comment

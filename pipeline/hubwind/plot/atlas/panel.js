@@ -70,7 +70,7 @@ function charts(cell, level) {
     const speeds = atlas.heights.map((_, one) => plane("wind_speed", one)[cell]);
     found.push(profile("Mean speed (m/s) by height (m)", atlas.heights, speeds));
   }
-  if (!arrays.sector_frequency) found.push(element("p", "For a rose and a histogram, map with --statistics sectors."));
+  if (!arrays.sector_frequency) found.push(element("p", "A wind rose needs a map with --statistics sectors."));
   return found;
 }
 
@@ -85,7 +85,7 @@ function table(cell, level) {
 }
 
 export function describe(cell, level) {
-  if (cell === undefined) return [element("p", "Nothing is mapped there: it is land, off the map, or short of data.")];
+  if (cell === undefined) return [element("p", "That place is on land, is off the map, or has too little data.")];
   const speed = speedWithError(cell, level);
   const flags = flagsOf(cell).map((flag) => element("p", `Flagged ${flag.label}: ${flag.meaning}.`));
   for (const flag of flags) flag.className = "warning";

@@ -26,7 +26,7 @@ def budget_table(level: xr.Dataset, points: dict[str, xr.Dataset]) -> dict[str, 
         "rows": [(title, [percent(place, name) for place in places.values()]) for title, name in rows.items()],
         "evidence": (
             f"The default error of the input ({source}) is {100 * REANALYSES[source].error:g} %. "
-            f"It rests on this: {REANALYSES[source].evidence}."
+            f"{REANALYSES[source].evidence}"
             if source in REANALYSES and f"{TOTAL}_profile" in level
             else ""
         ),

@@ -19,14 +19,14 @@ _MOST_SITES = 5
 def _wind(level: xr.Dataset) -> str:
     speed = level["wind_speed"]
     low, median, high = np.nanpercentile(speed.values, [5, 50, 95])
-    kind = "annual mean" if level.attrs.get("annual_mean") else f"mean of {level.attrs['period']}"
-    opening = f"The wind's {kind} at {level['height']:g} m is {median:.1f} m/s"
+    kind = "annual mean wind speed" if level.attrs.get("annual_mean") else f"mean wind speed of {level.attrs['period']}"
+    opening = f"The {kind} at {level['height']:g} m is {median:.1f} m/s"
     if speed.count() == 1:
         return f"{opening}."
     best = np.unravel_index(np.nanargmax(speed.values), speed.shape)
     lat, lon = Grid.of(level).mesh()
     return (
-        f"{opening} in the median cell, and from {low:.1f} to {high:.1f} m/s in nine cells of ten. "
+        f"{opening} in the median cell, and from {low:.1f} to {high:.1f} m/s in the central 90 % of the cells. "
         f"It is highest, {speed.max():.1f} m/s, at {place_name(float(lat[best]), float(lon[best]))}."
     )
 
@@ -46,7 +46,7 @@ def _ranking(zones: pd.DataFrame) -> str:
         f"and then {second.zone}, with {with_error(second.wind_speed, second.wind_speed_uncertainty)}."
     )
     if first.wind_speed - second.wind_speed < np.hypot(first.wind_speed_uncertainty, second.wind_speed_uncertainty):
-        text += " That lead is within their uncertainty."
+        text += " That difference is within their uncertainty."
     return text
 
 
@@ -63,7 +63,10 @@ def _potential(zones: pd.DataFrame) -> str:
 
 
 def _site(name: str, point: xr.Dataset) -> str:
-    text = f"{name} has {with_error(float(point['wind_speed']), float(point.get('wind_speed_uncertainty', np.nan)))}"
+    text = (
+        f"{name} has a mean speed of "
+        f"{with_error(float(point['wind_speed']), float(point.get('wind_speed_uncertainty', np.nan)))}"
+    )
     flags = ", ".join(flag.label for flag in flags_at(point))
     return f"{text}, in a flagged cell ({flags})." if flags else f"{text}."
 

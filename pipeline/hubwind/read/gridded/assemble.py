@@ -141,7 +141,7 @@ def assemble(
             fields[name] = join(_series_beside(lead, name, layers, hints, note), grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
-            note(f"The {spoken(name)} cannot be used: {error.cause}.")
+            note(f"The {spoken(name)} cannot be used. {error.cause}")
     mask = fields.get("land")
     if mask and (land_mask != "auto" or (mask.positions is not None and mask.series.grid.spacing > grid.spacing)):
         del fields["land"]  # a coarser product's coast is worse than the built-in one
