@@ -105,7 +105,9 @@ def report() -> Rows:
     sites = [f"--site=S{number}={lat},{lon}" for number, (lat, lon) in enumerate(_sea_cells(path, 50))]
     old = files.FOLDER / "sectors-old.nc"
     xr.load_dataset(path).assign_attrs(hubwind_format=2).to_netcdf(old)
-    now, last = costs([HUBWIND, "report", path, *sites], as_release(LAST, [HUBWIND, "report", old, *sites]), turns=1)
+    commands = [HUBWIND, "report", path, *sites], as_release(LAST, [HUBWIND, "report", old, *sites])
+    costs(*(one[:-49] for one in commands), turns=1)  # A report with one site fills the caches.
+    now, last = costs(*commands, turns=1)
     yield "a report with 50 sites, over the last release", "0.2 ×", now.over(last)
 
 
@@ -128,7 +130,9 @@ def station_command(count: int) -> list[object]:
 
 def stations() -> Rows:
     command = station_command(500)
-    now, half, last = costs(command, command[:-250], as_release(LAST, command), turns=1)
+    costs(command[:-490], as_release(LAST, command[:-490]), turns=1)  # Ten stations fill the caches.
+    now, half = costs(command, command[:-250], turns=2)
+    (last,) = costs(as_release(LAST, command), turns=1)
     yield (
         "calibrating to 500 stations, over the last release",
         "0.1 ×",

@@ -71,7 +71,7 @@ def workers() -> Rows:
 def length() -> Rows:
     long = files.dataset("japan-long", files.JAPAN, 320, 137)
     os.sync()
-    (tenfold,), (single,) = costs(ours(long), turns=2), costs(ours(japan()))
+    (tenfold,), (single,) = costs(first_run(ours(long)), turns=1), costs(first_run(ours(japan())))
     shutil.rmtree(long)
     yield "peak memory", "< 1 GB", f"{single.gigabytes:.2f} GB"
     yield "ten times as long: memory", "≤ 1.1 ×", f"{tenfold.gigabytes / single.gigabytes:.2f} ×"
