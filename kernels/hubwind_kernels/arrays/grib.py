@@ -14,7 +14,7 @@ PADDING = 8
 
 
 class Packed(NamedTuple):
-    """An element for each field. Places are in the buffer, where only the wanted values need be."""
+    """Simply packed fields, with an element for each. Positions refer to a buffer that holds the wanted values."""
 
     first_bit: Array  # of value 0
     bitmap: Array  # its first byte, or −1 if every point has a value

@@ -9,8 +9,10 @@ from hubwind_kernels.physics.arithmetic import is_present
 
 
 def _beside_gaps(plane: Array, row: float, column: float, reach: float) -> float:
-    """Missing corners give their weight to the others. With none left, the nearest value within `reach`
-    cells stands in, which keeps coastal points without carrying the sea far inland.
+    """Interpolate beside missing values, whose weight goes to the other corners.
+
+    If no corner is left, use the nearest value within `reach` cells. That keeps coastal points without extending the
+    sea far inland.
     """
     if not is_present(row + column):
         return nan

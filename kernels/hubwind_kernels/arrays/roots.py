@@ -16,7 +16,7 @@ _FEW = 0.2
 
 @loop()
 def _advance(x: Array, excess: Array, x_before: Array, excess_before: Array, is_open: Array) -> int:
-    """One step in place. Gives the number of roots that are still open."""
+    """Take one secant step in place, and return the number of roots that have not converged."""
     count = 0
     for i in range(len(x)):
         here, gap = x[i], excess[i]

@@ -19,7 +19,7 @@ def count_outside(values: Array, low: float, high: float) -> int:
 
 
 def total(values: tuple[float, ...]) -> float:
-    """Missing if any of the values is."""
+    """The sum of the values, which is missing if any of them is."""
     result = values[0]
     for index in range(1, len(values)):
         result += values[index]

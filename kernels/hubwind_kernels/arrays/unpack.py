@@ -9,7 +9,7 @@ from hubwind_kernels.compiling import Array, loop
 
 
 class Decoding(NamedTuple):
-    """All in the precision to work in. `low` and `high` are the limits of what is possible."""
+    """How to decode stored values, in the precision to work in. `low` and `high` are the possible limits."""
 
     scale: float
     offset: float

@@ -23,7 +23,7 @@ PASSIVE = -1
 
 
 class Rotors(NamedTuple):
-    """Sorted by `across`. Positions are on a plane on which one unit is `metres` long."""
+    """Rotors that are sorted by `across`. Positions are on a plane on which one unit is `metres` long."""
 
     along: Array
     across: Array

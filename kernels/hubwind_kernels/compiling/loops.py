@@ -31,7 +31,7 @@ def _kind(value: Any) -> Any:
 
 
 def run(function: Function, dtype: Any, arguments: tuple[Any, ...], variant: str = "") -> Any:
-    """`variant` tells apart the closures of one function."""
+    """Compile a loop if necessary, and call it. `variant` distinguishes the closures of one function."""
     with LOCK:
         dispatcher = _compiled(function, dtype == np.float32, (variant, _kind(arguments)))
     return dispatcher(*arguments)

@@ -10,7 +10,7 @@ def by_precision(double: Any, single: Any) -> Any:
 
 
 def is_present(value: float) -> bool:
-    """False for a missing value, which alone is unequal to itself."""
+    """Whether a value is not NaN. Only NaN is unequal to itself."""
     return value == value
 
 

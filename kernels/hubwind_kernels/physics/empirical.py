@@ -34,7 +34,7 @@ def ohsawa_profile(
 
 
 def tall_slope(speed: float, richardson: float, mixing: float) -> float:
-    """dU/d ln z of the surface layer: the 0.2 mm log law, worn down by convection."""
+    """dU/d ln z of the surface layer. It is that of the 0.2 mm log law, reduced by convection."""
     return speed * _NEUTRAL_SHEAR / (1.0 - mixing * at_most(richardson, 0.0))
 
 
@@ -75,7 +75,7 @@ def moist_tall_wind(
 
 
 def anchored_wind(top: float, shape_at_top: float, shape_at_height: float) -> float:
-    """Above the top level, whose wind is `top`: U(zt) S(z)/S(zt) for a profile S. A calm S leaves it as it is."""
+    """The wind above the top level, U(zt) S(z)/S(zt), for a profile S. If S is calm, it is the top wind."""
     return top if shape_at_top < 1e-6 else top * shape_at_height / shape_at_top
 
 

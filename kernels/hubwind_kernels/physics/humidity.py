@@ -8,7 +8,7 @@ from hubwind_kernels.physics.stability import bulk_richardson_at
 
 
 def vapour_pressure(temperature: float) -> float:
-    """At saturation over water (Buck 1981)."""
+    """The saturation vapour pressure over water (Buck 1981)."""
     return 611.21 * exp(17.502 * (temperature - 273.15) / (temperature - 32.18))
 
 

@@ -65,7 +65,7 @@ def taylor_yelland_roughness(friction_velocity: float, wave_height: float, wavel
 
 
 def taylor_yelland_wrf_roughness(friction_velocity: float, speed: float) -> float:
-    """The same for the fully developed sea in deep water, as in WRF."""
+    """Taylor and Yelland's z0 for the fully developed sea in deep water, as in WRF."""
     length = deep_wavelength(developed_wave_period(speed))
     return _bounded_as_wrf(_steepness_law(developed_wave_height(speed), length))
 
@@ -104,12 +104,12 @@ def _iso_drag(speed: float) -> float:
 
 
 def iso_19901_roughness(friction_velocity: float, speed: float) -> float:
-    """From the drag coefficient 0.000525 (1 + 0.1505 U10) of ISO 19901-1 (in Holmes)."""
+    """z0 from the drag coefficient 0.000525 (1 + 0.1505 U10) of ISO 19901-1 (in Holmes)."""
     return _from_drag(_iso_drag(speed))
 
 
 def holmes_roughness(friction_velocity: float, speed: float) -> float:
-    """The same with the drag saturated at 0.0025 above 25 m/s (Holmes, section 3.1)."""
+    """The z0 of ISO 19901-1, with the drag coefficient saturated at 0.0025 above 25 m/s (Holmes, section 3.1)."""
     return _from_drag(0.0025 if speed > 25.0 else _iso_drag(speed))
 
 

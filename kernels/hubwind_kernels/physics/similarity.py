@@ -48,7 +48,7 @@ def root_excess(x: float, speed: float, psi: float, roughness: Equation, sea: tu
 
 
 def layer_top(friction_velocity: float, given: float, coriolis: float) -> float:
-    """The height of the boundary layer: the input's where it has one."""
+    """The height of the boundary layer. It is the input's value if there is one, and is estimated otherwise."""
     return at_least(given, 10.0) if is_present(given) else boundary_layer_height(friction_velocity, coriolis)
 
 
@@ -111,7 +111,7 @@ def monin_obukhov_wind(speed: float, richardson: float, roughness_length: float,
 
 
 def ten_metre_guess(measured: float, height: float) -> float:
-    """Coming from above finds the least stable profile, where light wind over a cold sea allows several."""
+    """A first guess that is too high, so that the iteration finds the least stable of several profiles."""
     return measured * (1.5 if height < 10.0 else 1.0) if height > 0.1 else nan
 
 

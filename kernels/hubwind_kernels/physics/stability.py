@@ -34,7 +34,7 @@ def capped_stability(richardson: float, max_richardson: float) -> float:
 
 
 def _psi_unstable(zeta: float) -> float:
-    """Zero in stable air."""
+    """The unstable side of ψ. It is zero in stable air."""
     square = sqrt(1.0 - 16.0 * at_most(zeta, 0.0))
     x = sqrt(square)
     # π/2 − 2 atan x, in a form whose argument stays between 0 and 1.

@@ -15,7 +15,7 @@ def holmes_turbulence(speed: float, height: float) -> float:
 
 
 def iso_19901_turbulence(speed: float, height: float) -> float:
-    """The same by ISO 19901-1, which has no cap."""
+    """Turbulence intensity by ISO 19901-1, which has no cap."""
     return _turbulence(speed, height, 0.043)
 
 

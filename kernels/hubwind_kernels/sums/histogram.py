@@ -14,7 +14,7 @@ _TILE = 256
 
 
 def bin_of(speed: float) -> unsigned:
-    """Unsigned, which spares the loop a test for an index from the end."""
+    """The bin of a speed. It is unsigned, so that the loop need not test for a negative index."""
     return unsigned(at_most(speed, BINS - 1.0))
 
 
@@ -30,7 +30,7 @@ def add_histogram(hub: Array, weight: Array, histogram: Array) -> None:
 
 
 def weight_below(histogram: Array, cell: int, speed: float) -> float:
-    """Linear inside each bin."""
+    """The weight of the records below a speed, interpolated linearly inside its bin."""
     whole = min(int(speed), len(histogram) - 1)
     below = 0.0
     for index in range(whole):

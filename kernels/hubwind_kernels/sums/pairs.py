@@ -9,7 +9,7 @@ from hubwind_kernels.compiling import Array, loop
 
 
 class Pairs(NamedTuple):
-    """Each is (class, height, cell)."""
+    """The joint sums of the reference and the hub wind. Each is (class, height, cell)."""
 
     records: Array
     reference: Array

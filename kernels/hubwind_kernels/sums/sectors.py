@@ -13,7 +13,7 @@ _TILE = 64
 def add_sectors(
     winds: Array, direction: Array, weight: Array, level: int, histogram: Array, speeds: Array, cubes: Array
 ) -> None:
-    """For one height: `winds` and `direction` are (time, cell)."""
+    """Add the records of one height to the sums by sector. `winds` and `direction` are (time, cell)."""
     sectors, cells = len(histogram) - 1, winds.shape[1]
     for start in range(0, cells, _TILE):
         for time in range(len(weight)):

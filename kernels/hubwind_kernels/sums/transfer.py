@@ -6,7 +6,7 @@ from hubwind_kernels.physics.arithmetic import at_least
 
 @loop()
 def transfer(winds: Array, valid: Array, gain: Array, offset: Array, out: Array) -> None:
-    """For one height: `winds` and `out` are (time, cell), and `gain` and `offset` by cell."""
+    """Calibrate the winds of one height. `winds` and `out` are (time, cell), and `gain` and `offset` are by cell."""
     for time in range(len(winds)):
         before, marks, after = winds[time], valid[time], out[time]
         for cell in range(len(gain)):

@@ -31,7 +31,7 @@ from hubwind.statistics.recipe import Recipe
 
 VARIABLES = Variables(refinement_error=Variable("relative standard error of the refinement", "1", 0))
 _TILE_BYTES = 60e6
-# So many coarse cells around the box still bear on it.
+# The coarse cells within this distance of the box affect it.
 _MARGIN_CELLS = REACH + 8
 _MADE_ANEW = ("land", "distance_to_shore", "wind_speed_deficit")
 
@@ -98,9 +98,8 @@ class Refinement:
         coarse = _around(climate, grid)
         if not (mapped := coarse["wind_speed"].notnull().all("height").values).any():
             raise HubwindError("The map has no mapped sea in or near the box.", "Choose a box on the map's sea.")
-        lakes = bool(
-            (mapped & (cell_types(Grid.of(coarse)) == LAKE)).any()
-        ) and "lakes = false" not in coarse.attrs.get("config", "")
+        has_lake_cells = bool((mapped & (cell_types(Grid.of(coarse)) == LAKE)).any())
+        lakes = has_lake_cells and "lakes = false" not in coarse.attrs.get("config", "")
         return cls(coarse, options, FineCoast(grid, lakes), pattern, model or ExposureModel())
 
     @cached_property
@@ -144,7 +143,8 @@ class Refinement:
         return frame
 
     def tiles(self) -> Iterator[Tile]:
-        side, (rows, columns) = int(np.clip(np.sqrt(_TILE_BYTES / self.bytes_per_cell), 32, 320)), self.coast.grid.shape
+        side = int(np.clip(np.sqrt(_TILE_BYTES / self.bytes_per_cell), 32, 320))
+        rows, columns = self.coast.grid.shape
         margin = 4 * self.model.width + self.model.upwind
         land = Field.land_around(covered_box(Grid.of(self.coarse)), margin, self.coast.lakes_are_sea)
         with contextlib.ExitStack() as stack:
