@@ -99,9 +99,10 @@ def test_a_command_loads_only_the_heavy_modules_that_it_needs(examples, command,
         "import atexit, sys; from hubwind.cli.main import run\n"
         f"atexit.register(lambda: print('\\n', *(one for one in {heavy.split()} if one in sys.modules))); run()"
     )
-    found = subprocess.run(
-        [sys.executable, "-c", program, *command.split()], cwd=examples[0], capture_output=True, text=True
-    )
+    for _ in range(2):  # The first run may have to compile, for which numba imports much of SciPy.
+        found = subprocess.run(
+            [sys.executable, "-c", program, *command.split()], cwd=examples[0], capture_output=True, text=True
+        )
     assert found.stdout.splitlines()[-1].strip() == loaded
 
 
