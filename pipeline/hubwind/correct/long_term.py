@@ -176,7 +176,10 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
         period["wind_speed_monthly"].values - estimate.monthly, climate["count_monthly"].values, times
     )
     if np.isnan(error).all():
-        text = "The error of the long-term correction is unknown, because it needs records in three months or more."
+        text = (
+            "The error of the long-term correction is understated, "
+            "because the scatter between months needs records in three months or more."
+        )
         warn(climate.attrs, text, Topic.LONG_TERM)
     change = factor / climate["long_term_factor"].values if "long_term_factor" in climate else factor
     if not np.allclose(change[~np.isnan(speed)], 1, rtol=1e-7, atol=0):
@@ -190,6 +193,7 @@ def _apply(climate: xr.Dataset, period: xr.Dataset, recipe: Recipe, estimate: Es
     VARIABLES.put(climate, "long_term_factor", factor)
     counts = climate["count_monthly"].values
     seasons = np.where(has_every_month(counts, times), 0, unseen_seasons_error(counts)) * climate.attrs["annual_mean"]
+    error = np.where(np.isnan(error) & (seasons > 0), 0, error)  # The allowance holds even if the scatter is unknown.
     VARIABLES.put(climate, "long_term_uncertainty", np.hypot(error, seasons * speed) * factor)
     put_variability(climate, estimate.spread, estimate.years)
 

@@ -26,6 +26,7 @@ def zone_areas(zoning: Zoning, cells: int) -> ZoneAreas:
     rank = {name: row for row, name in enumerate(names)}
     rows = np.array([rank[name] for name in pieces.names])[pieces.zone]
     matrix, in_file_order = (sparse.csc_array((areas, (own, pieces.cell)), shape) for own in (rows, pieces.zone))
+    matrix.sum_duplicates()  # SciPy 1.13.0 does not do this itself, and leaves the entries in the order of the file.
     fingerprint = _fingerprint(matrix, matrix.indptr.astype(np.int64).tobytes(), repr(names).encode())
     return ZoneAreas(names, matrix, fingerprint, tuple(pieces.names), _fingerprint(in_file_order))
 

@@ -93,6 +93,15 @@ def test_the_error_of_the_long_term_correction_covers_the_simulation(simulation)
     assert_covers(np.array(misses))
 
 
+def test_a_campaign_of_two_months_keeps_the_allowance_for_the_other_seasons(simulation):
+    reference = as_surface(simulation[["model"]].to_numpy(), simulation.index.values)
+    campaign = simulation[simulation.index.month.isin([6, 7]) & (simulation.index.year == simulation.index.year[2000])]
+    surface = as_surface(campaign[["measured"]].to_numpy(), campaign.index.values)
+    cell = hubwind.wind_climate(surface, 10, "power", reference=reference).squeeze()
+    assert 0.02 < cell.long_term_uncertainty / cell.wind_speed <= 0.034  # docs/calibration.md gives these bounds.
+    assert cell.wind_speed_uncertainty_long_term == cell.long_term_uncertainty and "understated" in cell.warnings
+
+
 def profile_miss(surface, measured, height, method):
     cell = hubwind.wind_climate(surface, height, method, weighting="records")
     return ((cell.wind_speed - measured) / cell.wind_speed_uncertainty_profile).item()
