@@ -20,6 +20,7 @@ import hubwind
 from hubwind.read.formats import archive, hdf5
 from hubwind.read.formats.archive import Location
 from hubwind.read.formats.netcdf import NetCDFStore
+from hubwind.read.gridded import series
 
 SHAPES = st.tuples(st.integers(1, 7), st.integers(1, 9), st.sampled_from([1, 5, 2500]))
 
@@ -148,6 +149,18 @@ def test_waves_on_a_coarser_grid_and_clock_are_interpolated_to_the_winds(tmp_pat
     )
     (coarse.sst - 288).assign_attrs(units="m").to_dataset(name="swh").to_netcdf(tmp_path / "waves.nc")
     np.testing.assert_allclose(hubwind.open_surface(tmp_path).wave_height, era5().sst - 288, atol=1e-5)
+
+
+@pytest.mark.parametrize(("few_values", "takes_turns"), [(6 * 7, True), (6 * 7 - 1, False)])
+def test_threads_take_turns_only_at_many_small_files(tmp_path, monkeypatch, few_values, takes_turns):
+    for index in range(4):
+        era5().isel(time=[index]).to_netcdf(tmp_path / f"{index}.nc")
+    monkeypatch.setattr(series, "_MANY_FILES", 4)
+    monkeypatch.setattr(series, "_FEW_VALUES", few_values)
+    locked, read = set(), NetCDFStore.read
+    monkeypatch.setattr(NetCDFStore, "read", lambda *given: locked.add(series._ONE_READER.locked()) or read(*given))
+    np.testing.assert_allclose(hubwind.open_surface(tmp_path).air_temperature, era5().t2m[:4], 1e-6)
+    assert locked == {takes_turns}
 
 
 @pytest.mark.slow

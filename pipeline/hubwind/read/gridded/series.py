@@ -1,6 +1,9 @@
 """The layers of one field as one record: sorted by time, each time once, on one grid."""
 
+import math
+import threading
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +25,10 @@ from hubwind.read.gridded.places import FileGrid
 
 # Twice the same weather differs by packing, and by little more between ERA5T and ERA5.
 SAME_WEATHER = {"m s-1": 0.1, "K": 0.5}
+# A small file takes far longer to open than to decode, and opening holds the GIL. Two threads that did it at once
+# would hand the GIL back and forth, and be slower than one. A file is small if a field has few values in it.
+_ONE_READER = threading.Lock()
+_MANY_FILES, _FEW_VALUES = 50, 20_000
 
 
 @dataclass(eq=False)
@@ -65,6 +72,12 @@ class Series:
         return bool(self.twins)
 
     @cached_property
+    def has_many_small_files(self) -> bool:
+        if len({layer.store.label for layer in self.layers}) < _MANY_FILES:
+            return False
+        return all(len(_seconds(one)) * math.prod(one.place.grid.shape) <= _FEW_VALUES for one in self.layers)
+
+    @cached_property
     def surface_types(self) -> np.ndarray:
         return cached_cell_types(self.grid)
 
@@ -78,8 +91,9 @@ class Series:
         """(record, y, x) in float32; missing throughout where a record's number is negative."""
         out = np.empty((len(records), *np.empty(self.grid.shape, "V0")[rows, columns].shape), np.float32)
         out[records < 0] = np.nan
-        for number, stretch in self._stretches(records, out[:1].size):
-            self._count(self.layers[number], self._read(number, stretch, rows, columns, out), rows, columns)
+        with _ONE_READER if self.has_many_small_files else nullcontext():
+            for number, stretch in self._stretches(records, out[:1].size):
+                self._count(self.layers[number], self._read(number, stretch, rows, columns, out), rows, columns)
         for index in np.flatnonzero(records >= 0) if self.twins else ():
             for number, time in self.twins.get(records[index], ()):
                 self._compare(records[index], out[index], number, time, rows, columns)
