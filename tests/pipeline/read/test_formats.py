@@ -19,7 +19,7 @@ from weather import era5, hub_wind
 import hubwind
 from hubwind.read.formats import archive, hdf5
 from hubwind.read.formats.archive import Location
-from hubwind.read.formats.netcdf import NetCDFStore
+from hubwind.read.formats.netcdf import NetCDFStore, layout_of
 from hubwind.read.gridded import series
 
 SHAPES = st.tuples(st.integers(1, 7), st.integers(1, 9), st.sampled_from([1, 5, 2500]))
@@ -116,6 +116,14 @@ def test_a_variable_shorter_than_its_unlimited_dimension_is_left_to_netcdf4(tmp_
         define(file, (5, 2, 2), True, "f4", zlib=True)[:2] = 1
         file.createVariable("b", "i2", ("t",))[:5] = 1
     assert_equal_to_netcdf4(tmp_path / "a.nc", np.s_[1:5, 0:2, 0:2])
+
+
+def test_a_file_with_a_user_block_is_left_to_netcdf4(tmp_path):
+    for name, size in (("plain.nc", 0), ("block.nc", 512)):
+        with h5py.File(tmp_path / name, "w", userblock_size=size) as file:
+            file.create_dataset("a", data=np.ones((2, 2)), chunks=(1, 2))
+    assert layout_of(tmp_path / "plain.nc", "a") is not None
+    assert layout_of(tmp_path / "block.nc", "a") is None
 
 
 def test_a_damaged_chunk_names_its_file(cli, tmp_path):

@@ -48,14 +48,14 @@ class Chunked(NamedTuple):
 
 
 def hdf5_layout(path: Path, name: str) -> Chunked | Strided | None:
-    """Find where a variable lies in the file. Return None for any layout that is not fully understood."""
+    """Find where a variable lies in a file with no user block. It is None for a layout that is not understood."""
     from h5py import h5d, h5f, h5p
 
     # h5py's File and Dataset would take twice as long, which shows in a thousand small files.
     access = h5p.create(h5p.FILE_ACCESS)
     access.set_file_locking(False, ignore_when_disabled=False)
     with closing(h5f.open(os.fsencode(path), h5f.ACC_RDONLY, access)) as file:
-        if file.links.exists(f"_nc4_non_coord_{name}".encode()) or file.get_create_plist().get_userblock():
+        if file.links.exists(f"_nc4_non_coord_{name}".encode()):
             return None
         with closing(h5d.open(file, name.encode())) as variable:
             return _layout_of(variable)

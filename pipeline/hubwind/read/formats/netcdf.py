@@ -25,8 +25,11 @@ def layout_of(path: Path, name: str) -> Chunked | Strided | None:
     """Where a variable lies in its file, or None where only netCDF4 can read it. That is always so on Windows."""
     if not hasattr(os, "preadv"):
         return None
-    if format_of(path) == "netcdf3":
+    kind = format_of(path)
+    if kind == "netcdf3":
         return classic_layouts(path).get(name)
+    if kind != "hdf5":  # A user block comes before the signature, and shifts every offset.
+        return None
     with contextlib.suppress(Exception):  # netCDF4 may still manage, or will say why not
         return hdf5_layout(path, name)
     return None
