@@ -146,3 +146,15 @@ def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
     data.to_zarr(path, encoding={"siconc": {"fill_value": 0.0}}, zarr_format=3, consolidated=False)
     assert not (path / "siconc/c").exists()
     np.testing.assert_array_equal(hubwind.open_surface(path).sea_ice, 0)
+
+
+def test_an_absent_chunk_is_a_gap_on_a_reduced_grid_too(tmp_path):
+    lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
+    winds = {name: (("time", "values"), np.full((4, 8), 3.0), {"units": "m s**-1"}) for name in ("u10", "v10")}
+    places = {"time": era5().time[:4], "latitude": ("values", lat), "longitude": ("values", lon)}
+    encoding = {"u10": {"chunks": (2, 5), **PACKED}}
+    xr.Dataset(winds, places).to_zarr(path := tmp_path / "a.zarr", encoding=encoding, zarr_format=3, consolidated=False)
+    (path / "u10/c/1/1").unlink()
+    expected = np.full((4, 2, 5), np.hypot(3, 3))
+    expected[2:, 1] = np.nan
+    np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, atol=0.002)

@@ -52,6 +52,9 @@ class DatasetStore:
         variables = {str(name): self._described(name) for name in self.dataset.variables}
         yield Header(variables, dict(self.dataset.attrs), lambda name: self.read(name, ()))
 
+    def never_written(self, name: str, slab: Slab) -> None:
+        return None
+
     def read(self, name: str, slab: Slab) -> np.ndarray:
         variable = self.dataset.variables[name][slab]
         if variable.chunks:

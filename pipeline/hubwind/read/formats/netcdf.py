@@ -75,6 +75,9 @@ class NetCDFStore:
             variables = {name: _variable(variable) for name, variable in dataset.variables.items()}
             yield Header(variables, dataset.__dict__, lambda name: dataset[name][...])
 
+    def never_written(self, name: str, slab: Slab) -> None:
+        return None
+
     def read(self, name: str, slab: Slab) -> np.ndarray:
         values = self.read_directly(name, slab)
         return self.read_by_library(name, slab) if values is None else values

@@ -102,14 +102,24 @@ class ReducedStore:
         with self.store.header() as header:
             yield self.shown(header)
 
-    def read(self, name: str, slab: Slab) -> np.ndarray:
-        west, east, share = (table[slab[-2:]] for table in self.rows[2:])
+    def _points(self, slab: Slab) -> tuple[Slab, np.ndarray, np.ndarray]:
+        """The stored slab that holds `slab`, and in it the index of the point west and east of each cell."""
+        west, east = self.rows.west[slab[-2:]], self.rows.east[slab[-2:]]
         first, last = int(min(west.min(), east.min())), int(max(west.max(), east.max()))
-        stored = self.store.read(name, (*slab[:-2], slice(first, last + 1)))
+        return (*slab[:-2], slice(first, last + 1)), west - first, east - first
+
+    def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
+        own_slab, west, east = self._points(slab)
+        absent = self.store.never_written(name, own_slab)
+        return None if absent is None else absent[..., west] | absent[..., east]
+
+    def read(self, name: str, slab: Slab) -> np.ndarray:
+        own_slab, west, east = self._points(slab)
+        stored, share = self.store.read(name, own_slab), self.rows.share[slab[-2:]]
         points = np.where(np.isin(stored, np.array(self.fills[name]).astype(stored.dtype)), np.nan, stored).astype(
             np.float32
         )
-        left, right = points[..., west - first], points[..., east - first]
+        left, right = points[..., west], points[..., east]
         nearest = np.where(share < 0.5, left, right)
         between = left + share * (right - left)
         return nearest if name in self.directions else np.where(np.isnan(between), nearest, between)

@@ -53,6 +53,9 @@ class Store(Protocol):
     def read(self, name: str, slab: Slab) -> np.ndarray:
         """Values as stored, with no scaling or masking, and all dimensions kept."""
 
+    def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
+        """Mark the values that `read` makes up for absent chunks, unless they are declared as missing anyway."""
+
 
 def damaged(label: str, reason: object) -> HubwindError:
     return HubwindError(

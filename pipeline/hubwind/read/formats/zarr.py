@@ -163,5 +163,4 @@ class ZarrStore:
             raise damaged(self.label, f"reading {name}: {error}") from None
 
     def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
-        """Mark the values that `read` makes up for absent chunks, unless they are declared as missing anyway."""
         return self.doubtful[name].absent(slab) if name in self.doubtful else None

@@ -9,7 +9,6 @@ from hubwind.domain.chunks import BLOCK_VALUES
 from hubwind.domain.fields import FIELDS, conversion
 from hubwind.domain.notes import tally
 from hubwind.read.formats.store import Slab, Store
-from hubwind.read.formats.zarr import ZarrStore
 from hubwind.read.gridded.places import FileGrid
 from hubwind.read.gridded.sources import Name
 from hubwind_kernels.arrays.unpack import Decoding, unpack
@@ -120,9 +119,7 @@ class Layer:
         """Zarr leaves out a chunk that holds only its fill value. The weather is never constant, so that is a gap."""
         raw = self.store.read(self.variable, slab)
         is_weather = FIELDS[self.meaning.field].unit in _UNITS_OF_WEATHER
-        absent = (
-            self.store.never_written(self.variable, slab) if is_weather and isinstance(self.store, ZarrStore) else None
-        )
+        absent = self.store.never_written(self.variable, slab) if is_weather else None
         if absent is None:
             return raw
         if raw.dtype.kind != "f" and self.packing.fills:
