@@ -12,6 +12,7 @@ from scipy import interpolate, ndimage, signal
 from hubwind.api.config import Config
 from hubwind.domain.coastline import LAND, cell_types
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.grid_mappings import crs_of
 from hubwind.domain.grids import Grid
 from hubwind.files.atomic import replacing, write_text
 from hubwind.jobs.runner import Job
@@ -137,7 +138,7 @@ def _write(path: Path, times: Any, grid: Grid, fields: dict[str, tuple[np.ndarra
 
 def _atmosphere(folder: Path, weather: _Weather) -> None:
     x, y = np.arange(-1700e3, 1001e3, 45e3), np.arange(-650e3, 1951e3, 45e3)
-    crs = pyproj.CRS.from_cf(_LAMBERT)
+    crs = crs_of(_LAMBERT)
     lon, lat = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(*np.meshgrid(x, y))
     grid = Grid(lat, lon, y, x, _LAMBERT)
     shelter = (1 - 0.3 * ndimage.gaussian_filter((cell_types(grid) == LAND).astype(float), 1.6)).astype(np.float32)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hubwind.domain.errors import HubwindError
+from hubwind.domain.grid_mappings import crs_of
 from hubwind.domain.grids import Grid
 from hubwind.domain.sphere import eastward_order, wrapped
 from hubwind.read.formats.store import Header, Variable, check_size
@@ -201,7 +202,7 @@ def _projected(label: str, lat: Any, lon: Any, axes: Any, projection: dict[str, 
     import pyproj
 
     try:
-        crs = pyproj.CRS.from_cf(projection)
+        crs = crs_of(projection)
     except (pyproj.exceptions.CRSError, KeyError) as error:
         raise HubwindError(
             f"hubwind cannot read the projection of {label} ({error}).", "Correct its CF grid mapping."

@@ -4,6 +4,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from hubwind.domain.grid_mappings import crs_of
+
 _SOUTH_POLE_FLAG = 128
 # Each kind of grid has its own keys for the steps along x and y.
 _STEP_KEYS = (
@@ -80,7 +82,7 @@ def projected_places(message: Keys, shape: tuple[int, ...]) -> tuple[np.ndarray,
     projection, steps = projection_of(message), _steps(message)
     if not projection or not steps:
         return None
-    plane = pyproj.Proj(pyproj.CRS.from_cf(projection))
+    plane = pyproj.Proj(crs_of(projection))
     x, y = plane(_degrees(message, "longitudeOfFirstGridPoint"), _degrees(message, "latitudeOfFirstGridPoint"))
     xs = x + steps[0] * np.arange(shape[1]) * (-1 if message.get("iScansNegatively") else 1)
     ys = y + steps[1] * np.arange(shape[0]) * (1 if message.get("jScansPositively") else -1)
