@@ -78,17 +78,20 @@ def _rings(detail: str) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
     return points, (level, first, count, area, west, south, east, north)
 
 
-def shorelines(box: Box, detail: str, lakes: bool, least_area: float = 0) -> list[tuple[bool, Any]]:
+def shorelines(
+    box: Box, detail: str, lakes: bool, least_area: float = 0, least_span: float = 0
+) -> list[tuple[bool, Any]]:
     """Whether it encloses land, and its (lon, lat) points, for each ring that reaches into `box`.
 
     `detail` is l(ow), i(ntermediate), h(igh) or f(ull). With `lakes`, those follow their land, and islands their lake.
-    Rings of less than `least_area` km² are left out.
+    Rings of less than `least_area` km², or of less than `least_span` degrees across, are left out.
     """
     points, (level, first, count, area, west, south, east, north) = _rings(detail)
     wanted = (
         ((level == 1) | lakes)
         & (count >= 4)
         & (np.abs(area) >= least_area)
+        & (np.maximum(east - west, north - south) >= least_span)
         & (north >= box.south)
         & (south <= box.north)
     )

@@ -29,12 +29,11 @@ HALO = [withStroke(linewidth=2.2, foreground="white")]
 def _rings(box: Box, lakes: bool) -> list[tuple[bool, np.ndarray]]:
     """Shorelines cut to `box`, with long edges subdivided so that they bend with the projection."""
     span = max(box.east - box.west, box.north - box.south)
-    least, rings = span / 1500, []
-    for is_land, ring in shorelines(box, detail_for(span), lakes):
-        if np.ptp(ring, axis=0).max() > least:
-            for part in polygons_of(shapely.make_valid(shapely.clip_by_rect(shapely.Polygon(ring), *box))):
-                exterior = shapely.segmentize(part.exterior, span / 200)
-                rings.append((is_land, np.array(exterior.coords)[:: 1 if exterior.is_ccw == is_land else -1]))
+    rings = []
+    for is_land, ring in shorelines(box, detail_for(span), lakes, least_span=span / 1500):
+        for part in polygons_of(shapely.make_valid(shapely.clip_by_rect(shapely.Polygon(ring), *box))):
+            exterior = shapely.segmentize(part.exterior, span / 200)
+            rings.append((is_land, np.array(exterior.coords)[:: 1 if exterior.is_ccw == is_land else -1]))
     return rings
 
 

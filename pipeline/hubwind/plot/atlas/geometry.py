@@ -58,9 +58,7 @@ def _land(grid: Grid, factor: int) -> list[Any]:
     """The outline of the land. Lakes are not cut out."""
     box = grid.box.padded(max(grid.steps))
     span = max(box.east - box.west, box.north - box.south)
-    rings = [
-        ring for _, ring in shorelines(box, detail_for(span), lakes=False) if np.ptp(ring, axis=0).max() > span / 2000
-    ]
+    rings = [ring for _, ring in shorelines(box, detail_for(span), lakes=False, least_span=span / 2000)]
     cut = [shapely.make_valid(shapely.clip_by_rect(shapely.Polygon(ring), *box)) for ring in rings]
     return _rings([_on_grid(shapely.union_all(polygons_of(cut)) if cut else shapely.Polygon(), grid, factor)])[0]
 
