@@ -207,9 +207,11 @@ class Grid:
         cells = self._middles
         distance, nearest = KDTree(cells.reshape(-1, 3)).query(points)
         near = np.unravel_index(nearest, self.shape)
-        axes = np.stack([tangent[near] for tangent in self._tangents], -1)
-        shift = (np.linalg.pinv(axes) @ (points - cells[near])[..., None])[..., 0]
-        close = distance <= np.linalg.norm(axes, axis=-2).max(-1) + 1e-5
+        used, which = np.unique(nearest, return_inverse=True)  # Many points share a cell, and so its inverse.
+        which = which.reshape(np.shape(nearest))
+        axes = np.stack([tangent.reshape(-1, 3)[used] for tangent in self._tangents], -1)
+        shift = (np.linalg.pinv(axes)[which] @ (points - cells[near])[..., None])[..., 0]
+        close = distance <= np.linalg.norm(axes, axis=-2).max(-1)[which] + 1e-5
         return (near[0] + shift[..., 0], near[1] + shift[..., 1]), close
 
     @property
