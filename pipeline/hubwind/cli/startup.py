@@ -6,11 +6,14 @@ import gc
 import os
 import subprocess
 import sys
-import tomllib
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+
+from hubwind.domain.errors import HubwindError
+from hubwind.domain.notes import silenced
+from hubwind.files.toml_text import read_toml
 
 # Dask imports these only to offer sparse chunks and SciPy's FFT, and hubwind uses neither.
 _UNUSED_BY_DASK = ("scipy.sparse", "scipy.fftpack")
@@ -56,8 +59,9 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 def _has_one_worker(given: dict[str, Any]) -> bool:
     """Whether the flags or the config ask for one worker. The config is checked only later, after the imports."""
     settings = {}
-    with contextlib.suppress(KeyError, OSError, ValueError):
-        settings = tomllib.loads(Path(given["config"]).expanduser().read_text(encoding="utf-8-sig"))
+    if "config" in given:
+        with contextlib.suppress(HubwindError, OSError), silenced():
+            settings = read_toml(Path(given["config"]).expanduser())
     return str((settings | given).get("workers")) == "1"
 
 

@@ -74,3 +74,10 @@ def test_the_very_first_map_equals_the_second(tmp_path):
 def test_one_worker_is_found_in_the_flags_or_else_in_the_config(tmp_path, text, flags, expected):
     (tmp_path / "job.toml").write_text(text)
     assert startup._has_one_worker({"config": str(tmp_path / "job.toml"), **flags}) is expected
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_one_worker_is_found_in_any_encoding_and_the_warning_is_left_to_the_job(tmp_path, encoding):
+    (tmp_path / "job.toml").write_text("workers = 1  # Høvsøre", encoding=encoding)
+    assert startup._has_one_worker({"config": tmp_path / "job.toml"})
