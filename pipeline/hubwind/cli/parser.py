@@ -18,6 +18,10 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # so that --bbox -10,50,10,60 is a value
 
+    @property
+    def long_flags(self) -> list[str]:
+        return [flag for action in self._actions for flag in action.option_strings if flag.startswith("--")]
+
     def error(self, message: str) -> NoReturn:
         raise HubwindError(message, f"See {self.prog} {'--help' if self.add_help else '--help-all'}.")
 
@@ -104,11 +108,9 @@ def _table_of(option: str, pairs: list[tuple[str, str]]) -> dict[str, str]:
     return table
 
 
-def _unknown(argument: str, name: str, command: Command) -> HubwindError:
-    flags = [flag.name for flag in command.flags] + ["--help", "--help-all", "--verbose"]
-    flags += ["--output"] if command.output else []
-    close = difflib.get_close_matches(argument.lower(), flags, 1)
-    cure = f"Did you mean {close[0]!r}?" if close else f"See hubwind {name} --help-all."
+def _unknown(argument: str, parser: _Parser) -> HubwindError:
+    close = difflib.get_close_matches(argument.lower(), parser.long_flags, 1)
+    cure = f"Did you mean {close[0]!r}?" if close else f"See {parser.prog} --help-all."
     return HubwindError(f"You gave an unknown argument {argument}.", cure)
 
 
@@ -116,10 +118,11 @@ def parse(arguments: list[str]) -> tuple[str, dict[str, Any]]:
     """Return the command, and the arguments that were given."""
     if not arguments or arguments[0] not in ARGUMENTS:
         _overview().parse_args(arguments)
-    name, command = arguments[0], ARGUMENTS[arguments[0]]
-    found, rest = _parser_of(name, command).parse_known_intermixed_args(arguments[1:])
+    name = arguments[0]
+    parser = _parser_of(name, ARGUMENTS[name])
+    found, rest = parser.parse_known_intermixed_args(arguments[1:])
     if rest:
-        raise _unknown(rest[0], name, command)
+        raise _unknown(rest[0], parser)
     given = {key: value for key, value in vars(found).items() if value != []}
     return name, {
         key: _table_of(key, value) if isinstance(value, list) and isinstance(value[0], tuple) else value
