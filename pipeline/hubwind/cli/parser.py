@@ -52,14 +52,16 @@ def _parser_without_flags(name: str, command: Command) -> _Parser:
     usage = f"hubwind {name}"
     if command.positional:
         key, placeholder, count = command.positional
-        usage += f" {placeholder}..." if count == "*" else f" {placeholder}"
-    usage += f" -o {command.output}" if command.output else ""
+        usage += {"*": f" [{placeholder}...]", "?": f" [{placeholder}]", None: f" {placeholder}"}[count]
+    needs_output = name == "export"  # The other commands can take it from the config.
+    if command.output:
+        usage += f" -o {command.output}" if needs_output else f" [-o {command.output}]"
     parser = _Parser(prog=f"hubwind {name}", usage=f"{usage} [options]", description=command.summary, add_help=False)
     if command.positional:
         parser.add_argument(key, metavar=placeholder, nargs=count, help=argparse.SUPPRESS)  # type: ignore[arg-type]
     if command.output:
         parser.add_argument(
-            "-o", "--output", metavar=command.output, help="Where to write.", action=OneFile, required=name == "export"
+            "-o", "--output", metavar=command.output, help="Where to write.", action=OneFile, required=needs_output
         )
     return parser
 

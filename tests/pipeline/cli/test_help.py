@@ -65,6 +65,13 @@ def test_the_examples_parse_and_show_the_command(help_of, name, flag):
     assert name in [parse(example)[0] for example in examples_in(help_of(name, flag))]
 
 
+@pytest.mark.parametrize(
+    ("name", "usage"), [("init", "[INPUT...] [-o CONFIG.toml]"), ("export", "MAP.nc -o "), ("sample", "DIRECTORY [")]
+)
+def test_the_usage_has_brackets_around_what_may_be_left_out(help_of, name, usage):
+    assert help_of(name, "--help").startswith(f"usage: hubwind {name} {usage}")
+
+
 def test_a_flag_that_the_short_help_leaves_out_still_works(help_of):
     assert "--charnock" not in help_of("map", "--help")
     assert parse(["map", "--charnock", "0.02"]) == ("map", {"charnock": "0.02"})
