@@ -257,7 +257,12 @@ _OWN_ARGUMENTS = {
         "Download the inputs that a config needs.",
         None,
         "",
-        [_CONFIG, own_flag("--dry-run", "", "Show the size of the download, and stop."), *key_flags("period", "bbox")],
+        [
+            _CONFIG,
+            own_flag("--dry-run", "", "Show the size of the download, and stop."),
+            *key_flags("period"),
+            key_flags("bbox")[0]._replace(help="The area to download, in degrees."),
+        ],
         common="--config --dry-run --period --bbox",
         examples=["init --bbox 5,54,7,55 -o north-sea.toml", "fetch --config north-sea.toml"],
         examples_after="",
