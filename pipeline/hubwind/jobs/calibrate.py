@@ -14,8 +14,14 @@ from hubwind.files.stored import stored_attrs, write_stored
 from hubwind.files.suffixes import check_suffix
 from hubwind.jobs.runner import Job
 from hubwind.options.functions import TAKES
+from hubwind.site.transfers import TIME_OUT
 from hubwind.write.calibration_tables import score_summary, score_table, station_table
 from hubwind.write.csv_files import write_csv
+
+_BLOCK_TESTS = (
+    "Each block of time is predicted from the other blocks.\n"
+    "The test of one block scores each prediction by itself, and the test of all blocks scores them together."
+)
 
 
 def run_calibration(config: Config, given_output: Path | None) -> None:
@@ -40,7 +46,8 @@ def run_calibration(config: Config, given_output: Path | None) -> None:
         lines = [station_table(result).to_string(index=False, float_format=brief, na_rep="–")]
         if len(scores := score_summary(result).T.dropna(how="all")):
             about = f"\nThese are the mean absolute errors in percent. The energy is that of {result.attrs['turbine']}."
-            lines += [about, scores.to_string(float_format="%.1f", na_rep="–")]
+            lines += [about, scores.to_string(float_format="%.1f", na_rep="–", col_space=28)]
+            lines += [_BLOCK_TESTS] if TIME_OUT in scores else []
         return marked("\n".join(lines), is_synthetic(result), "\n")
 
     # Here the key `calibration` names the output, and not an input.

@@ -100,7 +100,8 @@ def calibrated(calibrating):
 @pytest.mark.slow
 def test_the_command_prints_scores_and_writes_them_with_figures(calibrating):
     folder, printed = calibrating
-    assert "all blocks, each left out" in printed
+    assert "   all blocks, each left out" in printed
+    assert "the test of all blocks scores them together" in printed
     written = {path.name for path in folder.glob("cal-*")}
     assert written >= {"cal-scores.csv", "cal-scatter.png", "cal-quantiles.png", "cal-map.png"}
 
