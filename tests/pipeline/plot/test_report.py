@@ -97,6 +97,16 @@ def test_the_title_and_the_order_follow_what_the_map_holds(reports):
         assert re.findall(r"<h[12]>(.*?)</h", reports[kind]) == headings + ending
 
 
+def test_routine_notes_stand_apart_from_the_warnings(blank_figures):
+    surface = hubwind.open_surface(era5().isel(latitude=[0], longitude=[0]))
+    page = hubwind.report(hubwind.wind_climate(surface, 100, "auto"))
+    section = words_in(page[page.index("<h2>Warnings") : page.index("<h2>Data coverage")])
+    warnings, notes = section.split("These routine notes")
+    assert "annual" in warnings
+    assert "The method auto chose" in notes
+    assert "The method auto chose" not in warnings
+
+
 def test_every_number_of_a_yield_is_that_of_its_table(reports, waked):
     shown, farms = tables_in(reports["yield"]), waked["farm"].set_index("farm")
     assert_shows(shown["farms"], farms)

@@ -63,6 +63,14 @@ _PROFILES = {
 }
 
 
+def of_warnings(record: Record) -> Section:
+    warnings = record.important_warnings()
+    blocks: list[Block] = [Bullets(warnings) if warnings else "No step gave a warning."]
+    if notes := [text for text in record.ranked_warnings() if text not in warnings]:
+        blocks += ["These routine notes are for your information:", Bullets(notes)]
+    return Section("Warnings", blocks)
+
+
 def of_coverage(wind_map: WindMap) -> Section:
     record, times = wind_map.record, times_of(wind_map.data)
     mapped, land = int(wind_map.mapped.sum()), int(wind_map.land.sum())

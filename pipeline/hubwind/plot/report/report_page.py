@@ -19,7 +19,7 @@ from hubwind.options.product_options import PageOptions
 from hubwind.plot.local_paths import without_directories
 from hubwind.plot.overlays import Overlays
 from hubwind.plot.report import appendix, findings, sections
-from hubwind.plot.report.contents import Bullets, Picture, Section
+from hubwind.plot.report.contents import Picture, Section
 from hubwind.plot.report.first_page import by_importance, first_page
 from hubwind.plot.report.pictures import MOST_FARMS, Maps
 from hubwind.plot.result_tables import Table, farm_summary
@@ -104,9 +104,8 @@ def report_html(
     important = list(map(hide_paths, by_importance(record)))
     heading = [about, SYNTHETIC, SYNTHETIC] if record.is_synthetic else [about]  # The banner is two lines tall.
     opening = first_page(heading, subject.findings, subject.table, doubts, important, subject.draw)
-    warnings = record.ranked_warnings()
     ending = [
-        Section("Warnings", [Bullets(warnings) if warnings else "No step gave a warning."]),
+        appendix.of_warnings(record),
         appendix.of_coverage(wind_map),
         appendix.of_method(wind_map),
         appendix.of_settings(record),
