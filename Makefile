@@ -19,7 +19,7 @@ NEWEST_TESTS = tests/kernels tests/pipeline/read tests/pipeline/cli tests/net/te
 	tests/test_interface.py tests/test_releases.py
 TEST_EXTRAS = dev
 
-.PHONY: map netcdf figures report zones siting atlas refine wakes calibrate fetch part merge test handoffs lowest newest lint bench accuracy notebooks docs sweeps clean
+.PHONY: map netcdf figures report zones siting atlas refine wakes calibrate fetch part merge test handoffs lowest newest lint bench accuracy notebooks docs sweeps judges clean
 
 map: figures
 
@@ -65,8 +65,10 @@ test: $(VENV)/.$(TEST_EXTRAS)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow" $(TESTS)
 
 # The long tests, which have the marker `slow`.
-sweeps: $(VENV)/.dev out/brightwind/.installed out/planners/.installed
+sweeps: $(VENV)/.dev judges
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m slow
+
+judges: out/brightwind/.installed out/planners/.installed
 
 # brightwind judges our long-term correction. It needs an older pandas, so it has an environment of its own.
 BRIGHTWIND = 'brightwind>=2.7,<3'
