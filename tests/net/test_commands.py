@@ -259,6 +259,7 @@ def test_update_notices_a_changed_input_and_a_lost_output(job, command, config, 
     assert is_redone()
 
 
+@pytest.mark.slow
 def test_update_notices_a_curve_beside_the_farms_and_the_coastline(job, monkeypatch):
     def is_redone(command):
         return "up to date" not in job(f"{command} --update").succeeded().err

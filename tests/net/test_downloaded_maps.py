@@ -62,6 +62,7 @@ def test_years_at_horns_rev_in_the_real_layout_by_command_python_and_merge(cli, 
         assert any(CREDIT in text.get_text() for text in figure.texts)
 
 
+@pytest.mark.slow
 @both_sources
 def test_a_downloaded_reference_corrects_as_the_original_does(cli, service, shared, source):
     # The reference reaches one cell beyond the box, where the real files end.
@@ -172,6 +173,7 @@ def test_init_questions_a_box_on_land_in_the_wrong_order_or_with_ice(cli, servic
     assert "Baltic Sea" in cli("init", "--bbox", "19,60,25,66", "-o", "baltic.toml").succeeded().err
 
 
+@pytest.mark.slow
 def test_the_config_for_one_lease_runs_from_its_download_to_its_yield(cli, service, root):
     shutil.copytree(root / "configs", "configs")
     config = Config.load(Path("configs/lease.toml"))

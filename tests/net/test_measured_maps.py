@@ -108,6 +108,7 @@ def test_the_roads_agree_with_each_other_with_site_and_with_the_truth(cli, tmp_p
         assert row[name][method] == pytest.approx(level[name].item(), 1e-5)
 
 
+@pytest.mark.slow
 def test_the_sites_own_reference_and_height_are_the_defaults_and_update_follows_its_files(cli, tmp_path):
     MODEL[::3].rename("U m/s").rename_axis("time UTC").to_csv("model.csv")
     table = {"files": "model.csv", "wind_speed": "U"}
@@ -143,6 +144,7 @@ def test_other_levels_stand_in_for_a_dead_one_between_them_and_for_a_stuck_vane(
     assert climate.sector_frequency.sel(sector=270) == pytest.approx(DIRECTION.between(255, 285, "left").mean(), 1e-3)
 
 
+@pytest.mark.slow
 def test_two_close_levels_of_a_real_lidar_give_the_energy_above_them(shared, tmp_path):
     site = {"files": str(shared / "data/lidar-north-sea/*Lot1*TI.csv"), "latitude": 56.63, "longitude": 6.3}
     record = hubwind.read_site(**site, wind={z: f"WindSpeed{z:03}m" for z in (90, 100, 150)}).dropna("record")
@@ -174,6 +176,7 @@ def test_what_a_map_of_a_site_cannot_do_is_said(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_site_prints_the_long_term_first_and_keeps_every_row(cli, tmp_path):
     levels = {10: 0.8, 100: 1}

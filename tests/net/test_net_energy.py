@@ -251,6 +251,7 @@ def test_real_farms_deliver_what_the_outputs_say(shared):
     assert f"46 real farms delivered {shortfalls.min():.0f} to {shortfalls.max():.0f} % less" in Losses().caveat()
 
 
+@pytest.mark.slow
 def test_lillgrund_is_least_efficient_in_the_measured_directions(shared):
     efficiency = real_farms.lillgrund(shared / "data")
     assert (efficiency.corr().measured > 0.8).all()

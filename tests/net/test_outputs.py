@@ -70,6 +70,7 @@ def test_update_notices_a_changed_sidecar(cli):
     np.testing.assert_allclose(pd.read_csv("series.csv").East, before.West, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_and_a_killed_one_leaves_nothing_after_the_next(cli):
     era5().to_netcdf("in.nc")
     arguments = ["map", "in.nc", "-o", "map.nc", "--series", "series.nc"]

@@ -308,6 +308,7 @@ def test_the_supply_curve_is_drawn_in_the_users_currency(cli, costed, costed_fil
     assert hubwind.plot_supply_curve(costed).axes[0].get_ylabel() == "Cost of energy (EUR2020/MWh)"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["report", "atlas"])
 def test_a_page_has_the_costs_and_the_cheapest_areas(costed_file, name):
     page = getattr(hubwind, name)(costed_file)

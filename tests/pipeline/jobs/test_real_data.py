@@ -92,6 +92,7 @@ def test_a_year_of_grib_at_a_point(cli, shared):
     )
 
 
+@pytest.mark.slow
 def test_nam_keeps_its_lambert_grid_and_its_winds_turn_to_north(cli, shared):
     path = shared / "data/dialects/nam.t00z.awp21100.tm00.grib2"
     cli("map", path, "-o", "map.nc").refused("no sea temperature", "--method log")

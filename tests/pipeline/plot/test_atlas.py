@@ -12,7 +12,7 @@ from weather import random_surface, save_surface
 from hubwind.cli.main import main
 from hubwind.plot.atlas import cells
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.slow]
 HOSTILE = "</script><img src=x onerror=\"document.title='ran'\">"
 ROWS, COLUMNS = 7, 9
 

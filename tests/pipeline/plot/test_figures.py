@@ -195,6 +195,7 @@ def test_a_lease_has_its_outline_depths_and_a_true_scale(cli, atlas, monkeypatch
     assert GEOD.line_length(ends[:, 0], ends[:, 1]) == pytest.approx(20_000, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_report_has_the_zones_and_no_fit_from_few_records(cli, tmp_path):
     path = make(tmp_path, "map.nc", era5(), "--statistics", "all", "--turbine", "IEA 15 MW", "--site", "Buoy=31,151")
     save_zones("zones.gpkg", {HOSTILE: (shape := shapely.box(150.1, 30.1, 150.4, 30.4))})

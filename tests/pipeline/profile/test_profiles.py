@@ -37,6 +37,7 @@ def test_all_rows_of_the_reference_table_match(shared, dtype, tolerance):
     assert checked == 360
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "tolerance"), PRECISIONS)
 def test_the_ufuncs_give_the_reference_table_too(shared, dtype, tolerance):
     table = pd.read_csv(shared / "reference/profiles.csv")

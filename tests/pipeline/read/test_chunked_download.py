@@ -147,6 +147,7 @@ def test_a_block_has_exactly_the_chunks_that_the_box_touches(west, width, south,
     assert (np.diff(layout.coordinates(block)[1]) == 0.25).all()
 
 
+@pytest.mark.slow
 @both_sources
 @pytest.mark.parametrize("faults", [[503, 429, "drop"], ["cut", "short", "html"]])
 @pytest.mark.parametrize("where", ["chunks", "anywhere"])
@@ -159,6 +160,7 @@ def test_passing_faults_are_retried(cli, service, ready, source, faults, where):
     assert_mapped(cli)
 
 
+@pytest.mark.slow
 @both_sources
 @pytest.mark.parametrize("fault", [500, "drop", "cut", "short", "html", 404])
 def test_a_lasting_fault_leaves_no_store_and_the_next_run_resumes(cli, service, ready, source, fault):

@@ -133,6 +133,7 @@ def test_a_point_series_is_an_input_of_a_map(cli, provider):
     assert climate.wind_speed == pytest.approx(SPEEDS.mean() * 10**0.14, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_real_point_series_is_calibrated_and_corrected(cli, shared):
     files = sorted((shared / "data/era5-and-lidar-n9").glob("ERA5*.csv"))
     common = ["--position", "54.5,5.5", "--method", "anchored", "--height", "100"]

@@ -50,6 +50,7 @@ def test_each_fault_is_listed_and_its_check_can_be_turned_off(tmp_path, name):
     assert hubwind.assess_site(**keys, quality={name.split()[0]: False, "iced": False})["quality"].empty
 
 
+@pytest.mark.slow
 @given(start=st.integers(0, len(TIMES) - 3000), length=st.integers(20, 3000), value=st.floats(0, 30))
 def test_a_stuck_sensor_gives_the_record_without_those_times(tmp_path_factory, start, length, value):
     speeds = SPEED.copy()
@@ -127,6 +128,7 @@ def test_a_fault_of_many_records_gets_a_warning_that_can_be_turned_off(tmp_path,
     assert words not in " ".join(hubwind.assess_site(**keys, quality={check: False}).warnings)
 
 
+@pytest.mark.slow
 def test_a_change_of_time_step_gives_no_month_more_weight(tmp_path):
     mixed = SPEED[(TIMES.minute == 0) | (TIMES.month > 3)]
     keys = {"reference": write_reference(tmp_path)}
@@ -177,6 +179,7 @@ def test_the_measured_climate_is_that_of_plain_sums(tmp_path):
     assert {"distribution-100m", "rose-100m"} <= set(hubwind.plot_site(hubwind.assess_site(**lidar(tmp_path))))
 
 
+@pytest.mark.slow
 def test_three_stuck_weeks_do_not_move_the_long_term_mean_off_new_york(shared, tmp_path):
     folder, means = shared / "data/merra2-and-lidar-new-york", []
     speeds = pd.read_csv(next(folder.glob("E05*")), index_col=0, parse_dates=True).iloc[:, 0].rename("ws")

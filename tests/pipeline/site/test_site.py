@@ -162,6 +162,7 @@ def with_fluxes(frame):
     )
 
 
+@pytest.mark.slow
 def test_langes_wave_age_law_is_recovered_and_shuffling_weakens_it(tmp_path):
     columns = {"friction_velocity": "ustar", "phase_speed": "cp", "obukhov_length": "L"}
     tables = assess(with_fluxes(mast()), tmp_path, wind={10: "u10"}, columns=columns)
@@ -239,6 +240,7 @@ def test_the_north_sea_buoys_give_the_scores_that_came_with_them(buoys):
         np.testing.assert_allclose(scores.loc[model, ["bias", "rmse"]].to_numpy(float).ravel(), expected, atol=0.03)
 
 
+@pytest.mark.slow
 def test_tall_beats_pycoare_on_periods_that_its_fit_did_not_see(buoys):
     scores = buoys["scores"].query("records == 'all' and model == 'tall, refitted (held out)'")
     pycoare = np.array([0.99, 1.18, 1.41])  # from the data's notes; `make accuracy` runs pycoare itself
