@@ -7,6 +7,7 @@ from hubwind.api.surfaces import catalog_of, surface_of
 from hubwind.domain.errors import HubwindError, counted, joined, listed
 from hubwind.domain.fields import HUMIDITIES
 from hubwind.domain.notes import notes_of, silenced
+from hubwind.domain.timeline import Period
 from hubwind.profile.auto import best_method
 from hubwind.profile.methods import METHODS, roughness_needs
 from hubwind.profile.prepare import can_run
@@ -32,7 +33,7 @@ def inspection(config: Config) -> Iterator[str]:
     yield f"hubwind found {counted(len(catalog.files), 'file')} ({catalog.label})."
     if catalog.synthetic:
         yield "The inputs are SYNTHETIC data."
-    rows = describe(catalog, config.hints())
+    rows = describe(catalog, config.hints(), Period(config.period) if config.period else None)
     for row in rows:
         yield f"\n{row.field}: {row.variable}\n  grid: {row.grid}\n  time: {row.times}"
     yield ""

@@ -121,6 +121,14 @@ def test_a_moving_nest_is_explained_and_one_position_maps(cli, shared):
     assert climate.crs.grid_mapping_name == "mercator"
 
 
+def test_one_position_of_a_moving_nest_has_all_its_fields(cli, shared):
+    path, period = shared / "data/dialects/wrf-mercator.nc", "2005-08-28T18:00"
+    surface, raw = hubwind.open_surface(path, period=period), xr.load_dataset(path, decode_times=False).isel(Time=2)
+    for ours, theirs in {"air_temperature": "T2", "pressure": "PSFC", "specific_humidity": "Q2"}.items():
+        np.testing.assert_allclose(surface[ours][0], raw[theirs], 1e-6)
+    assert "moves with time" not in cli("inspect", path, "--period", period).succeeded().out
+
+
 def test_monthly_speeds_give_a_neutral_mean_and_no_distribution(cli, shared):
     path = next((shared / "data/dialects").glob("sfcWind*"))
     climate, said = mapped(cli, path, *NEUTRAL)

@@ -23,7 +23,7 @@ from hubwind.read.formats.store import check_size
 from hubwind.read.gridded.assumptions import check_records, no_wind, note_levels, note_readings
 from hubwind.read.gridded.blocks import Blocks, lazy_array, plan_blocks
 from hubwind.read.gridded.catalog import Catalog
-from hubwind.read.gridded.choice import choose
+from hubwind.read.gridded.choice import at_positions_within, choose
 from hubwind.read.gridded.clock import no_data, wind_times
 from hubwind.read.gridded.derived import add_polar, add_surface_wind, make_wind_real
 from hubwind.read.gridded.downloaded import note_area, note_ice, note_times, origins_of
@@ -71,7 +71,8 @@ def assemble(
     problems = {}
     for name, layers in chosen.items():
         try:
-            fields[name] = join(_series_beside(lead, name, layers, hints, note), grid, times, note)
+            series = _series_beside(lead, name, at_positions_within(layers, period), hints, note)
+            fields[name] = join(series, grid, times, note)
         except HubwindError as error:  # which matters only if a method asks for the field
             problems[name] = [error.cause, error.cure]
             note(f"The {spoken(name)} cannot be used. {error.cause}")

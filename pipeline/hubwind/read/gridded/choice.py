@@ -8,6 +8,9 @@ import numpy as np
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, HUMIDITIES
+from hubwind.domain.grids import Grid
+from hubwind.domain.timeline import Period, Timeline
+from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.meanings import GUESSED
 from hubwind.read.gridded.sources import AIR, DIRECTION, SPEED, U, V
@@ -73,6 +76,28 @@ def _without_idle_guesses(winds: list[Layer]) -> list[Layer]:
         if layer.meaning.doubt < GUESSED:
             sure[_height(layer)].add(layer.meaning.field)
     return [one for one in winds if one.meaning.doubt < GUESSED or not {U, V} <= sure[_height(one)]]
+
+
+def _moves(layers: list[Layer]) -> bool:
+    """Whether a file has a grid of one size at several places, as a nest that follows a storm does."""
+    first_grids: dict[Store, Grid] = {}
+    for layer in layers:
+        grid = layer.place.grid
+        first = first_grids.setdefault(layer.store, grid)
+        if grid is not first and grid.shape == first.shape and not grid.matches(first):
+            return True
+    return False
+
+
+def at_positions_within(layers: list[Layer], period: Period | None) -> list[Layer]:
+    """Of a field whose grid moves within a file, keep the positions that it has in the period.
+
+    Any other field keeps all its layers, because it may be interpolated from times outside the period.
+    """
+    if period is None or not _moves(layers):
+        return layers
+    inside = [one for one in layers if one.seconds is None or period.holds(Timeline(one.seconds, one.calendar)).any()]
+    return inside or layers
 
 
 def choose(layers: list[Layer]) -> dict[str, list[Layer]]:

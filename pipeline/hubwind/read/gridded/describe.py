@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from hubwind.domain.errors import HubwindError, listed
-from hubwind.domain.timeline import duration
+from hubwind.domain.timeline import Period, duration
 from hubwind.read.gridded.catalog import Catalog
-from hubwind.read.gridded.choice import choose
+from hubwind.read.gridded.choice import at_positions_within, choose
 from hubwind.read.gridded.hints import Hints
 from hubwind.read.gridded.series import Series
 from hubwind.read.gridded.tiles import join_layers
@@ -18,7 +18,7 @@ class Understood(NamedTuple):
     times: str
 
 
-def describe(catalog: Catalog, hints: Hints) -> list[Understood]:
+def describe(catalog: Catalog, hints: Hints, period: Period | None) -> list[Understood]:
     rows = []
     for name, layers in choose(catalog.layers).items():
         names, units, sources = (
@@ -26,7 +26,7 @@ def describe(catalog: Catalog, hints: Hints) -> list[Understood]:
             for each in zip(*((x.variable, x.units or "no unit", x.source) for x in layers))
         )
         try:
-            series = join_layers(layers, hints.overlap, lambda text: None)
+            series = join_layers(at_positions_within(layers, period), hints.overlap, lambda text: None)
         except HubwindError as error:
             rows.append(
                 Understood(
