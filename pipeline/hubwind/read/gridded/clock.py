@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubwind.domain.chunks import distinct
-from hubwind.domain.errors import HubwindError, joined
+from hubwind.domain.errors import HubwindError, counted, joined
 from hubwind.domain.notes import Note, Serious
 from hubwind.domain.timeline import DAY, Period, Timeline, duration
 from hubwind.read.gridded.series import Series
@@ -44,7 +44,7 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
     if len(before):
         longest = before[lacking.argmax()]
         note(
-            f"The wind lacks {lacking.sum():,} times in {len(before):,} gaps, "
+            f"The wind lacks {counted(lacking.sum(), 'time')} in {counted(len(before), 'gap')}, "
             f"the longest between {times.stamp(longest)} and {times.stamp(longest + 1)}."
         )
     return times

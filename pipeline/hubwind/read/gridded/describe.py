@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hubwind.domain.errors import HubwindError, listed
+from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.timeline import Period, duration
 from hubwind.read.gridded.catalog import Catalog
 from hubwind.read.gridded.choice import at_positions_within, choose
@@ -49,7 +49,7 @@ def _times_in_words(series: Series) -> str:
     times = series.times
     if not times:
         return "does not change"
-    text = f"{times.span()}, {len(times):,} times"
+    text = f"{times.span()}, {counted(len(times), 'time')}"
     if times.step:
         text += f" every {duration(times.step)}"
     if series.averaging:
@@ -58,4 +58,4 @@ def _times_in_words(series: Series) -> str:
         text += f", {times.calendar} calendar"
     before, lacking = times.gaps()
     gaps = listed((f"{times.stamp(i)} to {times.stamp(i + 1)}" for i in before), 3)
-    return f"{text}; {lacking.sum():,} times are missing in gaps: {gaps}" if len(before) else f"{text}; no gaps"
+    return f"{text}; it lacks {counted(lacking.sum(), 'time')}: {gaps}" if len(before) else f"{text}; no gaps"
