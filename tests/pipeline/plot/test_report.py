@@ -154,6 +154,13 @@ def test_every_number_of_the_zones_is_that_of_their_table(reports, akita):
     assert all(map(is_rounded_from, found, zones[["area_km2", "capacity_gw", "gross_twh", "net_twh"]].sum()))
 
 
+def test_a_zone_off_the_map_is_named_and_has_no_row_of_zeros(akita, blank_figures):
+    page = hubwind.report(akita, zones=ZONES | {"Far": shapely.box(3, 54, 4, 55)})
+    assert "<h1>Offshore wind potential of 2 zones" in page
+    assert "the tables leave them out: Far." in words_in(page)
+    assert list(tables_in(page)["zone-potential"].index) == list(ZONES)
+
+
 def test_every_number_of_a_climate_is_that_of_the_map(reports, akita):
     shown, cell = tables_in(reports["climate"]), akita.sel(lat=39.5, lon=139)
     by_words = {one.long_name.casefold(): name for name, one in akita.items() if "long_name" in one.attrs}

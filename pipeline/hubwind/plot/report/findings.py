@@ -96,6 +96,12 @@ def of_costs(record: Record, results: SitingResults) -> list[str]:
     return [*found, energy, f"{SCREENING}. {errors}"]
 
 
+def with_mapped_sea(zones: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the zones that have no sea on the map and no turbines, since their zeros would read as results."""
+    is_mapped = (zones["share_unmapped"] != 1) | (zones.get("turbines", 0) > 0)
+    return zones[is_mapped] if is_mapped.any() else zones
+
+
 def _ranking(zones: pd.DataFrame) -> str:
     first, second = zones.nlargest(2, "wind_speed").itertuples()
     text = (

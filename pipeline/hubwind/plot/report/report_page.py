@@ -51,7 +51,8 @@ def _subject(maps: Maps, zones: pd.DataFrame | None, points: Mapping[str, xr.Dat
             "costs", "Where to build, and at what cost", findings.of_costs(record, record.siting), maps.of_costs
         )
     if zones is not None and maps.overlays.zones:
-        whose = zones["zone"].iloc[0] if len(zones) == 1 else counted(len(zones), "zone")
+        names = findings.with_mapped_sea(zones)["zone"]
+        whose = names.iloc[0] if len(names) == 1 else counted(len(names), "zone")
         sentences = findings.of_zones(zones, with_potential=True)
         return Subject("zones", f"Offshore wind potential of {whose}", sentences, maps.of_zones)
     draw = partial(maps.large, "wind_speed")

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from hubwind.domain.captions import units_of
+from hubwind.domain.errors import listed
 from hubwind.domain.points import place_name, point_of
 from hubwind.domain.quality import flag_sentence
 from hubwind.maps.declarations import OF_SITING, PARTS, TOTAL, declarations_of
@@ -62,7 +63,10 @@ def of_costs(maps: Maps, is_first: bool) -> Section:
 
 def of_zones(zones: pd.DataFrame, is_first: bool, has_costs: bool) -> Section:
     sentences = [] if is_first else findings.of_zones(zones, with_potential=not has_costs)
-    return Section("Zones", [*([Bullets(sentences)] if sentences else []), *result_tables.zone_tables(zones)])
+    shown = findings.with_mapped_sea(zones)
+    if others := listed(zones["zone"][~zones["zone"].isin(shown["zone"])], 30):
+        sentences.append(f"These zones have no mapped sea, so the tables leave them out: {others}.")
+    return Section("Zones", [*([Bullets(sentences)] if sentences else []), *result_tables.zone_tables(shown)])
 
 
 def _plain_variables(climate: xr.Dataset, dims: set[Any]) -> list[str]:
