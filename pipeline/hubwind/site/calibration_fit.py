@@ -106,8 +106,7 @@ def _scores(
     """A row for each test, and the measured, modelled and calibrated wind of the pairs that were left out in time."""
     rows, pieces = [], [np.empty((0, 3))]
     for test, one, after in held_out(paired, table, options):
-        period = " to ".join(np.datetime_as_string(one.times[[0, -1]], "D"))
-        row = {"test": test, "station": one.name, "height": one.height, "period": period, "pairs": len(after)}
+        row = {"test": test, "station": one.name, "height": one.height, "period": one.period, "pairs": len(after)}
         rows.append(row | {"before": errors(one.model, one, turbine), "after": errors(after, one, turbine)})
         pieces += (
             [np.column_stack([one.measured, one.model, after])] if test == TIME_OUT and one.weights is None else []

@@ -129,8 +129,8 @@ class MeansStation(Station):
                     f"{label} has a mean that differs from the model's by more than half.",
                     "Check its unit, its height, its period and its position, or remove the station.",
                 )
-            hours = pairs.drop(columns=["measured", "model"]).to_numpy()
-            found[height] = Paired.of(self.name, self.lat, self.lon, height, pairs)._replace(month_hours=hours)
+            paired = Paired.of(self.name, self.lat, self.lon, height, pairs, lag=np.nan)
+            found[height] = paired._replace(month_hours=pairs[list(range(12))].to_numpy(), ends=pairs["end"].values)
         return found
 
 

@@ -167,7 +167,10 @@ def read_means(config: SiteConfig, note: Note) -> list[Mean]:
 
 
 def paired_means(means: list[Mean], height: float, model: pd.Series, label: str, note: Note) -> pd.DataFrame:
-    """The columns `measured` and `model`, and the hours in each calendar month from 0 to 11, by each mean's start."""
+    """A row for each mean, by its first time.
+
+    The columns are `measured`, `model`, its last time `end`, and its hours in each calendar month from 0 to 11.
+    """
     times, rows, lacking = Timeline.of(model.index.values), {}, []
     for mean in (mean for mean in means if height in mean.speeds):
         inside = mean.holds(times) & model.notna().to_numpy()
@@ -175,7 +178,7 @@ def paired_means(means: list[Mean], height: float, model: pd.Series, label: str,
             lacking.append(mean.label)
             continue
         hours = np.bincount(times.months[inside] % 12, minlength=12) * times.step / HOUR
-        row = {"measured": mean.speeds[height], "model": model[inside].mean()}
+        row = {"measured": mean.speeds[height], "model": model[inside].mean(), "end": model.index[inside][-1]}
         rows[model.index[inside][0]] = row | dict(enumerate(hours))
     if not rows:
         raise HubwindError(

@@ -1,7 +1,7 @@
 """The stations' transfers, and their scores on times and on stations that the fit did not see."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,8 @@ class Paired(NamedTuple):
     """One station at one height, with its measured and modelled wind at `times`, which ascend.
 
     `shelter` is the logarithm of the part of their ratio that the station's own exposure to land explains. If the winds
-    are published means, `month_hours` has the hours of each in every calendar month, as (mean, month).
+    are published means, `month_hours` has the hours of each in every calendar month, as (mean, month). Then
+    `times` and `ends` are the first and the last time of each mean, and the lag is not known.
     """
 
     name: str
@@ -44,20 +45,25 @@ class Paired(NamedTuple):
     times: np.ndarray
     measured: np.ndarray
     model: np.ndarray
-    lag: int = 0
+    lag: float = 0
     shelter: float = 0.0
     shelter_error: float = 0.0
     month_hours: np.ndarray | None = None
+    ends: np.ndarray | None = None
 
     @classmethod
-    def of(cls, name: str, lat: float, lon: float, height: float, pairs: pd.DataFrame, lag: int = 0) -> "Paired":
+    def of(cls, name: str, lat: float, lon: float, height: float, pairs: pd.DataFrame, lag: float = 0) -> "Paired":
         winds = (pairs[column].to_numpy(float) for column in ("measured", "model"))
         return cls(name, lat, lon, height, pairs.index.values, next(winds), next(winds), lag)
 
     def take(self, chosen: np.ndarray) -> "Paired":
-        winds = {"measured": self.measured[chosen], "model": self.model[chosen]}
-        hours = None if self.month_hours is None else self.month_hours[chosen]
-        return self._replace(times=self.times[chosen], month_hours=hours, **winds)  # type: ignore[arg-type]
+        arrays: dict[str, Any] = {name: one for name, one in self._asdict().items() if isinstance(one, np.ndarray)}
+        return self._replace(**{name: one[chosen] for name, one in arrays.items()})
+
+    @property
+    def period(self) -> str:
+        last = self.times[-1] if self.ends is None else self.ends.max()
+        return " to ".join(np.datetime_as_string([self.times[0], last], "D"))
 
     @property
     def weights(self) -> np.ndarray | None:

@@ -49,6 +49,15 @@ def test_means_correct_the_mean_and_keep_the_shape(tmp_path, form):
     assert (after.wind_speed_std / before.wind_speed_std).item() == pytest.approx(factor, 1e-5)
 
 
+def test_the_scores_of_means_run_to_the_end_of_each_month_and_have_no_lag(tmp_path):
+    calibration = hubwind.calibrate(SURFACE, of_means(tmp_path, TABLES["months"]), **EXACT)
+    periods = list(calibration.score_period.values)
+    assert periods[0].startswith("2021-03-10 to ")
+    assert periods[-1] == "2021-03-10 to 2022-03-09"
+    assert all(pd.Timestamp(one[-10:]).is_month_end for one in periods[:-2])
+    assert calibration.lag.isnull().all()
+
+
 @pytest.mark.slow
 def test_means_beside_a_series_leave_its_spread_to_it(cli, tmp_path):
     save_surface(SURFACE, Path("in.nc"))

@@ -33,7 +33,7 @@ from hubwind.write.calibration_tables import score_summary, station_table
 _STATIONS = {
     "height": ("Height (m)", "{:g}"),
     "pairs": ("Pairs", "{:,}"),
-    "best_lag_h": ("Best lag (h)", "{:d}"),
+    "best_lag_h": ("Best lag (h)", "{:z.0f}"),
     "correlation": ("Correlation", "{:z.2f}"),
     "measured_mean": ("Measured (m/s)", "{:.2f}"),
     "model_mean": ("Model (m/s)", "{:.2f}"),
