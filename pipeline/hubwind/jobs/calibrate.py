@@ -45,7 +45,8 @@ def run_calibration(config: Config, given_output: Path | None) -> None:
             save_figure(figure, output.with_name(f"{output.stem}-{name}.png"), mark)
         lines = [station_table(result).to_string(index=False, float_format=brief, na_rep="–")]
         if len(scores := score_summary(result).T.dropna(how="all")):
-            about = f"\nThese are the mean absolute errors in percent. The energy is that of {result.attrs['turbine']}."
+            about = "\nThese are the mean absolute errors in percent."
+            about += f" The energy is that of {result.attrs['turbine']}." if "energy_after" in scores.index else ""
             lines += [about, scores.to_string(float_format="%.1f", na_rep="–", col_space=28)]
             lines += [_BLOCK_TESTS] if TIME_OUT in scores else []
         return marked("\n".join(lines), is_synthetic(result), "\n")
