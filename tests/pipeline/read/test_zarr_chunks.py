@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from weather import era5
 
 import hubwind
+from hubwind.read.formats.unwritten import DoubtfulFill
 from hubwind.read.formats.zarr import PlainArray, ZarrStore
 from hubwind.read.gridded import blocks
 
@@ -95,7 +96,7 @@ def test_a_map_decodes_each_long_chunk_once_and_the_sea_once_more_for_the_coast(
     decoded, decode = [], PlainArray._decode
 
     def noting(array, index):
-        decoded.append((array.files.directory.name, index))
+        decoded.append((array.directory.name, index))
         return decode(array, index)
 
     monkeypatch.setattr(PlainArray, "_decode", noting)
@@ -130,7 +131,7 @@ PACKED = {"dtype": "i2", "scale_factor": 0.002, "add_offset": 1.0, "_FillValue":
     [PACKED, PACKED | {"shards": (10, 6, 7)}, PACKED | {"_FillValue": None}, {"fill_value": 0.0}],
     ids=["packed", "sharded", "packed with no fill", "floats"],
 )
-@pytest.mark.filterwarnings("ignore:saving variable")
+@pytest.mark.filterwarnings("ignore:saving variable", "ignore:.*never written")
 def test_an_absent_chunk_of_wind_is_a_gap_whatever_the_fill_value(tmp_path, encoding):
     data, path = era5(), tmp_path / "a.zarr"
     data.to_zarr(path, encoding={"u10": {"chunks": (10, 6, 7), **encoding}}, zarr_format=3, consolidated=False)
@@ -138,6 +139,68 @@ def test_an_absent_chunk_of_wind_is_a_gap_whatever_the_fill_value(tmp_path, enco
     expected = np.hypot(data.u10, data.v10).values
     expected[10:20] = np.nan
     np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, atol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("layout", "part"),
+    [
+        ({"chunks": (5, 6, 7), "shards": (20, 6, 7)}, np.s_[10:15]),
+        ({"chunks": (20, 6, 7)}, np.s_[13:17]),
+        ({"chunks": (20, 4, 4)}, np.s_[:, 5:]),
+    ],
+    ids=["a chunk of a shard", "some times of a chunk", "a row of a chunk"],
+)
+def test_an_unwritten_part_of_a_file_is_a_gap_with_a_warning(tmp_path, layout, part):
+    data, path = era5(), tmp_path / "a.zarr"
+    data.to_zarr(path, encoding={"u10": PACKED | layout}, zarr_format=3, consolidated=False)
+    zarr.open_array(path / "u10")[part] = 0
+    expected = np.hypot(data.u10, data.v10).values
+    expected[part] = np.nan
+    with pytest.warns(hubwind.HubwindWarning, match="never written"):
+        np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, atol=0.002)
+
+
+@settings(max_examples=60)
+@given(st.data())
+def test_only_long_stretches_of_the_fill_value_are_unwritten_however_the_array_is_cut(data):
+    values = np.ones((40, 3, 2))
+    values[5:9], values[20:23], values[30:, 0, 0] = 0, 0, 0  # These are 24 values, 18 values and a single cell.
+    expected = np.zeros(values.shape, bool)
+    expected[5:9] = True
+    starts = [data.draw(st.integers(0, size - 1)) for size in values.shape]
+    slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
+    found = DoubtfulFill(0, values.shape, (25, 3, 2)).unwritten(slab, values[slab], values.__getitem__)
+    np.testing.assert_array_equal(False if found is None else found, expected[slab])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "attrs"),
+    [("u2", {"missing_value": -999}), ("i2", {"missing_value": 1e20}), ("i1", {"_Unsigned": "true", "_FillValue": -1})],
+)
+@pytest.mark.filterwarnings("ignore:.*never written")
+def test_an_absent_chunk_is_a_gap_whatever_is_declared_as_missing(tmp_path, dtype, attrs):
+    data, path = era5(), tmp_path / "a.zarr"
+    data["u10"] = data.u10.copy(data=np.full(data.u10.shape, 200).astype(dtype))
+    data.to_zarr(path, encoding={"u10": {"chunks": (10, 6, 7)}}, zarr_format=3, consolidated=False)
+    zarr.open_array(path / "u10").attrs.update(attrs | {"scale_factor": 0.05})
+    (path / "u10/c/1/0/0").unlink()
+    expected = np.hypot(10, data.v10.values)
+    expected[10:20] = np.nan
+    np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "field"),
+    [("swh", "m", "wave_height"), ("blh", "m", "boundary_layer_height"), ("siconc", "1", "sea_ice")],
+)
+@pytest.mark.filterwarnings("ignore:.*never written")
+def test_the_offset_of_another_packed_field_is_not_read_as_data(tmp_path, name, unit, field):
+    data, path = era5(), tmp_path / "a.zarr"
+    data[name] = xr.full_like(data.u10, 0.1).assign_attrs(units=unit)
+    data.to_zarr(path, encoding={name: PACKED | {"chunks": (10, 6, 7)}}, zarr_format=3, consolidated=False)
+    (path / name / "c/1/0/0").unlink()
+    found = hubwind.open_surface(path)[field].values
+    assert np.isnan(found[10:20]).all() and np.allclose(found[:10], 0.1)
 
 
 def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
@@ -148,6 +211,7 @@ def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
     np.testing.assert_array_equal(hubwind.open_surface(path).sea_ice, 0)
 
 
+@pytest.mark.filterwarnings("ignore:.*never written")
 def test_an_absent_chunk_is_a_gap_on_a_reduced_grid_too(tmp_path):
     lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
     winds = {name: (("time", "values"), np.full((4, 8), 3.0), {"units": "m s**-1"}) for name in ("u10", "v10")}

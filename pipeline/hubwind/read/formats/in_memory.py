@@ -52,7 +52,7 @@ class DatasetStore:
         variables = {str(name): self._described(name) for name in self.dataset.variables}
         yield Header(variables, dict(self.dataset.attrs), lambda name: self.read(name, ()))
 
-    def never_written(self, name: str, slab: Slab) -> None:
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> None:
         return None
 
     def read(self, name: str, slab: Slab) -> np.ndarray:

@@ -75,7 +75,7 @@ class NetCDFStore:
             variables = {name: _variable(variable) for name, variable in dataset.variables.items()}
             yield Header(variables, dataset.__dict__, lambda name: dataset[name][...])
 
-    def never_written(self, name: str, slab: Slab) -> None:
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> None:
         return None
 
     def read(self, name: str, slab: Slab) -> np.ndarray:

@@ -108,7 +108,7 @@ class ReducedStore:
         first, last = int(min(west.min(), east.min())), int(max(west.max(), east.max()))
         return (*slab[:-2], slice(first, last + 1)), west - first, east - first
 
-    def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> np.ndarray | None:
         own_slab, west, east = self._points(slab)
         absent = self.store.never_written(name, own_slab)
         return None if absent is None else absent[..., west] | absent[..., east]

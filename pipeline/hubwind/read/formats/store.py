@@ -53,8 +53,11 @@ class Store(Protocol):
     def read(self, name: str, slab: Slab) -> np.ndarray:
         """Values as stored, with no scaling or masking, and all dimensions kept."""
 
-    def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
-        """Mark the values that `read` makes up for absent chunks, unless they are declared as missing anyway."""
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> np.ndarray | None:
+        """Mark the values that `read` makes up, unless they are declared as missing anyway.
+
+        `values` are those that `read` gave, which saves reading them again.
+        """
 
 
 def damaged(label: str, reason: object) -> HubwindError:

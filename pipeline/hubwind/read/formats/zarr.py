@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,8 +11,9 @@ import numpy as np
 
 from hubwind.domain.errors import import_extra
 from hubwind.files.xarray_private import zarr_fill_value
-from hubwind.read.formats.chunk_grid import chunks_of, from_chunks
+from hubwind.read.formats.chunk_grid import from_chunks
 from hubwind.read.formats.store import Header, Slab, Variable, Version, check_unchanged, damaged, fills_of, version_of
+from hubwind.read.formats.unwritten import DoubtfulFill
 
 _PLAIN_COMPRESSORS = ("", "blosc", "zstd", "gzip", "zlib")
 
@@ -41,39 +42,18 @@ def check_blosc(data: bytes) -> None:
         raise ValueError("the length is wrong")
 
 
-class ChunkFiles(NamedTuple):
-    """Where the chunks, or the shards, of an array are."""
-
-    directory: Path
-    shape: tuple[int, ...]
-    key_of: Callable[[tuple[int, ...]], str]
-
-    @classmethod
-    def of(cls, array: Any, directory: Path) -> "ChunkFiles":
-        return cls(directory, array.shards or array.chunks, array.metadata.encode_chunk_key)
-
-    def path(self, index: tuple[int, ...]) -> Path:
-        return self.directory / self.key_of(index)
-
-    def absent(self, slab: Slab) -> np.ndarray | None:
-        """Mark the values of a slab whose file is absent. None if every file is there."""
-        if all(self.path(index).exists() for index in chunks_of(slab, self.shape)):
-            return None
-        return from_chunks(
-            slab, self.shape, np.dtype(bool), lambda index: np.broadcast_to(not self.path(index).exists(), self.shape)
-        )
-
-
 class PlainArray(NamedTuple):
     """An array with one file for each chunk, and no codec but a compressor.
 
     The library would decode it in threads of its own, which ignore --workers, and then copy each chunk.
     """
 
-    files: ChunkFiles
+    directory: Path
     dtype: np.dtype
+    chunk: tuple[int, ...]
     compressor: str  # empty if there is none
     fill: Any
+    key_of: Callable[[tuple[int, ...]], str]
 
     @classmethod
     def of(cls, array: Any, directory: Path) -> "PlainArray | None":
@@ -93,29 +73,29 @@ class PlainArray(NamedTuple):
         if not is_plain or compressor not in _PLAIN_COMPRESSORS:
             return None
         fill = 0 if array.fill_value is None else array.fill_value
-        return cls(ChunkFiles.of(array, directory), dtype, compressor, fill)
+        return cls(directory, dtype, array.chunks, compressor, fill, metadata.encode_chunk_key)
 
     def read(self, slab: Slab) -> np.ndarray:
-        return from_chunks(slab, self.files.shape, self.dtype, self._decode)
+        return from_chunks(slab, self.chunk, self.dtype, self._decode)
 
     def _decode(self, index: tuple[int, ...]) -> np.ndarray:
         import numcodecs
 
         try:
-            data = self.files.path(index).read_bytes()
+            data = (self.directory / self.key_of(index)).read_bytes()
         except FileNotFoundError:  # A chunk that holds only the fill value need not be stored.
-            return np.broadcast_to(np.array(self.fill, self.dtype), self.files.shape)
+            return np.broadcast_to(np.array(self.fill, self.dtype), self.chunk)
         if self.compressor == "blosc":
             check_blosc(data)
         if self.compressor:
             data = numcodecs.get_codec({"id": self.compressor}).decode(data)
-        return np.frombuffer(data, self.dtype).reshape(self.files.shape)
+        return np.frombuffer(data, self.dtype).reshape(self.chunk)
 
 
-def _fill_looks_like_data(array: Any, variable: Variable) -> bool:
-    """Whether an absent chunk reads as a number that is not declared to mean missing, as xarray's 0 in Zarr 3 does."""
+def _doubtful_fill(array: Any, variable: Variable) -> DoubtfulFill | None:
     fill = array.fill_value or 0
-    return not np.isnan(fill) and fill not in fills_of(variable)
+    looks_like_data = array.dtype.kind in "iuf" and not np.isnan(fill) and fill not in fills_of(variable)
+    return DoubtfulFill(fill, array.shape, array.chunks) if looks_like_data else None
 
 
 @dataclass(frozen=True)
@@ -124,8 +104,7 @@ class ZarrStore:
     # The version of each array's metadata when the header was read.
     versions: dict[Path, Version | None] = field(default_factory=dict, compare=False)
     plain: dict[str, PlainArray | None] = field(default_factory=dict, compare=False)
-    # The arrays in which an absent chunk would pass for data.
-    doubtful: dict[str, ChunkFiles] = field(default_factory=dict, compare=False)
+    doubtful: dict[str, DoubtfulFill | None] = field(default_factory=dict, compare=False)
 
     def _metadata(self, name: str) -> list[Path]:
         return [self.path / name / file for file in (".zattrs", "zarr.json")]
@@ -149,8 +128,7 @@ class ZarrStore:
         self.versions.update({file: version_of(file) for name in variables for file in self._metadata(name)})
         for name, array in arrays:
             self.plain[name] = PlainArray.of(array, self.path / name)
-            if array.dtype.kind in "iuf" and _fill_looks_like_data(array, variables[name]):
-                self.doubtful[name] = ChunkFiles.of(array, self.path / name)
+            self.doubtful[name] = _doubtful_fill(array, variables[name])
         yield Header(variables, dict(self._group.attrs), lambda name: self.read(name, ()))
 
     def read(self, name: str, slab: Slab) -> np.ndarray:
@@ -162,5 +140,6 @@ class ZarrStore:
         except Exception as error:  # each codec has errors of its own
             raise damaged(self.label, f"reading {name}: {error}") from None
 
-    def never_written(self, name: str, slab: Slab) -> np.ndarray | None:
-        return self.doubtful[name].absent(slab) if name in self.doubtful else None
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> np.ndarray | None:
+        fill, read = self.doubtful.get(name), partial(self.read, name)
+        return fill.unwritten(slab, read(slab) if values is None else values, read) if fill else None

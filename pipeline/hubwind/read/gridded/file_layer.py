@@ -15,8 +15,9 @@ from hubwind_kernels.arrays.unpack import Decoding, unpack
 
 # Units whose ranges do not overlap, so that the values tell which is meant.
 TELLING_UNITS = {"K": ("K", "degC"), "Pa": ("Pa", "hPa")}
-# Winds, directions, temperatures and pressures. Ice, land and waves can be constant.
+# These fields are never constant, so a stretch of a store's fill value is a gap in them.
 _UNITS_OF_WEATHER = ("m s-1", "degree", "K", "Pa")
+_OTHER_WEATHER = ("wave_height", "wave_period", "boundary_layer_height", "relative_humidity", "specific_humidity")
 # Reading through so many unwanted times costs about as much as another read.
 _LONGEST_SKIP = 24
 
@@ -115,17 +116,26 @@ class Layer:
         kind = raw.dtype.str[1:]
         return np.require(raw[..., ::-1] if backwards else raw, kind if kind != "f2" else "f4", "C")
 
+    def _unwritten(self, slab: Slab, raw: np.ndarray) -> np.ndarray | None:
+        name = self.meaning.field
+        is_weather = FIELDS[name].unit in _UNITS_OF_WEATHER or name in _OTHER_WEATHER
+        found = self.store.never_written(self.variable, slab, raw) if is_weather or name == "sea_ice" else None
+        if found is None or is_weather:
+            return found
+        return found & (raw * self.packing.scale + self.packing.offset != 0)  # A sea with no ice is constant.
+
     def _stored(self, slab: Slab) -> np.ndarray:
-        """Zarr leaves out a chunk that holds only its fill value. The weather is never constant, so that is a gap."""
+        """The values as stored, but missing where they were never written."""
         raw = self.store.read(self.variable, slab)
-        is_weather = FIELDS[self.meaning.field].unit in _UNITS_OF_WEATHER
-        absent = self.store.never_written(self.variable, slab) if is_weather else None
-        if absent is None:
+        unwritten = self._unwritten(slab, raw)
+        if unwritten is None:
             return raw
-        if raw.dtype.kind != "f" and self.packing.fills:
-            return np.where(absent, np.array(self.packing.fills[0]).astype(raw.dtype), raw)
+        if not FIELDS[self.meaning.field].at_sea:  # The fill value may stand for land in the others.
+            what = f"values of {self} were left out as never written, because they repeat the store's fill value"
+            tally(f"{what}. If they are real, write the store with another fill_value", unwritten.sum())
         is_unsigned = self.packing.unsigned and raw.dtype.kind == "i"
-        return np.where(absent, np.nan, raw.view(f"u{raw.itemsize}") if is_unsigned else raw)
+        numbers = raw.view(f"u{raw.itemsize}") if is_unsigned else raw
+        return np.where(unwritten | np.isin(raw, self.packing.fills), np.float32("nan"), numbers)
 
     def _unpack(
         self, raw: np.ndarray, stretch: Stretch, rows: np.ndarray, out: np.ndarray, left: int, rejected: np.ndarray

@@ -70,7 +70,7 @@ class GribStore:
             known[name] = Variable(dims, (count, *shape), fields.attrs, (1,) * (len(dims) - 1) + shape[-1:]), None
         yield Header({name: pair[0] for name, pair in known.items()}, {}, lambda name: known[name][1])
 
-    def never_written(self, name: str, slab: Slab) -> None:
+    def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> None:
         return None
 
     def read(self, name: str, slab: Slab) -> np.ndarray:

@@ -1,0 +1,64 @@
+"""The parts of a Zarr array that were never written. They read as the fill value, which may look like data."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hubwind.read.formats.chunk_grid import chunks_of, from_chunks
+from hubwind.read.formats.store import Slab
+
+# Real weather has the fill value now and then, but not in so many neighbouring values.
+_TOO_MANY_ALIKE = 24
+
+
+def _whole_slices(is_fill: np.ndarray, axis: int) -> np.ndarray:
+    return is_fill.all(axis=tuple(other for other in range(is_fill.ndim) if other != axis), keepdims=True)
+
+
+def _blank_runs(is_fill: np.ndarray) -> np.ndarray:
+    """Mark the times, rows and columns of a chunk that hold only the fill value, where enough of them are adjacent."""
+    from scipy import ndimage
+
+    found = np.zeros(is_fill.shape, bool)
+    for axis, length in enumerate(is_fill.shape):
+        blank = _whole_slices(is_fill, axis)
+        shortest = min(length, math.ceil(_TOO_MANY_ALIKE * length / is_fill.size))
+        found |= ndimage.binary_opening(blank.ravel(), np.ones(shortest)).reshape(blank.shape)
+    return found
+
+
+class DoubtfulFill(NamedTuple):
+    """A fill value that is not declared to mean missing, such as the 0 that xarray gives to packed data in Zarr 3."""
+
+    value: Any
+    array_shape: tuple[int, ...]
+    chunk_shape: tuple[int, ...]
+
+    def _extent(self, index: tuple[int, ...]) -> Slab:
+        sizes = zip(index, self.chunk_shape, self.array_shape)
+        return tuple(slice(number * size, min((number + 1) * size, length)) for number, size, length in sizes)
+
+    def _is_suspect(self, index: tuple[int, ...], slab: Slab, is_fill: np.ndarray) -> bool:
+        own = zip(self._extent(index), slab)
+        part = is_fill[tuple(slice(max(one.start - cut.start, 0), one.stop - cut.start) for one, cut in own)]
+        return bool(part.any()) and any(_whole_slices(part, axis).any() for axis in range(part.ndim))
+
+    def unwritten(self, slab: Slab, values: np.ndarray, read: Callable[[Slab], np.ndarray]) -> np.ndarray | None:
+        """Mark those of a slab's `values` that were never written. It is None if there are none.
+
+        Each chunk is judged whole, so that the result does not depend on how the array is cut into slabs.
+        """
+        is_fill = values == self.value
+        suspects = {index for index in chunks_of(slab, self.chunk_shape) if self._is_suspect(index, slab, is_fill)}
+        if not suspects:
+            return None
+
+        def marks(index: tuple[int, ...]) -> np.ndarray:
+            if index in suspects:
+                return _blank_runs(read(self._extent(index)) == self.value)
+            return np.broadcast_to(False, self.chunk_shape)
+
+        found = from_chunks(slab, self.chunk_shape, np.dtype(bool), marks)
+        return found if found.any() else None
