@@ -8,11 +8,10 @@ import numpy as np
 
 from hubwind.domain.errors import HubwindError, listed
 from hubwind.domain.fields import FIELDS, HUMIDITIES
-from hubwind.domain.grids import Grid
 from hubwind.domain.timeline import Period, Timeline
-from hubwind.read.formats.store import Store
 from hubwind.read.gridded.file_layer import Layer
 from hubwind.read.gridded.meanings import GUESSED
+from hubwind.read.gridded.places import FileGrid
 from hubwind.read.gridded.sources import AIR, DIRECTION, SPEED, U, V
 
 _WIND = (U, V, SPEED, DIRECTION)
@@ -79,18 +78,21 @@ def _without_idle_guesses(winds: list[Layer]) -> list[Layer]:
 
 
 def _moves(layers: list[Layer]) -> bool:
-    """Whether a file has a grid of one size at several places, as a nest that follows a storm does."""
-    first_grids: dict[Store, Grid] = {}
-    for layer in layers:
-        grid = layer.place.grid
-        first = first_grids.setdefault(layer.store, grid)
-        if grid is not first and grid.shape == first.shape and not grid.matches(first):
-            return True
-    return False
+    """Whether a grid of one size is at several places, and at one of them at a time, as a nest that follows a storm."""
+    timed = [(layer, layer.seconds) for layer in layers if layer.seconds is not None]
+    grids = [place.grid for place in dict.fromkeys(layer.place for layer, _ in timed)]
+    if any(grid.shape != grids[0].shape for grid in grids) or all(grid.matches(grids[0]) for grid in grids):
+        return False
+    place_at: dict[int, FileGrid] = {}
+    for layer, seconds in timed:
+        others = {place_at.setdefault(time, layer.place) for time in seconds}
+        if not all(layer.place.grid.matches(other.grid) for other in others):
+            return False  # These are tiles.
+    return True
 
 
 def at_positions_within(layers: list[Layer], period: Period | None) -> list[Layer]:
-    """Of a field whose grid moves within a file, keep the positions that it has in the period.
+    """Of a field whose grid moves, keep the positions that it has in the period.
 
     Any other field keeps all its layers, because it may be interpolated from times outside the period.
     """
