@@ -131,7 +131,7 @@ def test_one_position_of_a_moving_nest_has_all_its_fields(cli, shared):
 
 def test_a_moving_nest_with_a_file_for_each_time_has_its_own_fields_and_land(shared, tmp_path):
     raw = xr.load_dataset(shared / "data/dialects/wrf-mercator.nc", decode_times=False)
-    raw["LANDMASK"] = raw.T2.copy(data=(raw.XLONG > raw.XLONG[0].mean()).astype("f4")).assign_attrs(units="")
+    raw["LANDMASK"] = raw.T2.copy(data=(raw.XLONG[0].mean() < raw.XLONG).astype("f4")).assign_attrs(units="")
     for time in range(raw.sizes["Time"]):
         raw.isel(Time=[time]).to_netcdf(tmp_path / f"wrfout_{time}.nc")
     surface = hubwind.open_surface(tmp_path, period="2005-08-28T18:00")

@@ -14,7 +14,8 @@ _TOO_MANY_ALIKE = 24
 
 
 def _whole_slices(is_fill: np.ndarray, axis: int) -> np.ndarray:
-    return is_fill.all(axis=tuple(other for other in range(is_fill.ndim) if other != axis), keepdims=True)
+    others = tuple(other for other in range(is_fill.ndim) if other != axis)
+    return np.asarray(is_fill.all(axis=others, keepdims=True))
 
 
 def _blank_runs(is_fill: np.ndarray) -> np.ndarray:
