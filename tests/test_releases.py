@@ -266,3 +266,23 @@ def test_corrected_parts_and_a_checkpoint_of_format_3_give_the_released_map(cli,
     stored = xr.load_dataset("replaceable.nc")
     again = hubwind.correct_long_term(stored, "reference.nc")
     np.testing.assert_allclose(again.wind_speed, stored.wind_speed, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("fill", "has_fixed_direction", "is_resumed"), [(np.nan, False, True), (0.0, False, False), (np.nan, True, False)]
+)
+def test_a_checkpoint_of_format_3_is_not_resumed_if_it_may_have_been_misread(
+    cli, fill, has_fixed_direction, is_resumed
+):
+    data = era5()
+    if has_fixed_direction:
+        data["wind_direction"] = xr.full_like(data.u10.isel(time=0, drop=True), 90).assign_attrs(units="degree")
+    data.to_zarr("a.zarr", encoding={"u10": {"fill_value": fill}}, zarr_format=3, consolidated=False)
+    cli("map", "a.zarr", "--part", "1/2", "-o", "part.nc").succeeded()
+    part = xr.load_dataset("part.nc")
+    provenance = json.loads(part.provenance) | {"version": "0.3.0"}
+    provenance["options"]["part"] = None
+    del part.attrs["hubwind_record"], part.attrs["config"]
+    checkpoint = part.assign_attrs(hubwind_kind="checkpoint", hubwind_format=3, provenance=json.dumps(provenance))
+    checkpoint.to_netcdf(".new.nc.checkpoint", engine="netcdf4")
+    assert ("resuming" in cli("map", "a.zarr", "-o", "new.nc").succeeded().err) == is_resumed

@@ -66,10 +66,11 @@ def is_of_job(
     stored: xr.Dataset, theirs: Provenance, ours: Provenance, config: JobOptions, files: list[Path], surface: xr.Dataset
 ) -> bool:
     """Whether a checkpoint was made from the same inputs and options. `files` are all that the job reads."""
+    if theirs.version <= surface.attrs["read_otherwise_until"]:
+        return False
     if "fingerprint" not in stored.attrs:
         # An option that its release lacked had the default.
         names, usual = config.names_in(Stage.INPUT, Stage.PASS), JobOptions()
         theirs = replace(theirs, options=plain({name: getattr(usual, name) for name in names}) | theirs.options)
         return theirs.version in _SAME_PASS and not theirs.changes(ours, names)
-    is_read_alike = theirs.version > surface.attrs["read_otherwise_until"]
-    return bool(is_read_alike and stored.attrs["fingerprint"] == _earlier_fingerprint(theirs.version, config, files))
+    return bool(stored.attrs["fingerprint"] == _earlier_fingerprint(theirs.version, config, files))

@@ -12,7 +12,17 @@ import numpy as np
 from hubwind.domain.errors import import_extra
 from hubwind.files.xarray_private import zarr_fill_value
 from hubwind.read.formats.chunk_grid import from_chunks
-from hubwind.read.formats.store import Header, Slab, Variable, Version, check_unchanged, damaged, fills_of, version_of
+from hubwind.read.formats.store import (
+    Header,
+    Slab,
+    Store,
+    Variable,
+    Version,
+    check_unchanged,
+    damaged,
+    fills_of,
+    version_of,
+)
 from hubwind.read.formats.unwritten import DoubtfulFill
 
 _PLAIN_COMPRESSORS = ("", "blosc", "zstd", "gzip", "zlib")
@@ -143,3 +153,7 @@ class ZarrStore:
     def never_written(self, name: str, slab: Slab, values: np.ndarray | None = None) -> np.ndarray | None:
         fill, read = self.doubtful.get(name), partial(self.read, name)
         return fill.unwritten(slab, read(slab) if values is None else values, read) if fill else None
+
+
+def has_doubtful_fill(store: Store, name: str) -> bool:
+    return isinstance(store, ZarrStore) and store.doubtful.get(name) is not None

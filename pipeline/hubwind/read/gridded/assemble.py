@@ -20,6 +20,7 @@ from hubwind.domain.reanalyses import reanalysis_in
 from hubwind.domain.sphere import Box
 from hubwind.domain.timeline import Period, Timeline
 from hubwind.read.formats.store import check_size
+from hubwind.read.formats.zarr import has_doubtful_fill
 from hubwind.read.gridded.assumptions import check_records, no_wind, note_levels, note_readings
 from hubwind.read.gridded.blocks import Blocks, lazy_array, plan_blocks
 from hubwind.read.gridded.catalog import Catalog
@@ -118,6 +119,10 @@ def assemble(
 
 def _read_otherwise_until(fields: dict[str, Joined], grid: Grid) -> str:
     """The last release that may have read these files differently, and whose checkpoints therefore do not fit."""
+    layers = [layer for joined in fields.values() for layer in joined.series.layers]
+    has_fixed_direction = any("direction" in one.meaning.field and one.seconds is None for one in layers)
+    if has_fixed_direction or any(has_doubtful_fill(one.store, one.variable) for one in layers):
+        return "0.3.0"
     meanings = [joined.series.first.meaning for joined in fields.values()]
     is_lambert = (grid.crs or {}).get("grid_mapping_name") == "lambert_conformal_conic"
     if any(one.along_grid for one in meanings) and not (grid.regular or is_lambert):
