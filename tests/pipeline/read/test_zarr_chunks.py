@@ -4,6 +4,7 @@ from collections import Counter
 
 import numcodecs
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 import zarr
@@ -171,6 +172,29 @@ def test_only_long_stretches_of_the_fill_value_are_unwritten_however_the_array_i
     slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
     found = DoubtfulFill(0, values.shape, (25, 3, 2)).unwritten(slab, values[slab], values.__getitem__)
     np.testing.assert_array_equal(False if found is None else found, expected[slab])
+
+
+@settings(max_examples=60)
+@given(st.data())
+def test_a_long_run_in_one_cell_is_unwritten_however_the_array_is_cut(data):
+    values = np.ones((500, 2, 2))
+    values[:120, 0, 0], values[200:330, 1, 0], values[381:, 0, 1], values[:119, 1, 1] = 0, 0, 0, 0
+    expected = np.zeros(values.shape, bool)
+    expected[:120, 0, 0], expected[200:330, 1, 0] = True, True  # The other two runs have only 119 values.
+    starts = [data.draw(st.integers(0, size - 1)) for size in values.shape]
+    slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
+    found = DoubtfulFill(0, values.shape, values.shape).unwritten(slab, values[slab], values.__getitem__)
+    np.testing.assert_array_equal(False if found is None else found, expected[slab])
+
+
+def test_the_lacking_weeks_of_one_column_of_a_chunk_are_a_gap(tmp_path):
+    data, path = era5(pd.date_range("2004-03-01", periods=400, freq="h")), tmp_path / "a.zarr"
+    data.to_zarr(path, encoding={"u10": PACKED | {"chunks": data.u10.shape}}, zarr_format=3, consolidated=False)
+    zarr.open_array(path / "u10")[200:, :, 1] = 0
+    expected = np.hypot(data.u10, data.v10).values
+    expected[200:, :, 1] = np.nan
+    with pytest.warns(hubwind.HubwindWarning, match="1,200 values of u10 .* never written"):
+        np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, atol=0.002)
 
 
 @pytest.mark.parametrize(
