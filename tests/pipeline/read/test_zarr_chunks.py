@@ -215,7 +215,12 @@ def test_an_absent_chunk_is_a_gap_whatever_is_declared_as_missing(tmp_path, dtyp
 
 @pytest.mark.parametrize(
     ("name", "unit", "field"),
-    [("swh", "m", "wave_height"), ("blh", "m", "boundary_layer_height"), ("siconc", "1", "sea_ice")],
+    [
+        ("swh", "m", "wave_height"),
+        ("blh", "m", "boundary_layer_height"),
+        ("siconc", "1", "sea_ice"),
+        ("chnk", "1", "charnock"),
+    ],
 )
 @pytest.mark.filterwarnings("ignore:.*never written")
 def test_the_offset_of_another_packed_field_is_not_read_as_data(tmp_path, name, unit, field):
@@ -224,6 +229,17 @@ def test_the_offset_of_another_packed_field_is_not_read_as_data(tmp_path, name, 
     data.to_zarr(path, encoding={name: PACKED | {"chunks": (10, 6, 7)}}, zarr_format=3, consolidated=False)
     (path / name / "c/1/0/0").unlink()
     found = hubwind.open_surface(path)[field].values
+    assert np.isnan(found[10:20]).all() and np.allclose(found[:10], 0.1)
+
+
+def test_an_absent_chunk_of_the_shear_exponent_is_a_gap(tmp_path):
+    speed, path = np.hypot(era5().u10, era5().v10).drop_attrs(deep=False), tmp_path / "a.zarr"
+    data = xr.Dataset({"wnd100m": speed.assign_attrs(units="m s**-1"), "wnd_shear_exp": xr.full_like(speed, 0.1)})
+    encoding = {"wnd_shear_exp": {"fill_value": 0.0, "chunks": (10, 6, 7)}}
+    data.to_zarr(path, encoding=encoding, zarr_format=3, consolidated=False)
+    (path / "wnd_shear_exp/c/1/0/0").unlink()
+    with pytest.warns(hubwind.HubwindWarning, match="never written"):
+        found = hubwind.open_surface(path).shear_exponent.values
     assert np.isnan(found[10:20]).all() and np.allclose(found[:10], 0.1)
 
 

@@ -15,9 +15,8 @@ from hubwind_kernels.arrays.unpack import Decoding, unpack
 
 # Units whose ranges do not overlap, so that the values tell which is meant.
 TELLING_UNITS = {"K": ("K", "degC"), "Pa": ("Pa", "hPa")}
-# These fields are never constant, so a stretch of a store's fill value is a gap in them.
-_UNITS_OF_WEATHER = ("m s-1", "degree", "K", "Pa")
-_OTHER_WEATHER = ("wave_height", "wave_period", "boundary_layer_height", "relative_humidity", "specific_humidity")
+# These fields may rightly be constant. In the others, a stretch of a store's fill value is a gap.
+_MAY_BE_CONSTANT = ("land", "depth", "fetch")
 # Reading through so many unwanted times costs about as much as another read.
 _LONGEST_SKIP = 24
 
@@ -118,9 +117,8 @@ class Layer:
 
     def _unwritten(self, slab: Slab, raw: np.ndarray) -> np.ndarray | None:
         name = self.meaning.field
-        is_weather = FIELDS[name].unit in _UNITS_OF_WEATHER or name in _OTHER_WEATHER
-        found = self.store.never_written(self.variable, slab, raw) if is_weather or name == "sea_ice" else None
-        if found is None or is_weather:
+        found = None if name in _MAY_BE_CONSTANT else self.store.never_written(self.variable, slab, raw)
+        if found is None or name != "sea_ice":
             return found
         return found & (raw * self.packing.scale + self.packing.offset != 0)  # A sea with no ice is constant.
 
