@@ -243,6 +243,15 @@ def test_an_absent_chunk_of_the_shear_exponent_is_a_gap(tmp_path):
     assert np.isnan(found[10:20]).all() and np.allclose(found[:10], 0.1)
 
 
+def test_a_map_warns_if_a_sea_temperature_of_the_fill_value_turns_sea_into_land(cli):
+    data = era5()
+    data.sst[:, :3] = 271.46  # as ERA5 has it under ice
+    packed = PACKED | {"add_offset": 271.46, "chunks": (10, 3, 7)}
+    data.to_zarr("a.zarr", encoding={"sst": packed}, zarr_format=3, consolidated=False)
+    for output in ("first.nc", "second.nc"):  # The second run has the land mask from the cache.
+        assert "a.zarr were left out as never written" in cli("map", "a.zarr", "-o", output).succeeded().err
+
+
 def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
     data, path = era5(), tmp_path / "a.zarr"
     data["siconc"] = xr.zeros_like(data.sst).assign_attrs(units="1")

@@ -128,9 +128,8 @@ class Layer:
         unwritten = self._unwritten(slab, raw)
         if unwritten is None:
             return raw
-        if not FIELDS[self.meaning.field].at_sea:  # The fill value may stand for land in the others.
-            what = f"values of {self} were left out as never written, because they repeat the store's fill value"
-            tally(f"{what}. If they are real, write the store with another fill_value", unwritten.sum())
+        what = f"values of {self} were left out as never written, because they repeat the store's fill value"
+        tally(f"{what}. If they are real, write the store with another fill_value", unwritten.sum())
         is_unsigned = self.packing.unsigned and raw.dtype.kind == "i"
         numbers = raw.view(f"u{raw.itemsize}") if is_unsigned else raw
         return np.where(unwritten | np.isin(raw, self.packing.fills), np.float32("nan"), numbers)
