@@ -278,11 +278,34 @@ def test_a_checkpoint_of_format_3_is_not_resumed_if_it_may_have_been_misread(
     if has_fixed_direction:
         data["wind_direction"] = xr.full_like(data.u10.isel(time=0, drop=True), 90).assign_attrs(units="degree")
     data.to_zarr("a.zarr", encoding={"u10": {"fill_value": fill}}, zarr_format=3, consolidated=False)
-    cli("map", "a.zarr", "--part", "1/2", "-o", "part.nc").succeeded()
+    assert resumes_format_3(cli, "a.zarr") == is_resumed
+
+
+@pytest.mark.parametrize(("fill", "is_resumed"), [(np.nan, True), (0.0, False)])
+def test_a_checkpoint_of_format_3_is_not_resumed_if_its_reference_may_have_been_misread(cli, fill, is_resumed):
+    data = era5(pd.date_range("2004-01-01", "2005-12-31 18:00", freq="6h"))
+    data.isel({data.u10.dims[0]: slice(1464)}).to_netcdf("a.nc")
+    data.to_zarr("long.zarr", encoding={"u10": {"fill_value": fill}}, zarr_format=3, consolidated=False)
+    assert resumes_format_3(cli, "a.nc", "--reference", "long.zarr", "--long-term", "weights") == is_resumed
+
+
+@pytest.mark.parametrize(("fill", "is_resumed"), [(np.nan, True), (0.0, False)])
+def test_a_checkpoint_of_format_3_is_not_resumed_if_its_reduced_grid_may_have_been_misread(cli, fill, is_resumed):
+    lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
+    winds = {name: (("time", "values"), np.full((32, 8), 3.0), {"units": "m s**-1"}) for name in ("u10", "v10")}
+    times = pd.date_range("2004-03-01", periods=32, freq="6h")
+    data = xr.Dataset(winds, {"time": times, "latitude": ("values", lat), "longitude": ("values", lon)})
+    data.to_zarr("a.zarr", encoding={"u10": {"fill_value": fill}}, zarr_format=3, consolidated=False)
+    assert resumes_format_3(cli, "a.zarr", "--method", "log") == is_resumed
+
+
+def resumes_format_3(cli, *arguments):
+    """Whether a map goes on from a checkpoint of its first half, which is marked as one of release 0.3."""
+    cli("map", *arguments, "--part", "1/2", "-o", "part.nc").succeeded()
     part = xr.load_dataset("part.nc")
     provenance = json.loads(part.provenance) | {"version": "0.3.0"}
     provenance["options"]["part"] = None
     del part.attrs["hubwind_record"], part.attrs["config"]
     checkpoint = part.assign_attrs(hubwind_kind="checkpoint", hubwind_format=3, provenance=json.dumps(provenance))
     checkpoint.to_netcdf(".new.nc.checkpoint", engine="netcdf4")
-    assert ("resuming" in cli("map", "a.zarr", "-o", "new.nc").succeeded().err) == is_resumed
+    return "resuming" in cli("map", *arguments, "-o", "new.nc").succeeded().err

@@ -148,7 +148,8 @@ def _resumed(
     config: Config, files: list[Path], surface: xr.Dataset, request: Request, stored: xr.Dataset, fresh: Part
 ) -> Part | None:
     """Load the sums of a checkpoint, if it was made from the same inputs and options."""
-    if not is_of_job(stored, record_of(stored).provenance, request.provenance, config, files, surface):
+    surfaces = [surface] if request.reference is None else [surface, request.reference]
+    if not is_of_job(stored, record_of(stored).provenance, request.provenance, config, files, surfaces):
         return None
     saved = with_zone_names(read_part(stored), request.zone_areas)
     recipe = (

@@ -63,10 +63,18 @@ def _earlier_fingerprint(version: str, config: JobOptions, files: list[Path]) ->
 
 
 def is_of_job(
-    stored: xr.Dataset, theirs: Provenance, ours: Provenance, config: JobOptions, files: list[Path], surface: xr.Dataset
+    stored: xr.Dataset,
+    theirs: Provenance,
+    ours: Provenance,
+    config: JobOptions,
+    files: list[Path],
+    surfaces: list[xr.Dataset],
 ) -> bool:
-    """Whether a checkpoint was made from the same inputs and options. `files` are all that the job reads."""
-    if theirs.version <= surface.attrs["read_otherwise_until"]:
+    """Whether a checkpoint was made from the same inputs and options.
+
+    `files` are all that the job reads, and `surfaces` are its input and any reference.
+    """
+    if any(theirs.version <= one.attrs["read_otherwise_until"] for one in surfaces):
         return False
     if "fingerprint" not in stored.attrs:
         # An option that its release lacked had the default.

@@ -12,6 +12,7 @@ import numpy as np
 from hubwind.domain.errors import import_extra
 from hubwind.files.xarray_private import zarr_fill_value
 from hubwind.read.formats.chunk_grid import from_chunks
+from hubwind.read.formats.reduced import ReducedStore
 from hubwind.read.formats.store import (
     Header,
     Slab,
@@ -156,4 +157,5 @@ class ZarrStore:
 
 
 def has_doubtful_fill(store: Store, name: str) -> bool:
-    return isinstance(store, ZarrStore) and store.doubtful.get(name) is not None
+    stored = store.store if isinstance(store, ReducedStore) else store
+    return isinstance(stored, ZarrStore) and stored.doubtful.get(name) is not None
