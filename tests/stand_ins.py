@@ -110,7 +110,7 @@ def _fill(array, data, axes):
         array[tuple(place)] = data.values[:, np.argsort(rows)][:, :, part]
 
 
-def _write(store, group, data, time_name, axes, chunks, **encoding):
+def _write(store, group, data, time_name, axes, chunks, fill_value=np.nan, **encoding):
     dims = (time_name, "latitude", "longitude")
     zarr_format = 3 if "serializer" in encoding else 2
     of_time = {"units": "hours since 1940-01-01", "dtype": "i8", "chunks": chunks[0] if chunks[0] > 1000 else 10_000}
@@ -129,16 +129,16 @@ def _write(store, group, data, time_name, axes, chunks, **encoding):
             naming = {"attributes": attrs | {"_ARRAY_DIMENSIONS": dims}}
         shape = tuple(map(len, axes))
         array = parent.create_array(
-            name, shape=shape, chunks=chunks, dtype="f4", fill_value=np.nan, **naming, **encoding
+            name, shape=shape, chunks=chunks, dtype="f4", fill_value=fill_value, **naming, **encoding
         )
         _fill(array, field, axes)
 
 
-def write_ecmwf(folder, data, clock=CLOCK, chunks=(67_584, 4, 4), path=ECMWF_PATH, step=0.25):
+def write_ecmwf(folder, data, clock=CLOCK, chunks=(67_584, 4, 4), path=ECMWF_PATH, step=0.25, **encoding):
     import numcodecs
 
     axes = clock, np.arange(-90, 90.1, step), np.arange(-180, 180, step)
-    _write(folder / path, None, data, "time", axes, chunks, compressors=numcodecs.Blosc("lz4", 5))
+    _write(folder / path, None, data, "time", axes, chunks, compressors=numcodecs.Blosc("lz4", 5), **encoding)
     zarr.consolidate_metadata(folder / path, zarr_format=2)
     return path
 

@@ -223,6 +223,15 @@ def test_hours_that_the_store_lacks_are_a_gap_and_a_period_of_them_is_refused(cl
     assert "The download lacks 24 times" in assert_mapped(cli, "2004-03-03").err
 
 
+def test_hours_that_were_never_written_are_a_gap_although_they_read_as_zero(cli, service):
+    data = era5(CLOCK, LAT, LON)
+    data.u10[24:48] = 0
+    configure("ecmwf")
+    publish(service, "ecmwf", data, CLOCK, CHUNKS, fill_value=None)
+    assert "lacks u10 at 24 times between 2004-03-02 00:00 and 2004-03-02 23:00" in fetch(cli).succeeded().err
+    assert_mapped(cli, "2004-03-03")
+
+
 @both_sources
 def test_a_gap_in_a_chunk_that_is_here_is_warned_of_in_a_reference_and_mended_later(cli, ready, source):
     data = era5(CLOCK, LAT, LON)

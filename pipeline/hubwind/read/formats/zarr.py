@@ -103,7 +103,7 @@ class PlainArray(NamedTuple):
         return np.frombuffer(data, self.dtype).reshape(self.chunk)
 
 
-def _doubtful_fill(array: Any, variable: Variable) -> DoubtfulFill | None:
+def doubtful_fill(array: Any, variable: Variable) -> DoubtfulFill | None:
     fill = array.fill_value or 0
     looks_like_data = array.dtype.kind in "iuf" and not np.isnan(fill) and fill not in fills_of(variable)
     return DoubtfulFill(fill, array.shape, array.chunks) if looks_like_data else None
@@ -139,7 +139,7 @@ class ZarrStore:
         self.versions.update({file: version_of(file) for name in variables for file in self._metadata(name)})
         for name, array in arrays:
             self.plain[name] = PlainArray.of(array, self.path / name)
-            self.doubtful[name] = _doubtful_fill(array, variables[name])
+            self.doubtful[name] = doubtful_fill(array, variables[name])
         yield Header(variables, dict(self._group.attrs), lambda name: self.read(name, ()))
 
     def read(self, name: str, slab: Slab) -> np.ndarray:

@@ -12,12 +12,14 @@ from hubwind.domain.errors import HubwindError
 from hubwind.read.download.chunked.chunk_layout import Axis, Chunk, Layout
 from hubwind.read.download.transfer import PassingError, retried
 from hubwind.read.download.waiting import side_by_side
-from hubwind.read.formats.zarr import check_blosc, variable_of
+from hubwind.read.formats.zarr import check_blosc, doubtful_fill, variable_of
 
 # The metadata of one array, by the names of its files.
 Documents = dict[str, Any]
 CONNECTIONS = 16
 _LARGEST_CHUNK = 32e6  # bytes
+# The land mask, the depth and the sea ice may rightly hold the fill value throughout.
+_MAY_BE_CONSTANT = ("lsm", "wmb", "siconc", "ci")
 
 
 class Remote(Protocol):
@@ -86,8 +88,20 @@ class RemoteArray:
 
     def chunk(self, chunk: Chunk) -> np.ndarray | None:
         """The values of a chunk, with NaN where they are missing. None if the store does not have the chunk."""
-        values = self._stored(chunk)
-        return None if values is None else self._decoded(values, self._attrs()).astype(np.float32, copy=False)
+        stored = self._stored(chunk)
+        if stored is None:
+            return None
+        values = self._decoded(stored, self._attrs()).astype(np.float32, copy=False)
+        unwritten = self._unwritten(stored)
+        return values if unwritten is None else np.where(unwritten, np.float32("nan"), values)
+
+    def _unwritten(self, stored: np.ndarray) -> np.ndarray | None:
+        """Mark what was never written in a chunk. A copy has another fill value, so it could not be found there."""
+        fill = doubtful_fill(self._array, variable_of(self._array))
+        if fill is None or self.name in _MAY_BE_CONSTANT:
+            return None
+        whole = tuple(slice(0, size) for size in stored.shape)
+        return fill._replace(array_shape=stored.shape).unwritten(whole, stored, stored.__getitem__)
 
     def axis(self) -> np.ndarray:
         """The values of a coordinate, in degrees or in seconds since 1970."""
