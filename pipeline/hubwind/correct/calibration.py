@@ -19,7 +19,7 @@ from hubwind.correct.kriging import Kriging
 from hubwind.correct.model_error import ModelErrors
 from hubwind.domain.errors import HubwindError, counted, listed
 from hubwind.domain.grids import Grid
-from hubwind.domain.notes import issue
+from hubwind.domain.notes import Serious, Topic, issue, warnings_in
 from hubwind.files.stored import open_stored
 from hubwind.profile.levels import height_of
 from hubwind.profile.profile_options import ProfileOptions
@@ -149,6 +149,12 @@ class Calibration:
                 f"The calibration was made with {listed(differences, 3)}, and corrects only that model's errors.",
                 "Run hubwind calibrate with this map's inputs and profile.",
             )
+
+    def repeat_warnings(self) -> None:
+        """Issue the calibration's serious warnings again, so that a map and its pages carry them."""
+        for text, topic in warnings_in(self.data.attrs).items():
+            if topic == Topic.SERIOUS:
+                issue(Serious(f"The calibration was made with this warning: {text}"))
 
     def _stations(self, height: float) -> xr.Dataset:
         return self.data.isel(height=np.abs(np.log(self.data["height"].values / height)).argmin())

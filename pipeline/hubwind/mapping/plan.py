@@ -155,6 +155,7 @@ def _member(
     fields |= shared.fields
     if calibration:
         calibration.check(surface, recipe.profile)
+        calibration.repeat_warnings()
         fields |= calibration.fields(Grid.of(surface), recipe.heights)
         record.calibration = calibration.as_json
         record.is_synthetic |= is_synthetic(calibration.data)

@@ -50,6 +50,18 @@ def job(tmp_path):
     return write_job(tmp_path)
 
 
+def test_a_map_and_its_report_carry_the_calibrations_warning_of_a_wrong_clock(cli, job):
+    station(job.parent, TRUTH.shift(4, "h"))
+    words = "The clock of mast or of the model seems to be wrong"
+    assert words in cli("calibrate", "--config", job).succeeded().err
+    assert words in cli("map", "--config", job, "-o", "whole.nc").succeeded().err
+    for number in (1, 2):
+        cli("map", "--config", job, "--part", f"{number}/2", "-o", f"part-{number}.nc").succeeded()
+    cli("merge", "part-1.nc", "part-2.nc", "-o", "merged.nc").succeeded()
+    assert xr.load_dataset("merged.nc").attrs["warnings"].count(words) == 1
+    assert words in str(hubwind.report("whole.nc"))
+
+
 def test_the_map_has_the_stations_distribution_there_and_the_models_far_away(tmp_path):
     turbine = hubwind.read_turbine("IEA 15 MW")
     calibration = hubwind.calibrate(
