@@ -192,7 +192,7 @@ def test_a_flat_wake_loss_is_the_maps_own_unless_a_reference_farm_is_given(clima
     assert "a flat wake loss that is not modelled" in found.siting
     with pytest.raises(HubwindError, match="--statistics sectors"):
         hubwind.siting(flat, DEPTH, reference_farm=1)
-    with pytest.warns(HubwindWarning, match="flat wake loss is not applied"):
+    with pytest.warns(HubwindWarning, match="flat wake loss .* is not applied"):
         modelled = site(climate, reference_farm=1, wake_directions=36)
     xr.testing.assert_allclose(
         modelled.lcoe, hubwind.siting(climate, DEPTH, connections=PORTS, wake_directions=36).lcoe

@@ -50,7 +50,7 @@ class WakeStudy:
         losses = replace(losses, model=WAKE_MODELS[options.wake_model].title)
         given = checked_terms(options.energy_uncertainty, losses)
         for words in losses.not_applied():
-            issue(f"The flat wake loss is not applied, because the modelled one takes its place: {words}.")
+            issue(f"The flat wake loss ({words}) is not applied, because the modelled one takes its place.")
         resource = Resource.of(wind_map, development.subject, issue)
         intensity = resource.intensity(options.turbulence_intensity, issue)
         flow = flow_of(development, intensity, wind_map.data.sizes["sector"], options)

@@ -40,7 +40,7 @@ def wakes(climate, turbine):
     ],
 )
 def test_a_flat_wake_loss_gives_way_under_any_usual_name(wakes, name):
-    with pytest.warns(HubwindWarning, match=f"not applied.*{name} 10 %"):
+    with pytest.warns(HubwindWarning, match=f"{name} 10 %.* is not applied"):
         table = wakes(losses={name: 0.1})
     np.testing.assert_allclose(table.net_twh, table.gross_twh * (1 - table.wake_loss))
     assert "other losses: none. Downtime and cables are not included" in table.attrs["settings"]

@@ -92,7 +92,7 @@ class EnergyModel:
         size = f"a square farm of {brief(farm.fleet.rated_kw.sum() / 1e6)} GW in each cell, with no neighbours"
         losses = replace(losses, model=WAKE_MODELS[options.wake_model].title, conditions=size)
         for words in losses.not_applied():
-            issue(f"The flat wake loss is not applied, because the modelled one takes its place: {words}.")
+            issue(f"The flat wake loss ({words}) is not applied, because the modelled one takes its place.")
         if options.turbulence_intensity is None and "turbulence_intensity" not in level.data:
             note_usual_intensity(issue)
         return cls(losses, farm, options)
