@@ -76,8 +76,9 @@ def of_coverage(wind_map: WindMap) -> Section:
     mapped, land = int(wind_map.mapped.sum()), int(wind_map.land.sum())
     text = (
         f"The record has {len(times):,} times, {record.time_step} apart, from {record.time_coverage_start} to "
-        f"{record.time_coverage_end} UTC. The grid is {wind_map.grid.describe()}. Of its cells, {mapped:,} are mapped, "
-        f"{land:,} are land or lake, and {wind_map.land.size - land - mapped:,} are not mapped."
+        f"{record.time_coverage_end} UTC. The grid is {wind_map.grid.describe()}. "
+        f"It has {counted(mapped, 'mapped cell')}, "
+        f"{counted(land, 'cell')} of land or lake, and {counted(wind_map.land.size - land - mapped, 'unmapped cell')}."
     )
     years = enumerate(np.minimum(times.month_coverage(), 1), start=int(times.years.min()))
     rows = [(str(year), [f"{100 * share:.0f}" for share in shares]) for year, shares in years]

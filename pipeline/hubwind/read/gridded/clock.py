@@ -43,9 +43,10 @@ def wind_times(wind: list[Series], period: Period | None, note: Note) -> Timelin
     before, lacking = times.gaps()
     if len(before):
         longest = before[lacking.argmax()]
+        which = "the longest " if len(before) > 1 else ""
         note(
             f"The wind lacks {counted(lacking.sum(), 'time')} in {counted(len(before), 'gap')}, "
-            f"the longest between {times.stamp(longest)} and {times.stamp(longest + 1)}."
+            f"{which}between {times.stamp(longest)} and {times.stamp(longest + 1)}."
         )
     return times
 
