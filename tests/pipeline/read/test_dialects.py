@@ -283,7 +283,9 @@ CASES = {
     ),
     "an overlap that is settled": Case({"a.nc": CLEAN, "b.nc": in_units(LATE, "m/s", 1.2)}, "--overlap first"),
     "a gap": Case(
-        {"a.nc": CLEAN.isel(time=slice(12)), "b.nc": LATE}, times=TIMES.delete(slice(12, 20)), says="in 1 gap, between"
+        {"a.nc": CLEAN.isel(time=slice(12)), "b.nc": LATE},
+        times=TIMES.delete(slice(12, 20)),
+        says="8 times in 1 gap, between",
     ),
     "names that sort wrongly, and times backwards": Case(
         {"9.nc": EARLY.isel(time=slice(None, None, -1)), "10.nc": LATE}

@@ -249,7 +249,8 @@ def test_a_map_warns_if_a_sea_temperature_of_the_fill_value_turns_sea_into_land(
     packed = PACKED | {"add_offset": 271.46, "chunks": (10, 3, 7)}
     data.to_zarr("a.zarr", encoding={"sst": packed}, zarr_format=3, consolidated=False)
     for output in ("first.nc", "second.nc"):  # The second run has the land mask from the cache.
-        assert "a.zarr were left out as never written" in cli("map", "a.zarr", "-o", output).succeeded().err
+        said = cli("map", "a.zarr", "-o", output).succeeded().err
+        assert "values of sst in" in said and "a.zarr were left out as never written" in said
 
 
 def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
