@@ -99,12 +99,13 @@ class Losses:
         words += [f"wakes {100 * self.speed_loss:g} % of the speed"] if self.speed_loss else []
         return ", ".join(words + ([f"the curve smoothed by {self.smoothing:g} m/s"] if self.smoothing else []))
 
-    def not_applied(self) -> list[str]:
-        """What the wake model replaces."""
+    def warn_of_flat_wakes(self) -> None:
+        """Say what the wake model replaces."""
         flat = Losses(
             {name: share for name, share in self.flat_wakes.items() if share}, self.speed_loss, self.smoothing
         )
-        return [flat.of_the_map()] if self.model and flat.of_the_map() else []
+        if self.model and (words := flat.of_the_map()):
+            issue(f"The flat wake loss ({words}) is not applied, because the modelled one takes its place.")
 
     def wake_source(self) -> str:
         if self.model:

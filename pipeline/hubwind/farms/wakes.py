@@ -49,8 +49,7 @@ class WakeStudy:
     def of(cls, wind_map: WindMap, development: Development, losses: Losses, options: JobOptions) -> "WakeStudy":
         losses = replace(losses, model=WAKE_MODELS[options.wake_model].title)
         given = checked_terms(options.energy_uncertainty, losses)
-        for words in losses.not_applied():
-            issue(f"The flat wake loss ({words}) is not applied, because the modelled one takes its place.")
+        losses.warn_of_flat_wakes()
         resource = Resource.of(wind_map, development.subject, issue)
         intensity = resource.intensity(options.turbulence_intensity, issue)
         flow = flow_of(development, intensity, wind_map.data.sizes["sector"], options)

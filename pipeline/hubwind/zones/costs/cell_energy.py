@@ -91,8 +91,7 @@ class EnergyModel:
         farm = _reference_farm(_turbine_of(level), level.heights.item(), options)
         size = f"a square farm of {brief(farm.fleet.rated_kw.sum() / 1e6)} GW in each cell, with no neighbours"
         losses = replace(losses, model=WAKE_MODELS[options.wake_model].title, conditions=size)
-        for words in losses.not_applied():
-            issue(f"The flat wake loss ({words}) is not applied, because the modelled one takes its place.")
+        losses.warn_of_flat_wakes()
         if options.turbulence_intensity is None and "turbulence_intensity" not in level.data:
             note_usual_intensity(issue)
         return cls(losses, farm, options)
