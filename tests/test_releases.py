@@ -15,7 +15,7 @@ import tomli_w
 import xarray as xr
 from pages import areas_in
 from stored_job import write_coast_inputs, write_inputs, write_zones
-from weather import era5, random_surface
+from weather import era5, random_surface, reduced_grid
 
 import hubwind
 import hubwind_kernels as kernels
@@ -291,10 +291,7 @@ def test_a_checkpoint_of_format_3_is_not_resumed_if_its_reference_may_have_been_
 
 @pytest.mark.parametrize(("fill", "is_resumed"), [(np.nan, True), (0.0, False)])
 def test_a_checkpoint_of_format_3_is_not_resumed_if_its_reduced_grid_may_have_been_misread(cli, fill, is_resumed):
-    lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
-    winds = {name: (("time", "values"), np.full((32, 8), 3.0), {"units": "m s**-1"}) for name in ("u10", "v10")}
-    times = pd.date_range("2004-03-01", periods=32, freq="6h")
-    data = xr.Dataset(winds, {"time": times, "latitude": ("values", lat), "longitude": ("values", lon)})
+    data = reduced_grid(pd.date_range("2004-03-01", periods=32, freq="6h"))
     data.to_zarr("a.zarr", encoding={"u10": {"fill_value": fill}}, zarr_format=3, consolidated=False)
     assert resumes_format_3(cli, "a.zarr", "--method", "log") == is_resumed
 

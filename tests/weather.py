@@ -28,6 +28,14 @@ def era5(times=TIMES, lat=LAT, lon=LON):
     return xr.Dataset(variables, {"time": times, "latitude": lat, "longitude": lon})
 
 
+def reduced_grid(times):
+    """Wind components of 3 m/s, on two rows of five and three points."""
+    lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
+    wind = (("time", "values"), np.full((len(times), 8), 3.0), {"units": "m s**-1"})
+    places = {"time": times, "latitude": ("values", lat), "longitude": ("values", lon)}
+    return xr.Dataset({"u10": wind, "v10": wind}, places)
+
+
 def hub_wind(times, lat, lon, air_height=2.0):
     u, v, air, sea = fields(times, lat, lon)
     return oracle.ohsawa(np.hypot(u, v), air, sea, air_height=air_height)

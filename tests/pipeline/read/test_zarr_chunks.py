@@ -10,7 +10,7 @@ import xarray as xr
 import zarr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from weather import era5
+from weather import era5, reduced_grid
 
 import hubwind
 from hubwind.read.formats.unwritten import DoubtfulFill
@@ -161,6 +161,13 @@ def test_an_unwritten_part_of_a_file_is_a_gap_with_a_warning(tmp_path, layout, p
         np.testing.assert_allclose(hubwind.open_surface(path).wind_speed, expected, atol=0.002)
 
 
+def assert_unwritten_in_any_slab(data, values, chunks, expected):
+    starts = [data.draw(st.integers(0, size - 1)) for size in values.shape]
+    slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
+    found = DoubtfulFill(0, values.shape, chunks).unwritten(slab, values[slab], values.__getitem__)
+    np.testing.assert_array_equal(False if found is None else found, expected[slab])
+
+
 @settings(max_examples=60)
 @given(st.data())
 def test_only_long_stretches_of_the_fill_value_are_unwritten_however_the_array_is_cut(data):
@@ -168,10 +175,7 @@ def test_only_long_stretches_of_the_fill_value_are_unwritten_however_the_array_i
     values[5:9], values[20:23], values[30:, 0, 0] = 0, 0, 0  # These are 24 values, 18 values and a single cell.
     expected = np.zeros(values.shape, bool)
     expected[5:9] = True
-    starts = [data.draw(st.integers(0, size - 1)) for size in values.shape]
-    slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
-    found = DoubtfulFill(0, values.shape, (25, 3, 2)).unwritten(slab, values[slab], values.__getitem__)
-    np.testing.assert_array_equal(False if found is None else found, expected[slab])
+    assert_unwritten_in_any_slab(data, values, (25, 3, 2), expected)
 
 
 @settings(max_examples=60)
@@ -181,10 +185,7 @@ def test_a_long_run_in_one_cell_is_unwritten_however_the_array_is_cut(data):
     values[:120, 0, 0], values[200:330, 1, 0], values[381:, 0, 1], values[:119, 1, 1] = 0, 0, 0, 0
     expected = np.zeros(values.shape, bool)
     expected[:120, 0, 0], expected[200:330, 1, 0] = True, True  # The other two runs have only 119 values.
-    starts = [data.draw(st.integers(0, size - 1)) for size in values.shape]
-    slab = tuple(slice(start, data.draw(st.integers(start + 1, size))) for start, size in zip(starts, values.shape))
-    found = DoubtfulFill(0, values.shape, values.shape).unwritten(slab, values[slab], values.__getitem__)
-    np.testing.assert_array_equal(False if found is None else found, expected[slab])
+    assert_unwritten_in_any_slab(data, values, values.shape, expected)
 
 
 def test_the_lacking_weeks_of_one_column_of_a_chunk_are_a_gap(tmp_path):
@@ -263,11 +264,9 @@ def test_sea_ice_that_zarr_leaves_out_because_it_is_zero_stays_zero(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*never written")
 def test_an_absent_chunk_is_a_gap_on_a_reduced_grid_too(tmp_path):
-    lat, lon = np.repeat([30.0, 31.0], [5, 3]), np.r_[np.linspace(150, 152, 5), np.linspace(150, 152, 3)]
-    winds = {name: (("time", "values"), np.full((4, 8), 3.0), {"units": "m s**-1"}) for name in ("u10", "v10")}
-    places = {"time": era5().time[:4], "latitude": ("values", lat), "longitude": ("values", lon)}
+    data = reduced_grid(era5().time[:4])
     encoding = {"u10": {"chunks": (2, 5), **PACKED}}
-    xr.Dataset(winds, places).to_zarr(path := tmp_path / "a.zarr", encoding=encoding, zarr_format=3, consolidated=False)
+    data.to_zarr(path := tmp_path / "a.zarr", encoding=encoding, zarr_format=3, consolidated=False)
     (path / "u10/c/1/1").unlink()
     expected = np.full((4, 2, 5), np.hypot(3, 3))
     expected[2:, 1] = np.nan
